@@ -1,0 +1,76 @@
+"""G96: the structure files and trajectories of GROMOS."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from selana.formats.gro import box_from
+from selana.formats.reader import CutShort, entry
+from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number
+from selana.model.topology import Topology, number_runs
+from selana.numerics.arrays import Array
+
+LABELS = 24  # the width of the residue and atom, which the blocks that end in RED leave out
+
+
+def _blocks(lines: list[str]) -> dict[str, list[str]]:
+    blocks: dict[str, list[str]] = {}
+    current: list[str] | None = None
+    for line in lines:
+        if current is None and not line.startswith("#"):
+            current = blocks[line.strip()] = []
+        elif line.strip() == "END":
+            current = None
+        elif current is not None and not line.startswith("#"):
+            current.append(line)
+    return blocks
+
+
+class G96Reader(TextReader):
+    format_name = "G96"
+
+    def scan(self) -> Iterator[Array]:
+        offset = end = step = fields = 0
+        block, time = b"", np.nan
+        for line in self.source.lines():
+            words = line.split()
+            if words and not block and not line.startswith(b"#"):
+                block = words[0]
+                if fields & 1 and block.startswith((b"TITLE", b"TIMESTEP", b"POSITION")):
+                    yield entry(offset, end - offset, time, step, fields)
+                    offset, time, step, fields = end, np.nan, 0, 0
+                fields |= block.startswith(b"POSITION") + 2 * block.startswith(b"VELOCITY")
+            elif words == [b"END"]:
+                block = b""
+            elif block == b"TIMESTEP" and len(words) == 2 and words[0][:18].isdigit() and is_number(words[1]):
+                step, time = int(words[0][:18]), float(words[1])
+            end += len(line)
+        if block:
+            raise CutShort(self.path, offset, "a block has no END")
+        if fields & 1:
+            yield entry(offset, end - offset, time, step, fields)
+
+    def parse_frame(self, lines: list[str]) -> TextFrame:
+        blocks = _blocks(lines)
+
+        def vectors(name: str) -> Array:
+            start = LABELS if name in blocks else 0
+            return Columns(blocks.get(name) or blocks.get(f"{name}RED", []), start + 45).vectors(start, 15, "number")
+
+        frame = TextFrame({"positions": vectors("POSITION")}, box_from((blocks.get("BOX") or ["0 0 0"])[0]))
+        if not len(frame.fields["positions"]):
+            raise BadLine(lines[0], "there are no positions")
+        if len(velocities := vectors("VELOCITY")) == len(frame.fields["positions"]):
+            frame.fields["velocities"] = velocities
+        return frame
+
+    def parse_topology(self, lines: list[str]) -> Topology:
+        blocks = _blocks(lines)
+        if "POSITION" not in blocks:
+            return Topology(str(self.path), self.n_atoms)
+        atoms = Columns(blocks["POSITION"], LABELS)
+        resnames = atoms.text(6, 11)
+        resnrs = np.nan_to_num(atoms.numbers(0, 5, "residue number"), posinf=0, neginf=0).astype(np.int64)
+        columns = {"names": atoms.text(12, 17), "resnames": resnames, "resnrs": resnrs}
+        title = " ".join(blocks.get("TITLE", []))
+        return Topology(str(self.path), self.n_atoms, columns | {"resindex": number_runs(resnrs, resnames)}, title)

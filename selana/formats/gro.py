@@ -1,0 +1,105 @@
+"""GRO: GROMACS's structure files, with one frame or many."""
+
+import itertools
+import re
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+from selana.formats.reader import CutShort, DamagedFrame, entry
+from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line, stamp
+from selana.model.topology import Topology, number_runs
+from selana.numerics.arrays import Array
+
+BOX_ORDER = [0, 4, 8, 1, 2, 3, 5, 6, 7]  # the diagonal comes first
+COUNT = re.compile(rb"\s*(\d{1,12})\s*")
+LOOSE_LINE = re.compile(r"\s*(-?\d+)\s*(\S+)\s+(\S+?)\s*(\d{1,5})((?:\s+-?\d*\.\d+){3,6})\s*")
+
+
+def box_from(line: str) -> Array:
+    words = re.findall(r"-?\d+\.\d{5}(?=\d+\.\d{5})|\S+", line)  # edges of 1000 nm touch their neighbours
+    if len(words) not in (3, 9) or not all(is_number(word) for word in words):
+        raise BadLine(line, "the box needs 3 or 9 numbers")
+    box = np.zeros(9)
+    box[BOX_ORDER[: len(words)]] = [float(word) for word in words]
+    return box.reshape(3, 3)
+
+
+class GroReader(TextReader):
+    format_name = "GRO"
+
+    def scan(self) -> Iterator[Array]:
+        lines = self.source.lines()
+        offset = end = 0
+
+        def filled() -> Iterator[bytes]:
+            nonlocal end
+            for line in lines:
+                end += len(line)
+                if not line.isspace():
+                    yield line
+
+        rest = filled()
+        while head := list(itertools.islice(rest, 2)):
+            titled = len(head) == 2 and bool(COUNT.fullmatch(head[1]))
+            if not (count := COUNT.fullmatch(head[titled])):
+                if next(rest, None) is None:
+                    raise CutShort(self.path, offset)
+                raise DamagedFrame(self.path, offset, "its second line is not the number of atoms")
+            wanted = int(count[1]) + 1 - (not titled)
+            found, first, last = 0, head[1] if not titled and len(head) > 1 else b"", b""
+            for found, last in enumerate(itertools.islice(rest, wanted), 1):  # noqa: B007
+                first = first or last
+            unfinished = offset > 0 and not last.endswith(b"\n") and len(last.split()) != len(self._box_line.split())
+            if found < wanted or unfinished:
+                raise CutShort(self.path, offset, f"the file ends before its {int(count[1])} atoms and the box do")
+            self._box_line: bytes = last
+            yield entry(offset, end - offset, *stamp(head[0]), 3 if first[20:].count(b".") >= 6 else 1)
+            offset = end
+
+    def _atoms(self, lines: list[str]) -> tuple[Columns, int]:
+        """The atoms' lines, and the width of a coordinate, which varies with the number of decimals."""
+        atoms = lines[2 if len(lines) > 1 and COUNT.fullmatch(lines[1].encode()) else 1 : -1]
+        if not atoms:
+            raise BadLine(lines[0], "there are no atoms")
+        points = [match.start() for match in re.finditer(r"\.", atoms[0][20:])]
+        if len(points) < 3 or points[2] - points[1] != points[1] - points[0] or points[0] != 4:
+            return Columns([_aligned(line) for line in atoms], 20 + 6 * 16), 16
+        width = points[1] - points[0]
+        return Columns(atoms, 20 + 6 * width), width
+
+    def parse_frame(self, lines: list[str]) -> TextFrame:
+        atoms, width = self._atoms(lines)
+        frame = TextFrame({"positions": atoms.vectors(20, width, "coordinate")}, box_from(lines[-1]))
+        if (atoms.grid[:, 20 + 3 * width :] == ord(".")).any():
+            frame.fields["velocities"] = atoms.vectors(20 + 3 * width, width, "velocity", blank=0)
+        return frame
+
+    def parse_topology(self, lines: list[str]) -> Topology:
+        atoms, _ = self._atoms(lines)
+        resnames, numbers = atoms.text(5, 10), atoms.numbers(0, 5, "residue number")
+        resnrs = np.nan_to_num(numbers, posinf=0, neginf=0).astype(np.int64)
+        columns = {"names": atoms.text(10, 15), "resnames": resnames, "resnrs": resnrs}
+        columns["resindex"] = number_runs(resnrs, resnames)
+        title = lines[0].strip() if len(lines) > len(resnrs) + 2 else ""
+        return Topology(str(self.path), len(resnrs), columns, title)
+
+
+def _aligned(line: str) -> str:
+    """A line whose fields are set apart by blanks, put into fixed columns."""
+    if not (match := LOOSE_LINE.fullmatch(line)) or max(len(match[1]), len(match[2]), len(match[3])) > 5:
+        raise BadLine(line, "an atom's fields cannot be told apart")
+    return f"{match[1]:>5}{match[2]:<5}{match[3]:>5}{match[4]:>5}" + "".join(f"{x[:15]:>16}" for x in match[5].split())
+
+
+def write_gro_frame(file: IO[bytes], topology: Topology, atoms: Array, positions: Array, box: Array, title: str) -> None:
+    rows = zip(topology.resnrs[atoms], topology.resnames[atoms], topology.names[atoms], atoms, positions.tolist(), strict=True)
+    lines = [one_line(title), f"{len(atoms):5d}"]
+    lines += [
+        f"{int(np.fmod(number, 100000)):5d}{residue:<5.5}{name:>5.5}{(atom + 1) % 100000:5d}{x:8.3f}{y:8.3f}{z:8.3f}"
+        for number, residue, name, atom, (x, y, z) in rows
+    ]
+    values = box.reshape(-1)[BOX_ORDER]
+    lines.append("".join(f" {value:9.5f}" for value in (values if values[3:].any() else values[:3])))
+    file.write(("\n".join(lines) + "\n").encode())

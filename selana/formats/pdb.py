@@ -1,0 +1,157 @@
+"""PDB files, with one model or many."""
+
+import re
+from collections.abc import Iterator
+from typing import IO
+
+import numpy as np
+
+from selana.errors import counted, warn
+from selana.formats.reader import CutShort, entry
+from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line, stamp
+from selana.model.topology import Topology, number_runs
+from selana.numerics.arrays import Array
+from selana.numerics.boxes import box_from_lengths, lengths_and_angles
+
+ANGSTROM = 0.1  # nm
+ATOM = ("ATOM", "HETATM")
+
+
+class PdbReader(TextReader):
+    format_name = "PDB"
+
+    def scan(self) -> Iterator[Array]:
+        offset = end = atoms = expected = 0
+        title, whole_line = b"", True
+        for line in self.source.lines():
+            if line.startswith((b"ATOM", b"HETATM")):
+                atoms, whole_line = atoms + 1, len(line) >= 54
+            elif atoms and line.startswith((b"END", b"MODEL")):
+                end += len(line) * line.startswith(b"END")
+                yield entry(offset, end - offset, *stamp(title))
+                offset, expected, atoms, title = end, expected or atoms, 0, b""
+                if line.startswith(b"END"):
+                    continue
+            elif line.startswith((b"TITLE", b"HEADER", b"REMARK")) and b"t=" in line:
+                title = title or line
+            end += len(line)
+        if expected and atoms and (atoms < expected or not whole_line):
+            raise CutShort(self.path, offset)
+        if atoms:
+            yield entry(offset, end - offset, *stamp(title))
+
+    def parse_frame(self, lines: list[str]) -> TextFrame:
+        atoms = Columns([line for line in lines if line.startswith(ATOM)], 54)
+        cell = next((line for line in lines if line.startswith("CRYST1")), None)
+        inherited = self.first_frame.box if hasattr(self, "first_frame") else np.zeros((3, 3))
+        return TextFrame({"positions": atoms.vectors(30, 8, "coordinate") * ANGSTROM}, _box(cell) if cell else inherited)
+
+    def parse_topology(self, lines: list[str]) -> Topology:
+        atoms = Columns([line for line in lines if line.startswith(ATOM)], 80)
+        breaks = np.cumsum([line.startswith("TER") for line in lines])[[line.startswith(ATOM) for line in lines]]
+        numbers, codes = atoms.text(22, 26), atoms.text(26, 27)
+        overflowing = np.char.isdigit(codes)  # CHARMM and NAMD put a fifth digit there
+        numbers, codes = np.where(overflowing, atoms.text(22, 27), numbers), np.where(overflowing, "", codes)
+        columns = {
+            "names": atoms.text(12, 16),
+            "altlocs": atoms.text(16, 17),
+            "resnames": atoms.text(17, 21),
+            "chains": atoms.text(21, 22),
+            "insertcodes": codes,
+            "occupancies": atoms.numbers(54, 60, "occupancy", blank=0).astype(np.float32),
+            "bfactors": atoms.numbers(60, 66, "B-factor", blank=0).astype(np.float32),
+            "segnames": atoms.text(72, 76),
+            "elements": atoms.text(76, 78),
+        }
+        residue = number_runs(numbers, codes, columns["resnames"], columns["chains"], columns["segnames"], breaks)
+        first = np.flatnonzero(np.diff(residue, prepend=-1))
+        columns |= {"resindex": residue, "resnrs": _residue_numbers(numbers[first].tolist())[residue]}
+        if len(set(columns["altlocs"].tolist()) - {""}) > 1:
+            count = counted(int((columns["altlocs"] != "").sum()), "atom")
+            warn(f"{self.path} has alternate locations for {count}. All are kept; `not altloc B` leaves one out.")
+        title = next((line[10:].strip() for line in lines if line.startswith("TITLE")), "")
+        return Topology(str(self.path), len(residue), columns, title, known_bonds=self._bonds(atoms.text(6, 11)))
+
+    def _bonds(self, serials: Array) -> Array | None:
+        """Those of the CONECT records. They are seldom complete, so molecules are not made whole along them."""
+        tail = self.source.read(max(0, self.source.size - 100 * len(serials) - 4096), self.source.size)
+        records = re.findall(r"^CONECT(.*)$", tail.decode("latin-1"), re.MULTILINE)
+        values, first, counts = np.unique(serials, return_index=True, return_counts=True) if records else ([], [], [])
+        atom_of = {serial: atom for serial, atom, count in zip(values, first, counts, strict=True) if count == 1}
+        bonds = set()
+        for record in records:
+            centre, *others = (atom_of.get(record[at : at + 5].strip()) for at in range(0, 25, 5))
+            bonds |= {(min(centre, other), max(centre, other)) for other in others if None not in (centre, other)}  # type: ignore[type-var]
+        return np.array(sorted(bonds), np.int64).reshape(-1, 2) if bonds else None
+
+
+def _residue_numbers(texts: list[str]) -> Array:
+    """Past 9999, VMD goes on in hexadecimal from 2710, and other programs in hybrid-36 from A000."""
+    numbers, base, shift = [0], 10, 0
+    hybrid = any(re.search("[G-Z]", text) for text in texts)
+    for text in texts:
+        if numbers[-1] == 9999 and text in ("2710", "A000"):
+            base = 36 if text == "A000" and hybrid else 16
+            shift = 10000 - int(text, base)
+        elif base != 10 and text.isdigit() and int(text, base) + shift < 10000:
+            base, shift = 10, 0
+        try:
+            numbers.append(int(text, base) + shift)
+        except ValueError:
+            numbers.append(int(text, 16) if re.fullmatch("[0-9a-fA-F]+", text) else numbers[-1] + 1)
+    return np.array(numbers[1:], np.int64)
+
+
+def _box(line: str) -> Array:
+    words = [line[start:end] for start, end in ((6, 15), (15, 24), (24, 33), (33, 40), (40, 47), (47, 54))]
+    if not all(is_number(word) for word in words):
+        words = line.split()[1:7]
+    if len(words) < 6 or not all(is_number(word) for word in words):
+        raise BadLine(line, "the cell needs three lengths and three angles")
+    values = np.array(words, float)
+    if (values[:3] <= 1).all():  # entries that are no crystal carry a 1 Å cube
+        return np.zeros((3, 3))
+    return box_from_lengths(values[:3] * ANGSTROM, values[3:])
+
+
+def write_pdb_frame(
+    file: IO[bytes],
+    topology: Topology,
+    atoms: Array,
+    positions: Array,
+    box: Array,
+    title: str,
+    model: int = 1,
+    occupancies: Array | None = None,
+    bfactors: Array | None = None,
+) -> None:
+    lines = [f"TITLE     {one_line(title)}"]
+    if box.any():
+        (a, b, c), (alpha, beta, gamma) = lengths_and_angles(box / ANGSTROM)
+        lines.append(f"CRYST1{a:9.3f}{b:9.3f}{c:9.3f}{alpha:7.2f}{beta:7.2f}{gamma:7.2f} P 1           1")
+    lines.append(f"MODEL {model:8d}")
+    if occupancies is None:
+        occupancies = topology.occupancies[atoms] if topology.has("occupancies") else np.ones(len(atoms))
+    if bfactors is None:
+        bfactors = topology.bfactors[atoms] if topology.has("bfactors") else np.zeros(len(atoms))
+    elements = topology.columns["elements"][atoms] if topology.has("elements") else np.full(len(atoms), "")
+    altlocs = topology.altlocs[atoms] if topology.has("altlocs") else np.full(len(atoms), "")
+    labels = (topology.names, topology.resnames, topology.chains, topology.resnrs, topology.insertcodes)
+    columns = [atoms, *(label[atoms] for label in labels), altlocs, positions / ANGSTROM, occupancies, bfactors, elements]
+    for atom, name, residue, chain, number, code, altloc, (x, y, z), occupancy, bfactor, element in zip(
+        *(column.tolist() for column in columns), strict=True
+    ):
+        # A name starts in column 14, unless it is too long or starts with a two-letter element.
+        early = len(name) >= 4 or (len(element) == 2 and name.upper().startswith(element.upper()))
+        lines.append(
+            f"ATOM  {(atom + 1) % 100000:5d} {name if early else ' ' + name:<4.4}{altloc:1.1}{residue[:4] + ' ':>4.4}"
+            f"{chain:1.1}{int(np.fmod(max(number, -999), 10000)):4d}{code:1.1}   {_fitted(x, 8, 3)}{_fitted(y, 8, 3)}"
+            f"{_fitted(z, 8, 3)}{_fitted(occupancy, 6, 2)}{_fitted(bfactor, 6, 2)}          {element:>2}"
+        )
+    file.write(("\n".join([*lines, "TER", "ENDMDL"]) + "\n").encode())
+
+
+def _fitted(value: float, width: int, decimals: int) -> str:
+    """A large value gives up decimals, so that it does not push the later columns along."""
+    text = f"{value:{width}.{decimals}f}"
+    return _fitted(value, width, decimals - 1) if len(text) > width and decimals else text

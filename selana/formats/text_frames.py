@@ -1,0 +1,133 @@
+"""What the text formats for structures share: fixed columns, titles with times, and frames found by their offsets."""
+
+import re
+from abc import abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from selana.errors import SelanaError
+from selana.formats.reader import DamagedFrame, Reader
+from selana.formats.source import Source, decode
+from selana.model.selection import Field
+from selana.model.topology import Configuration, Topology
+from selana.numerics.arrays import Array
+
+
+class BadLine(Exception):
+    """A line that does not fit its format. The reader that catches it adds the file's name."""
+
+    def __init__(self, line: str, problem: str) -> None:
+        super().__init__(f"{problem} in the line {line.rstrip()[:100]!r}")
+
+
+class Columns:
+    """Lines as a grid of characters, so that a field of all of them is cut out at once."""
+
+    def __init__(self, lines: Sequence[str], width: int) -> None:
+        self.lines = lines
+        text = "".join([line.ljust(width)[:width] for line in lines])
+        self.grid = np.frombuffer(text.encode("latin-1", errors="replace"), np.uint8).reshape(len(lines), width)
+
+    def text(self, start: int, end: int) -> Array:
+        characters = self.grid[:, start:end].astype(np.uint32)
+        return np.char.strip(characters.view(f"U{end - start}")[:, 0])
+
+    def numbers(self, start: int, end: int, what: str, blank: float | None = None) -> Array:
+        fields = self.grid[:, start:end].copy().view(f"S{end - start}")[:, 0]
+        if blank is not None:
+            fields = np.where((self.grid[:, start:end] == ord(" ")).all(axis=1), str(blank).encode(), fields)
+        try:
+            return fields.astype(float)
+        except ValueError:
+            bad = next(line for line, text in zip(self.lines, fields.tolist(), strict=True) if not is_number(text))
+            raise BadLine(bad, f"there is no {what} in columns {start + 1} to {end}") from None
+
+    def vectors(self, start: int, width: int, what: str, blank: float | None = None) -> Array:
+        return np.stack([self.numbers(at, at + width, what, blank) for at in range(start, start + 3 * width, width)], 1)
+
+
+def is_number(text: str | bytes) -> bool:
+    try:
+        float(text)
+    except ValueError:
+        return False
+    return True
+
+
+def stamp(title: bytes) -> tuple[float, int]:
+    """The time and step that GROMACS puts in a title; NaN and 0 without them."""
+    time = re.search(rb"(?<!\w)t= *([-+]?\d+\.?\d*(?:[eE][-+]?\d{1,2})?)", title)
+    step = re.search(rb"\bstep= *(\d{1,18})", title)
+    return float(time[1]) if time else np.nan, int(step[1]) if step else 0
+
+
+def one_line(text: str) -> str:
+    return " ".join(text.split())
+
+
+@dataclass(frozen=True)
+class TextFrame:
+    fields: dict[Field, Array]
+    box: Array = field(default_factory=lambda: np.zeros((3, 3)))
+
+
+class TextReader(Reader):
+    """A text file with one frame or many. The first also names the atoms."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self.source = path, Source(path, text=True)
+        try:
+            first = next(self.scan(), None)
+        except DamagedFrame as error:
+            raise SelanaError(f"{path} cannot be read as {self.format_name}: {error.cause}.") from None
+        if first is None:
+            raise SelanaError(f"{path} holds no atoms. Is it a {self.format_name} file?")
+        self._first = first[0]
+        try:
+            self.first_frame = self.parse_frame(self._lines(self._first))
+        except BadLine as error:
+            raise SelanaError(f"{path} cannot be read as {self.format_name}: {error}.") from None
+        self.n_atoms = len(self.first_frame.fields["positions"])
+
+    format_name: str
+
+    @abstractmethod
+    def parse_frame(self, lines: list[str]) -> TextFrame: ...
+
+    @abstractmethod
+    def parse_topology(self, lines: list[str]) -> Topology: ...
+
+    def _lines(self, entry: Array) -> list[str]:
+        text = decode(self.source.read(int(entry["offset"]), int(entry["size"])))
+        return [line for line in text.expandtabs().split("\n") if line and not line.isspace()]
+
+    @cached_property
+    def configuration(self) -> Configuration:
+        try:
+            topology = self.parse_topology(self._lines(self._first))
+        except BadLine as error:
+            raise SelanaError(f"{self.path} cannot be read as {self.format_name}: {error}.") from None
+        with np.errstate(over="ignore"):
+            fields = {name: vectors.astype(np.float32) for name, vectors in self.first_frame.fields.items()}
+            return Configuration(topology, fields["positions"], fields.get("velocities"), self.first_frame.box.astype("f4"))
+
+    def read(self, entries: Array, count: int, field: Field) -> tuple[Array, Array]:
+        vectors = np.full((len(entries), count, 3), np.nan, np.float32)
+        boxes = np.zeros((len(entries), 3, 3), np.float32)
+        for row, entry in enumerate(entries):
+            try:
+                frame = self.parse_frame(self._lines(entry))
+            except BadLine as error:
+                raise DamagedFrame(self.path, int(entry["offset"]), str(error)) from None
+            if (found := len(frame.fields["positions"])) != self.n_atoms:
+                cause = f"it has {found} atoms, and the first has {self.n_atoms}"
+                raise DamagedFrame(self.path, int(entry["offset"]), cause)
+            with np.errstate(over="ignore"):
+                boxes[row] = frame.box
+                if field in frame.fields:
+                    vectors[row] = frame.fields[field][:count]
+        return vectors, boxes

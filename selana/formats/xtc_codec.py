@@ -1,0 +1,161 @@
+"""Unpacking the compressed coordinates of an XTC frame.
+
+Coordinates are integers on a grid. They come in groups: one atom in full, then a run of atoms as small steps, each
+from the one before. A triple is packed as a single mixed-radix number, whose bytes are stored lowest first.
+"""
+
+import numpy as np
+
+from selana.numerics.arrays import Array
+from selana.numerics.jit import inlined, kernel
+
+u64, f32 = np.uint64, np.float32
+PADDING = 128  # bytes that must follow the data: a group of the widest atoms reads less than this
+MOST_BYTES_PER_ATOM = 13
+
+# The range of a small step, by the number of bits that its triple takes.
+STEP_RANGES = np.array([
+    0, 0, 0, 0, 0, 0, 0, 0, 0, 8, 10, 12, 16, 20, 25, 32, 40, 50, 64, 80, 101, 128, 161, 203, 256, 322, 406, 512,
+    645, 812, 1024, 1290, 1625, 2048, 2580, 3250, 4096, 5060, 6501, 8192, 10321, 13003, 16384, 20642, 26007, 32768,
+    41285, 52015, 65536, 82570, 104031, 131072, 165140, 208063, 262144, 330280, 416127, 524287, 660561, 832255,
+    1048576, 1321122, 1664510, 2097152, 2642245, 3329021, 4194304, 5284491, 6658042, 8388607, 10568983, 13316085,
+    16777216,
+])  # fmt: skip
+STEP_INVERSES = 1 / np.maximum(STEP_RANGES, 1)
+STEP_INVERSE_SQUARES = STEP_INVERSES**2
+FEWEST_STEP_BITS = 9
+EXACT_BITS = 48  # up to here, multiplying by a float64 reciprocal divides exactly
+
+
+@inlined
+def int_at(data: Array, at: int) -> int:
+    i = u64(at)
+    word = u64(data[i]) << u64(24) | u64(data[i + u64(1)]) << u64(16) | u64(data[i + u64(2)]) << u64(8)
+    return int(np.int32(word | u64(data[i + u64(3)])))
+
+
+@inlined
+def _peek(data: Array, bit: int) -> np.uint64:
+    """The next 57 bits or more, at the top of a word. LLVM turns this into one load and one byte swap."""
+    i, word = u64(bit >> 3), u64(0)
+    for k in range(8):
+        word |= u64(data[i + u64(k)]) << u64(56 - 8 * k)
+    return word << u64(bit & 7)
+
+
+@inlined
+def _bits(data: Array, bit: int, count: int) -> int:
+    return np.int64(_peek(data, bit) >> u64(1) >> u64(63 - count))  # type: ignore[return-value]
+
+
+@inlined
+def _packed(data: Array, bit: int, count: int) -> int:
+    """A number of 1 to 56 bits whose bytes are stored lowest first."""
+    word, whole = _peek(data, bit), u64((count - 1) & ~7)
+    swapped = word << u64(32) | word >> u64(32)
+    swapped = (swapped & u64(0x0000FFFF0000FFFF)) << u64(16) | (swapped >> u64(16)) & u64(0x0000FFFF0000FFFF)
+    swapped = (swapped & u64(0x00FF00FF00FF00FF)) << u64(8) | (swapped >> u64(8)) & u64(0x00FF00FF00FF00FF)
+    top = word << whole >> (u64(64 - count) + whole)
+    return np.int64(swapped & (u64(1) << whole) - u64(1) | top << whole)  # type: ignore[return-value]
+
+
+@inlined
+def _triple(number: int, y_size: int, z_size: int, per_z: float, per_yz: float) -> tuple[int, int, int]:
+    x, xy = int((number + 0.5) * per_yz), int((number + 0.5) * per_z)
+    return x, xy - x * y_size, number - xy * z_size
+
+
+@kernel
+def _wide_triple(data: Array, bit: int, count: int, y_size: int, z_size: int) -> tuple[int, int, int]:
+    """A triple of up to 72 bits, by long division in two limbs."""
+    low, high = _packed(data, bit, 32), _packed(data, bit + 32, count - 32)
+    high, rest = divmod(high, z_size)
+    low, z = divmod(rest << 32 | low, z_size)
+    high, rest = divmod(high, y_size)
+    low, y = divmod(rest << 32 | low, y_size)
+    return high << 32 | low, y, z
+
+
+@inlined
+def _bit_length(number: int) -> int:
+    count = 0
+    while number >> count:
+        count += 1
+    return count
+
+
+@inlined
+def _store(xyz: Array, atom: int, x: int, y: int, z: int, scale: float) -> None:
+    if atom < len(xyz):
+        i = u64(atom)
+        xyz[i, 0], xyz[i, 1], xyz[i, 2] = f32(np.int32(x)) * scale, f32(np.int32(y)) * scale, f32(np.int32(z)) * scale
+
+
+@kernel
+def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, scale: float, xyz: Array) -> bool:
+    """Fill `xyz` from the bytes `start` to `end`, and stop when it is full. False if they make no sense."""
+    x0, y0, z0 = int_at(data, header), int_at(data, header + 4), int_at(data, header + 8)
+    x_size, y_size = int_at(data, header + 12) - x0 + 1, int_at(data, header + 16) - y0 + 1
+    z_size, step_bits = int_at(data, header + 20) - z0 + 1, int_at(data, header + 24)
+    if min(x_size, y_size, z_size) < 1:
+        return False
+    apart = max(x_size, y_size, z_size) > 0xFFFFFF  # then each coordinate has bits of its own
+    x_bits, y_bits, z_bits = _bit_length(x_size), _bit_length(y_size), _bit_length(z_size)
+    if apart:
+        full_bits = x_bits + y_bits + z_bits
+    else:
+        plane = x_size * y_size
+        high = (plane >> 24) * z_size + ((plane & 0xFFFFFF) * z_size >> 24)
+        full_bits = 24 + _bit_length(high) if high else _bit_length(plane * z_size)
+    per_z, per_yz = 1 / z_size, 1 / (float(y_size) * z_size)
+
+    bit, atom, run = 8 * start, 0, 0
+    while atom < len(xyz):
+        if bit > 8 * end:
+            return False
+        if apart:
+            x, y = _bits(data, bit, x_bits), _bits(data, bit + x_bits, y_bits)
+            z = _bits(data, bit + x_bits + y_bits, z_bits)
+        elif full_bits <= EXACT_BITS:
+            x, y, z = _triple(_packed(data, bit, full_bits), y_size, z_size, per_z, per_yz)
+        else:
+            x, y, z = _wide_triple(data, bit, full_bits, y_size, z_size)
+        if x >= x_size:
+            return False
+        x, y, z = x + x0, y + y0, z + z0
+
+        # One bit says whether five more give a new run length, and the change of step size after it.
+        code, change = _bits(data, bit + full_bits, 6), 0
+        bit += full_bits + 1
+        if code >= 32:
+            run, change = (code - 32) // 3, (code - 32) % 3 - 1
+            bit += 5
+        if atom + run >= n_atoms or (run and not FEWEST_STEP_BITS <= step_bits < len(STEP_RANGES)):
+            return False
+
+        _store(xyz, atom + (run > 0), x, y, z, scale)  # a run's first atom precedes the full one, which suits water
+        for k in range(run):
+            size = STEP_RANGES[u64(step_bits)]
+            if step_bits <= EXACT_BITS:
+                per_size, per_square = STEP_INVERSES[u64(step_bits)], STEP_INVERSE_SQUARES[u64(step_bits)]
+                dx, dy, dz = _triple(_packed(data, bit, step_bits), size, size, per_size, per_square)
+            else:
+                dx, dy, dz = _wide_triple(data, bit, step_bits, size, size)
+            bit += step_bits
+            x, y, z = x + dx - (size >> 1), y + dy - (size >> 1), z + dz - (size >> 1)
+            _store(xyz, atom + k + (k > 0), x, y, z, scale)
+        atom += run + 1
+        step_bits += change
+    return bit <= 8 * end and (atom < n_atoms or bit > 8 * (end - 4))
+
+
+@kernel
+def unpack_frames(data: Array, places: Array, n_atoms: int, scales: Array, xyz: Array) -> int:
+    """Unpack a frame for each row of (header, start, end), and return how many were good."""
+    for frame in range(len(places)):
+        header, start, end = places[frame, 0], places[frame, 1], places[frame, 2]
+        if not (0 <= header <= start - 28 and start <= end <= len(data) - PADDING):
+            return frame
+        if not _unpack(data, header, start, end, n_atoms, scales[frame], xyz[frame]):
+            return frame
+    return len(places)

@@ -1,0 +1,1 @@
+"""What a molecular system is: its topology, groups, frames and selections."""

@@ -1,0 +1,202 @@
+"""Read-only frames, alone and in blocks, and the geometry of their periodic cells."""
+
+from collections.abc import Callable, Container, Hashable, Iterator
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+import numpy as np
+
+from selana.errors import SelanaError
+from selana.model.selection import Field, Selection
+from selana.numerics import neighbours
+from selana.numerics.arrays import Array, read_only
+from selana.numerics.cell import Cell
+from selana.numerics.vectors import length
+
+T = TypeVar("T")
+
+
+@dataclass(eq=False, repr=False)
+class Block:
+    """Consecutive frames. Every array that it gives has the frames along its first axis.
+
+    A block holds all the positions that a selection can have; `present` tells which of them each frame selects.
+    """
+
+    indices: Array  # of the frames among those analysed, from 0
+    times: Array  # ps
+    steps: Array
+    boxes: Array  # (frames, 3, 3) in nm, with a box vector in each row
+    cell: Cell  # the periodicity that distances follow: none with -nopbc
+    load: Callable[[Field], Array]
+    planned: Container[object] | None = None  # the evaluators that enough atoms were read for; None if all were
+    _known: dict[Hashable, Any] = field(default_factory=dict)
+
+    def __len__(self) -> int:
+        return len(self.times)
+
+    def __iter__(self) -> Iterator["Frame"]:
+        return (Frame(self, row) for row in range(len(self)))
+
+    def __getitem__(self, selection: Selection) -> Array:
+        """Coordinates in nm, with the shape (frames, positions, 3)."""
+        return self._vectors(selection, "positions")
+
+    def velocities(self, selection: Selection) -> Array:
+        """In nm/ps; NaN in frames that have none."""
+        return self._vectors(selection, "velocities")
+
+    def forces(self, selection: Selection) -> Array:
+        """In kJ/mol/nm; NaN in frames that have none."""
+        return self._vectors(selection, "forces")
+
+    def present(self, selection: Selection, per: int = 1) -> Array:
+        """Which positions each frame selects; with `per`, which pairs, triplets or quartets of them."""
+        self._check(selection)
+        if selection.points.present is None:
+            return np.broadcast_to(True, (len(self), len(selection) // per))
+        present = selection.points.present(self).reshape(len(self), -1, per)
+        if per > 1 and (split := (present != present[:, :, :1]).any(axis=(1, 2))).any():
+            raise SelanaError(
+                f"At {self.times[split][0]:g} ps, selection '{selection.name}' holds only part of a set of {per} "
+                "positions. Select whole sets, for example with `same residue as` or `res_com`."
+            )
+        return read_only(present[:, :, 0])
+
+    def tuples(self, selection: Selection, size: int) -> list[Array]:
+        """The first, second, ... members of the consecutive sets of `size` positions."""
+        return [self[selection][:, member::size] for member in range(size)]
+
+    def only_present(self, selection: Selection, values: Array, per: int = 1) -> Array:
+        """`values` of the shape (frames, sets, ...), with NaN for the absent sets so that collectors skip them."""
+        if selection.points.present is None:
+            return values
+        present = self.present(selection, per)
+        return np.where(present.reshape(present.shape + (1,) * (values.ndim - 2)), values, np.nan)
+
+    def coverage(self, selection: Selection) -> Array:
+        """The share of all directions that the selection's `insolidangle` admits; 1 if it has none."""
+        self._check(selection)
+        return selection.points.coverage(self) if selection.points.coverage else np.ones(len(self))
+
+    @property
+    def volumes(self) -> Array:
+        return np.asarray(np.abs(np.linalg.det(self.boxes.astype(float))))
+
+    def displacement(self, start: Array, end: Array) -> Array:
+        return self.cell.displacement(start, end)
+
+    def stored(self, what: Field) -> Array:
+        """The vectors as read, by atom index. Evaluators use this; only the planned atoms are valid."""
+        return self.once(what, lambda: read_only(self.load(what)))
+
+    def once(self, key: Hashable, compute: Callable[[], T]) -> T:
+        """Compute a value for this block only the first time that it is asked for."""
+        if key not in self._known:
+            self._known[key] = compute()
+        value: T = self._known[key]
+        return value
+
+    def knows(self, key: Hashable) -> bool:
+        return key in self._known
+
+    def _vectors(self, selection: Selection, what: Field) -> Array:
+        self._check(selection)
+        return read_only(selection.points.vectors(self, what))
+
+    def _check(self, selection: Selection) -> None:
+        if not isinstance(selection, Selection):
+            raise TypeError(f"a frame is indexed with a Selection, not with {type(selection).__name__}")
+        if self.planned is not None and selection.points not in self.planned:
+            raise SelanaError(
+                f"The atoms of selection '{selection.name}' were not read. "
+                "Make it an option of the module, or store it in an attribute in `prepare`."
+            )
+
+
+@dataclass(frozen=True, repr=False)
+class Frame:
+    """One frame. Lengths are in nm, times in ps, and every distance is to the nearest periodic image."""
+
+    block: Block
+    row: int
+
+    def __repr__(self) -> str:
+        return f"<Frame {self.index} at {self.time:g} ps>"
+
+    @property
+    def index(self) -> int:
+        return int(self.block.indices[self.row])
+
+    @property
+    def time(self) -> float:
+        return float(self.block.times[self.row])
+
+    @property
+    def step(self) -> int:
+        return int(self.block.steps[self.row])
+
+    @property
+    def box(self) -> Array:
+        return read_only(self.block.boxes[self.row])
+
+    @property
+    def volume(self) -> float:
+        return abs(float(np.linalg.det(self.box.astype(float))))
+
+    @property
+    def cell(self) -> Cell:
+        return self.block.once(("cell", self.row), lambda: self.block.cell[self.row])
+
+    def __getitem__(self, selection: Selection) -> Array:
+        """The selected coordinates, with the shape (positions, 3)."""
+        return self._selected(selection, self.block[selection])
+
+    def velocities(self, selection: Selection) -> Array:
+        return self._selected(selection, self.block.velocities(selection))
+
+    def forces(self, selection: Selection) -> Array:
+        return self._selected(selection, self.block.forces(selection))
+
+    def present(self, selection: Selection) -> Array:
+        """For each position that the selection can hold, whether this frame selects it."""
+        return np.asarray(self.block.present(selection)[self.row])
+
+    def chosen(self, selection: Selection) -> Array:
+        """The selected positions as indices, for use with `selection.masses`, `selection.ids` and the like."""
+        self.block.present(selection)
+        return selection.points.chosen(self.block, self.row)
+
+    def atoms(self, selection: Selection) -> Array:
+        """The selected atoms, counted from 0."""
+        self.block.present(selection)
+        present = selection.points.atoms_present
+        return selection.atoms[present(self.block)[self.row]] if present else selection.atoms
+
+    def displacement(self, start: Array, end: Array) -> Array:
+        """The shortest vectors from `start` to `end`, which broadcast against each other."""
+        return np.asarray(self.cell.nearest_image(np.subtract(end, start)[None])[0])
+
+    def distance(self, start: Array, end: Array) -> Array:
+        return length(self.displacement(start, end))
+
+    def nearest(self, points: Array, reference: Array, cutoff: float = np.inf) -> Array:
+        """The distance from each point to the nearest reference point; inf where none is within `cutoff`."""
+        return np.asarray(neighbours.nearest(self.cell, _as_block(points), _as_block(reference), cutoff)[0])
+
+    def within(self, points: Array, reference: Array, cutoff: float) -> Array:
+        """Which points have a reference point within `cutoff`."""
+        return np.asarray(neighbours.within(self.cell, _as_block(points), _as_block(reference), cutoff)[0])
+
+    def pairs(self, first: Array, second: Array, cutoff: float) -> neighbours.Pairs:
+        """The indices into `first` and `second`, and the distances, of all pairs within `cutoff`."""
+        return neighbours.pairs(self.cell, _as_block(first)[0], _as_block(second)[0], cutoff)
+
+    def _selected(self, selection: Selection, vectors: Array) -> Array:
+        if selection.masked or selection.points.present is None:
+            return np.asarray(vectors[self.row])
+        return read_only(vectors[self.row].take(self.chosen(selection), axis=0))
+
+
+def _as_block(points: Array) -> Array:
+    return np.reshape(points, (1, -1, 3))

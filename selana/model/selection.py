@@ -1,0 +1,122 @@
+"""A compiled selection: what it can select, and how to evaluate it on frames."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Literal
+
+import numpy as np
+
+from selana.errors import SelanaError, counted
+from selana.model.topology import Topology, number_runs
+from selana.numerics.arrays import Array, owners, read_only, run_starts
+
+if TYPE_CHECKING:
+    from selana.model.frame import Block
+
+Field = Literal["positions", "velocities", "forces"]
+Kind = Literal["atom", "residue", "molecule", "centre", "fixed", "mixed"]
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Points:
+    """All the positions that an expression can give, each made from a run of `atoms`."""
+
+    kind: Kind
+    atoms: Array
+    starts: Array
+    ids: Array  # the index of each position's atom, residue or molecule
+    reads: tuple[Array, ...]  # every atom whose coordinates the functions below use
+    vectors: Callable[["Block", Field], Array]  # (frames, positions, 3), of absent positions too
+    present: Callable[["Block"], Array] | None = None  # (frames, positions); None if all always are
+    atoms_present: Callable[["Block"], Array] | None = None  # (frames, atoms); None if all always are
+    order: Callable[["Block", int], Array] | None = None  # a frame's present positions, if not ascending
+    coverage: Callable[["Block"], Array] | None = None  # the share of all directions that `insolidangle` admits
+
+    def __len__(self) -> int:
+        return len(self.ids)
+
+    def chosen(self, block: "Block", frame: int) -> Array:
+        if self.order:
+            return self.order(block, frame)
+        return np.flatnonzero(self.present(block)[frame]) if self.present else np.arange(len(self))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Selection:
+    """Positions chosen from a system: `frame[selection]` gives their coordinates.
+
+    The attributes describe every position that the selection can hold. In a dynamic selection, each frame holds
+    some of them.
+    """
+
+    name: str
+    topology: Topology
+    points: Points
+    masked: bool = False  # frames keep the absent positions, and `present` tells them apart
+
+    def __len__(self) -> int:
+        return len(self.points)
+
+    def __repr__(self) -> str:
+        size = counted(len(self), "atom" if self.kind == "atom" else "position")
+        return f"<Selection {self.name!r}: {'dynamic, up to ' if self.dynamic else ''}{size}>"
+
+    @property
+    def dynamic(self) -> bool:
+        return self.points.atoms_present is not None
+
+    @property
+    def kind(self) -> Kind:
+        """What each position stands for."""
+        return self.points.kind
+
+    @property
+    def atoms(self) -> Array:
+        """The atoms behind the positions, in order and counted from 0."""
+        return read_only(self.points.atoms)
+
+    @property
+    def owners(self) -> Array:
+        """For each of `atoms`, the position that it belongs to."""
+        return owners(self.points.starts)
+
+    @property
+    def ids(self) -> Array:
+        """The index of each position's atom, residue or molecule, from 0."""
+        return read_only(self.points.ids)
+
+    @property
+    def first_atoms(self) -> Array:
+        """An atom to name each position after."""
+        if (np.diff(self.points.starts) == 0).any():
+            raise SelanaError(f"Selection '{self.name}' holds a fixed position, where positions of atoms are needed.")
+        return np.asarray(self.atoms[self.points.starts[:-1]])
+
+    @cached_property
+    def masses(self) -> Array:
+        return read_only(np.bincount(self.owners, self.topology.masses_of(self.atoms), len(self)))
+
+    @cached_property
+    def charges(self) -> Array:
+        return read_only(np.bincount(self.owners, self.topology.charges[self.atoms], len(self)))
+
+    @cached_property
+    def labels(self) -> list[str]:
+        """A short name for each position, such as "TYR12 CA"."""
+        label: Callable[[int], str] | None = {
+            "atom": self.topology.atom_label,
+            "residue": self.topology.residue_label,
+            "molecule": lambda atom: f"mol {self.topology.molindex[atom] + 1}",
+        }.get(self.kind)
+        if label:
+            return [label(atom) for atom in self.first_atoms]
+        return [self.name] if len(self) == 1 else [f"position {i + 1}" for i in range(len(self))]
+
+    def runs(self, by: Literal["residue", "molecule"]) -> Array:
+        """Where each residue or molecule starts among the positions, followed by their count."""
+        index = self.topology.resindex if by == "residue" else self.topology.molindex
+        of_position = index[self.first_atoms]
+        if (index[self.atoms] != of_position[self.owners]).any():
+            raise SelanaError(f"Selection '{self.name}' cannot be split by {by}: one of its positions spans several.")
+        return run_starts(number_runs(of_position))

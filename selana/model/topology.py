@@ -1,0 +1,150 @@
+"""What is known about the atoms of a system, apart from where they are."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, overload
+
+import numpy as np
+
+from selana.errors import SelanaError, note
+from selana.model.elements import guess_elements, guess_masses
+from selana.numerics.arrays import Array, read_only, run_starts
+
+NO_PAIRS = np.empty((0, 2), np.int64)
+
+
+class Column:
+    """An array with a value for each atom. Reading one that the file lacks is an error that says where to get it."""
+
+    def __init__(self, what: str, found_in: str = "a structure file", blank: bool = False) -> None:
+        self.what, self.found_in, self.blank = what, found_in, blank
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    @overload
+    def __get__(self, topology: None, owner: type) -> "Column": ...
+    @overload
+    def __get__(self, topology: "Topology", owner: type) -> Array: ...
+    def __get__(self, topology: "Topology | None", owner: type) -> "Array | Column":
+        if topology is None:
+            return self
+        if topology.has(self.name):
+            return read_only(topology.columns[self.name])
+        if self.blank and topology.has("names"):
+            return np.broadcast_to(np.array(""), topology.n_atoms)
+        raise topology.lacks(self.what, self.found_in)
+
+
+@dataclass(frozen=True)
+class Interactions:
+    """The bonded interactions of one GROMACS function type, such as ANGLES."""
+
+    atoms: Array  # one row for each interaction
+    types: Array  # each one's key in `Topology.parameters`
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Topology:
+    """Atoms count from 0 in every array. Residues and molecules are runs of atoms."""
+
+    source: str
+    n_atoms: int
+    columns: Mapping[str, Array] = field(default_factory=dict)
+    title: str = ""
+    periodicity: str = "xyz"  # or "xy" or "no"
+    known_bonds: Array | None = None
+    links: Array = field(default_factory=lambda: NO_PAIRS)  # all pairs that hold a molecule together, bonds first
+    known_exclusions: Array | None = None
+    interactions: Mapping[str, Interactions] = field(default_factory=dict)
+    parameters: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+
+    names = Column("atom names")
+    resnames = Column("residue names")
+    resnrs = Column("residue numbers")
+    resindex = Column("residues")
+    molindex = Column("molecules", "a .tpr")
+    moltypes = Column("molecule types", "a .tpr")
+    types = Column("atom types", "a .tpr")
+    charges = Column("charges", "a .tpr")
+    chains = Column("chains", blank=True)
+    segnames = Column("segments", blank=True)
+    insertcodes = Column("insertion codes", blank=True)
+    altlocs = Column("alternate locations", "a .pdb")
+    occupancies = Column("occupancies", "a .pdb")
+    bfactors = Column("B-factors", "a .pdb")
+
+    def __repr__(self) -> str:
+        return f"<Topology of {self.n_atoms} atoms from {self.source}>"
+
+    def has(self, column: str) -> bool:
+        return column in self.columns
+
+    def lacks(self, what: str, found_in: str) -> SelanaError:
+        return SelanaError(f"{self.source} holds no {what}. Give {found_in} with -s.")
+
+    @property
+    def bonds(self) -> Array:
+        """Pairs of atoms joined by a chemical bond or a constraint that stands for one."""
+        if self.known_bonds is None:
+            raise self.lacks("bonds", "a .tpr")
+        return read_only(self.known_bonds)
+
+    @property
+    def exclusions(self) -> Array:
+        """Pairs of different atoms without non-bonded interactions, the lower first."""
+        if self.known_exclusions is None:
+            raise self.lacks("exclusions", "a .tpr")
+        return read_only(self.known_exclusions)
+
+    @cached_property
+    def elements(self) -> Array:
+        """Symbols such as "Na"; blank for virtual sites and for atoms whose element cannot be told."""
+        return read_only(guess_elements(self.names, self.resnames, self.resindex, self.columns))
+
+    @cached_property
+    def _guessed_masses(self) -> Array:
+        masses = guess_masses(self.names, self.resnames, self.resindex, self.elements)
+        note(f"{self.source} holds no masses, so they were guessed from the elements and names.")
+        return masses
+
+    def masses_of(self, atoms: Array) -> Array:
+        """Masses in u. Where the file has none they are guessed, and only these atoms need to be recognised."""
+        masses: Array = (self.columns["masses"] if self.has("masses") else self._guessed_masses)[atoms]
+        if np.isnan(masses).any():
+            atom = int(np.asarray(atoms)[np.isnan(masses)][0])
+            raise SelanaError(
+                f"{self.source}: the mass of atom {atom + 1} ({self.atom_label(atom)}) cannot be told from its name. "
+                "Give a .tpr with -s."
+            )
+        return masses
+
+    @cached_property
+    def residue_starts(self) -> Array:
+        """The first atom of each residue, followed by the number of atoms."""
+        return run_starts(self.resindex)
+
+    def residue_label(self, atom: int) -> str:
+        return f"{self.resnames[atom]}{self.resnrs[atom]}{self.insertcodes[atom]}"
+
+    def atom_label(self, atom: int) -> str:
+        return f"{self.residue_label(atom)} {self.names[atom]}" if self.has("names") else f"atom {atom + 1}"
+
+
+@dataclass(frozen=True)
+class Configuration:
+    """What a structure file holds: a topology, and one set of coordinates if the format has any."""
+
+    topology: Topology
+    positions: Array | None = None
+    velocities: Array | None = None
+    box: Array = field(default_factory=lambda: np.zeros((3, 3), np.float32))
+
+
+def number_runs(*labels: Any) -> Array:
+    """For each atom the number of its run, from 0. A run ends where any of the labels changes."""
+    changed = np.zeros(len(labels[0]), bool)
+    for column in labels:
+        changed[1:] |= column[1:] != column[:-1]
+    return np.cumsum(changed)

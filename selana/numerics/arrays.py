@@ -1,0 +1,58 @@
+"""Array types and the index arithmetic that several layers share."""
+
+import mmap
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def run_starts(labels: Array) -> Array:
+    """Where each run of equal labels starts, followed by the total length."""
+    if not len(labels):
+        return np.zeros(1, np.int64)
+    return np.concatenate([[0], np.flatnonzero(labels[1:] != labels[:-1]) + 1, [len(labels)]])
+
+
+def owners(starts: Array) -> Array:
+    """For each item, the number of the run that holds it."""
+    return np.repeat(np.arange(len(starts) - 1), np.diff(starts))
+
+
+def starts_of(lengths: Array) -> Array:
+    return np.concatenate([np.zeros(1, np.int64), np.cumsum(lengths, dtype=np.int64)])
+
+
+def ranges(first: Array, lengths: Array) -> Array:
+    """`arange(a, a + n)` for each pair, joined."""
+    starts = starts_of(lengths)
+    return np.asarray(np.repeat(first - starts[:-1], lengths) + np.arange(starts[-1]))
+
+
+def marked(size: int, *indices: Array) -> Array:
+    """A mask that is true at the given indices."""
+    mask = np.zeros(size, bool)
+    for index in indices:
+        mask[index] = True
+    return mask
+
+
+def read_only(array: Array) -> Array:
+    view = array.view()
+    view.flags.writeable = False
+    return view
+
+
+def row_chunks(array: Array, values: int = 1 << 18) -> Iterator[slice]:
+    """Slices of rows that hold about `values` values each. An array in a file leaves memory again after each."""
+    step = max(1, values * len(array) // max(array.size, 1))
+    base: object = array
+    while isinstance(base, np.ndarray):
+        base = base.base
+    for start in range(0, len(array), step):
+        yield slice(start, min(start + step, len(array)))
+        if isinstance(base, mmap.mmap):
+            base.madvise(mmap.MADV_DONTNEED)

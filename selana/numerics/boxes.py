@@ -1,0 +1,23 @@
+"""Box vectors from lengths and angles, and back."""
+
+import numpy as np
+
+from selana.numerics.arrays import Array
+
+
+def box_from_lengths(lengths: Array, angles: Array) -> Array:
+    """Lower-triangular box vectors from edges and the angles alpha, beta and gamma in degrees."""
+    a, b, c = lengths
+    with np.errstate(all="ignore"):
+        cos_alpha, cos_beta, cos_gamma = np.where((angles == 90) | (angles == 0), 0, np.cos(np.radians(angles)))
+        sin_gamma = np.sqrt(1 - cos_gamma**2)
+        x, y = c * cos_beta, c * (cos_alpha - cos_beta * cos_gamma) / sin_gamma
+        return np.array([[a, 0, 0], [b * cos_gamma, b * sin_gamma, 0], [x, y, np.sqrt(c * c - x * x - y * y)]])
+
+
+def lengths_and_angles(box: Array) -> tuple[Array, Array]:
+    vectors = box.astype(float)
+    lengths = np.linalg.norm(vectors, axis=1)
+    first, second = [1, 0, 0], [2, 2, 1]
+    cosines = (vectors[first] * vectors[second]).sum(axis=1) / np.maximum(lengths[first] * lengths[second], 1e-300)
+    return lengths, np.degrees(np.arccos(cosines.clip(-1, 1)))

@@ -1,0 +1,164 @@
+"""Periodic cells, and the true nearest image in any of them."""
+
+from functools import cached_property
+
+import numpy as np
+
+from selana.numerics.arrays import Array
+from selana.numerics.jit import inlined, kernel
+
+# The rows of a frame's lattice table.
+BASIS = 0  # three shortest vectors that span the lattice; zero where it is not periodic
+DUAL = 3  # their reciprocal vectors
+LIMITS = 6  # the squared length below which a vector is its own nearest image; the number of shifts
+REACH = 7  # how far a nearest image can lie along x, y and z
+SHIFTS = 8  # up to 13 lattice vectors that can shorten a vector after rounding
+ROWS = 21
+
+
+class Cell:
+    """The periodicity of some frames: box vectors of shape (frames, 3, 3), with a row of zeros for an open axis."""
+
+    def __init__(self, vectors: Array) -> None:
+        self.vectors = np.ascontiguousarray(vectors, np.float32).reshape(-1, 3, 3)
+
+    @classmethod
+    def open(cls, frames: int) -> "Cell":
+        return cls(np.zeros((frames, 3, 3), np.float32))
+
+    def __len__(self) -> int:
+        return len(self.vectors)
+
+    def __getitem__(self, frame: int) -> "Cell":
+        one = Cell(self.vectors[frame])
+        one.lattice = self.lattice[frame][None]
+        return one
+
+    @cached_property
+    def lattice(self) -> Array:
+        tables = np.zeros((len(self), ROWS, 3))
+        _fill_tables(self.vectors, tables)
+        return tables
+
+    @property
+    def safe_radius(self) -> Array:
+        """Half the shortest lattice vector: within it, no point has two images."""
+        return np.asarray(np.sqrt(self.lattice[:, LIMITS, 0]))
+
+    def nearest_image(self, vectors: Array) -> Array:
+        """The shortest periodic equivalent of each vector in an array of shape (frames, ..., 3)."""
+        return self._shortened(np.array(vectors, np.float32, order="C"))
+
+    def displacement(self, start: Array, end: Array) -> Array:
+        """The shortest vectors from `start` to `end`, which broadcast to (frames, ..., 3)."""
+        return self._shortened(np.subtract(end, start, dtype=np.float32, order="C"))
+
+    def _shortened(self, vectors: Array) -> Array:
+        if len(vectors) != len(self) or vectors.shape[-1] != 3:
+            raise ValueError(f"expected an array of shape ({len(self)}, ..., 3), not {vectors.shape}")
+        if vectors.size:
+            _shorten(self.lattice, vectors.reshape(len(self), -1, 3))
+        return vectors
+
+
+@inlined
+def _dot(table: Array, row: int, x: float, y: float, z: float) -> float:
+    return float(table[row, 0] * x + table[row, 1] * y + table[row, 2] * z)
+
+
+@inlined
+def _plus(table: Array, row: int, times: float, x: float, y: float, z: float) -> tuple[float, float, float]:
+    return x + times * table[row, 0], y + times * table[row, 1], z + times * table[row, 2]
+
+
+@kernel
+def image_of(table: Array, x: float, y: float, z: float) -> tuple[float, float, float]:
+    """The nearest image of one vector. Callers skip it for vectors within the safe radius."""
+    for axis in range(3):
+        x, y, z = _plus(table, BASIS + axis, -np.rint(_dot(table, DUAL + axis, x, y, z)), x, y, z)
+    best, gain, sign = BASIS, 0.0, 0.0
+    for row in range(SHIFTS, SHIFTS + int(table[LIMITS, 1])):
+        along = _dot(table, row, x, y, z)
+        saved = 2 * abs(along) - _dot(table, row, table[row, 0], table[row, 1], table[row, 2])
+        if saved > gain:
+            best, gain, sign = row, saved, -1.0 if along > 0 else 1.0
+    return _plus(table, best, sign, x, y, z)
+
+
+@kernel
+def _shorten(tables: Array, vectors: Array) -> None:
+    for frame in range(len(vectors)):
+        table, rows = tables[frame], vectors[frame]
+        safe = table[LIMITS, 0]
+        for i in range(len(rows)):
+            x, y, z = rows[i, 0], rows[i, 1], rows[i, 2]
+            if x * x + y * y + z * z > safe:
+                rows[i, 0], rows[i, 1], rows[i, 2] = image_of(table, float(x), float(y), float(z))
+
+
+@inlined
+def _product(table: Array, i: int, j: int) -> float:
+    return _dot(table, i, table[j, 0], table[j, 1], table[j, 2])
+
+
+@kernel
+def _reduce_basis(table: Array) -> None:
+    """Minkowski's reduction: shorten each vector by the other two until none can be."""
+    for _ in range(200):
+        changed = False
+        for i in range(3):
+            j, k = (i + 1) % 3, (i + 2) % 3
+            along_j = np.rint(_product(table, i, j) / max(_product(table, j, j), 1e-300))
+            along_k = np.rint(_product(table, i, k) / max(_product(table, k, k), 1e-300))
+            for m, n in ((along_j, 0.0), (0.0, along_k), (1.0, 1.0), (1.0, -1.0), (-1.0, 1.0), (-1.0, -1.0)):
+                x, y, z = _plus(table, j, -m, table[i, 0], table[i, 1], table[i, 2])
+                x, y, z = _plus(table, k, -n, x, y, z)
+                if x * x + y * y + z * z < _product(table, i, i) * (1 - 1e-9):
+                    table[i, 0], table[i, 1], table[i, 2] = x, y, z
+                    changed = True
+        if not changed:
+            return
+
+
+@kernel
+def _fill_dual(table: Array) -> None:
+    """Invert the basis, with unit vectors standing in for its open axes."""
+    spare = SHIFTS  # not in use yet
+    for i in range(3):
+        for d in range(3):
+            table[spare + i, d] = table[i, d] if _product(table, i, i) > 0 else float(i == d)
+    for i in range(3):
+        j, k = spare + (i + 1) % 3, spare + (i + 2) % 3
+        for d in range(3):
+            e, f = (d + 1) % 3, (d + 2) % 3
+            table[DUAL + i, d] = table[j, e] * table[k, f] - table[j, f] * table[k, e]
+        volume = _product(table, DUAL + i, spare + i)
+        for d in range(3):
+            table[DUAL + i, d] *= 1 / volume if volume != 0 and _product(table, i, i) > 0 else 0.0
+
+
+@kernel
+def _fill_tables(boxes: Array, tables: Array) -> None:
+    for frame in range(len(boxes)):
+        table = tables[frame]
+        for i in range(3):
+            for d in range(3):
+                table[i, d] = boxes[frame, i, d]
+        _reduce_basis(table)
+        _fill_dual(table)
+        table[LIMITS, 0] = np.inf
+        for i in range(3):
+            square = _product(table, i, i)
+            if square > 0:
+                table[LIMITS, 0] = min(table[LIMITS, 0], square / 4)
+            for d in range(3):
+                table[REACH, d] += square / 2 * abs(table[DUAL + i, d])
+        count = 0
+        for code in range(14, 27):  # half of the 26 neighbours; the others are their negatives
+            row = SHIFTS + count
+            x, y, z = _plus(table, 0, float(code // 9 - 1), 0.0, 0.0, 0.0)
+            x, y, z = _plus(table, 1, float(code // 3 % 3 - 1), x, y, z)
+            table[row, 0], table[row, 1], table[row, 2] = _plus(table, 2, float(code % 3 - 1), x, y, z)
+            corner = abs(_product(table, row, 0)) + abs(_product(table, row, 1)) + abs(_product(table, row, 2))
+            count += corner > _product(table, row, row) * (1 + 1e-9)
+        table[LIMITS, 1] = count

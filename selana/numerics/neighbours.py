@@ -1,0 +1,168 @@
+"""Neighbour queries. Points have the shape (frames, n, 3), and masks (frames, n)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from selana.numerics.arrays import Array
+from selana.numerics.cell import Cell
+from selana.numerics.extremes import PairRows
+from selana.numerics.grid import FAR, MAX_SPANS, build_grid, find_spans, is_point, least_square, square_to, wrapped
+from selana.numerics.jit import kernel
+
+FIRST_RADIUS = 0.45  # nm; in a liquid, most nearest neighbours are closer
+
+
+class Pairs(NamedTuple):
+    """Pairs of points, in order of `first`."""
+
+    first: Array
+    second: Array
+    distance: Array
+
+
+class Search(NamedTuple):
+    """The arguments of a search in the form that the grid's kernels take."""
+
+    boxes: Array
+    tables: Array
+    points: Array
+    active: Array
+    reference: Array
+    present: Array
+
+
+def prepare_search(
+    cell: Cell, points: Array, reference: Array, active: Array | None = None, present: Array | None = None
+) -> Search:
+    points, reference = np.asarray(points), np.asarray(reference)
+    for xyz in (points, reference):
+        if xyz.ndim != 3 or xyz.shape[::2] != (len(cell), 3):
+            raise ValueError(f"expected positions of shape ({len(cell)}, n, 3), not {xyz.shape}")
+    boxes = cell.vectors
+    if boxes[:, 0, 1:].any() or boxes[:, 1, 2].any() or boxes.diagonal(axis1=1, axis2=2).min() < 0:
+        rotation, upper = np.linalg.qr(boxes.swapaxes(1, 2).astype(float))  # the grid needs GROMACS's orientation
+        signs = np.where(upper.diagonal(axis1=1, axis2=2) < 0, -1, 1)[:, None]
+        cell = Cell(upper.swapaxes(1, 2) * signs)
+        points, reference = points @ (rotation * signs), reference @ (rotation * signs)
+    return Search(cell.vectors, cell.lattice, *_masked(points, active), *_masked(reference, present))
+
+
+def _masked(points: Array, mask: Array | None) -> tuple[Array, Array]:
+    full = np.ones(points.shape[:2], bool)
+    points = np.ascontiguousarray(points, np.float32).view()
+    points.flags.writeable = False  # one type, so one compilation
+    return points, full if mask is None else np.logical_and(full, mask, out=full)
+
+
+def within(
+    cell: Cell, points: Array, reference: Array, cutoff: float, active: Array | None = None, present: Array | None = None
+) -> Array:
+    """Which of the `active` points lie within `cutoff` of a `present` reference point."""
+    search = prepare_search(cell, points, reference, active, present)
+    squares = np.full(search.active.shape, np.inf, np.float32)
+    _least_squares(*search, min(float(cutoff), FAR), True, squares)
+    return np.asarray(squares < np.inf)
+
+
+def nearest(
+    cell: Cell,
+    points: Array,
+    reference: Array,
+    cutoff: float = np.inf,
+    active: Array | None = None,
+    present: Array | None = None,
+) -> Array:
+    """The distance from each `active` point to the nearest `present` reference point; inf beyond `cutoff`."""
+    search = prepare_search(cell, points, reference, active, present)
+    squares = np.full(search.active.shape, np.inf, np.float32)
+    radius, limit = FIRST_RADIUS, min(float(cutoff), FAR)
+    while _least_squares(*search, min(radius, limit), False, squares) and radius < limit:
+        radius *= 2
+    return np.asarray(np.sqrt(squares))
+
+
+@kernel
+def _least_squares(
+    boxes: Array,
+    tables: Array,
+    points: Array,
+    active: Array,
+    reference: Array,
+    present: Array,
+    cutoff: float,
+    any_will_do: bool,
+    squares: Array,
+) -> int:
+    """Settle the active points that have a neighbour within `cutoff`, and count those left."""
+    spans, left = np.empty((MAX_SPANS + 1, 2), np.uint32), 0
+    limit = np.float32(cutoff) * np.float32(cutoff)
+    for frame in range(len(points)):
+        if not active[frame].any():
+            continue
+        grid = build_grid(reference[frame], present[frame], boxes[frame], tables[frame], cutoff)
+        for i in range(points.shape[1] if len(grid.x) else 0):
+            x, y, z = points[frame, i, 0], points[frame, i, 1], points[frame, i, 2]
+            if not (active[frame, i] and is_point(x, y, z)):
+                continue
+            x, y, z = wrapped(grid.brick, x, y, z)
+            least = np.float32(1e30)
+            for span in range(find_spans(grid, x, y, z, spans)):
+                least = least_square(grid, spans[span, 0], spans[span, 1], x, y, z, least)  # type: ignore[arg-type,assignment]
+                if any_will_do and least <= limit:
+                    break
+            if least <= limit:
+                squares[frame, i], active[frame, i] = least, False
+            else:
+                left += 1
+    return left
+
+
+def pairs(cell: Cell, first: Array, second: Array, cutoff: float) -> Pairs:
+    """All pairs within `cutoff` in one frame, each at its nearest image. Points have the shape (n, 3)."""
+    if cutoff >= cell.safe_radius[0] * 0.9999:  # the grid would find a pair in more than one image
+        return _pairs_of_all(cell, first, second, cutoff)
+    search = prepare_search(cell, np.asarray(first)[None], np.asarray(second)[None])
+    room = 32 * len(first) + 1024
+    while True:
+        found = Pairs(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
+        count = _list_pairs(*(array[0] for array in search), min(float(cutoff), FAR), *found)
+        if count < room:
+            return Pairs(found.first[:count], found.second[:count], np.sqrt(found.distance[:count]))
+        room = count + 1
+
+
+def _pairs_of_all(cell: Cell, first: Array, second: Array, cutoff: float) -> Pairs:
+    parts = [(np.empty(0, np.int32), np.empty(0, np.int32), np.empty(0, np.float32))]
+    for offset, squares in PairRows(cell, first, second):
+        i, j = np.nonzero(squares <= np.float32(min(cutoff, FAR)) ** 2)
+        parts.append(((i + offset).astype(np.int32), j.astype(np.int32), np.sqrt(squares[i, j])))
+    return Pairs(*(np.concatenate(column) for column in zip(*parts, strict=True)))
+
+
+@kernel
+def _list_pairs(
+    box: Array,
+    table: Array,
+    points: Array,
+    active: Array,
+    reference: Array,
+    present: Array,
+    cutoff: float,
+    first: Array,
+    second: Array,
+    squares: Array,
+) -> int:
+    """Count the pairs, and store as many as there is room for."""
+    grid = build_grid(reference, present, box, table, cutoff)
+    spans, count, last = np.empty((MAX_SPANS + 1, 2), np.uint32), np.uint64(0), np.uint64(len(first) - 1)
+    for i in range(len(points)):
+        if not (active[i] and is_point(points[i, 0], points[i, 1], points[i, 2])):
+            continue
+        x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
+        for span in range(find_spans(grid, x, y, z, spans)):
+            for image in range(np.uint64(spans[span, 0]), np.uint64(spans[span, 1])):
+                square, slot = square_to(grid, image, x, y, z), min(count, last)
+                first[slot], second[slot], squares[slot] = i, grid.source[image], square
+                count += np.uint64(square <= grid.cutoff * grid.cutoff)  # storing every candidate avoids a branch
+    return int(count)

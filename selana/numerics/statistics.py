@@ -1,0 +1,114 @@
+"""Counts and moments of samples, in which NaN marks a value that is absent."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from selana.numerics.arrays import Array
+from selana.numerics.jit import kernel
+
+
+def _samples(values: Array) -> Array:
+    samples = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else float).view()
+    samples.flags.writeable = False  # one type, so one compilation
+    return samples
+
+
+@dataclass(frozen=True)
+class Spread:
+    """The count, mean and sum of squared deviations of some samples. Adding two pools their samples."""
+
+    count: Array
+    mean: Array
+    squares: Array
+
+    @classmethod
+    def of(cls, values: Array) -> "Spread":
+        """Over the first axis."""
+        sums = np.zeros((3, int(np.prod(values.shape[1:]))))
+        _sum_columns(_samples(values).reshape(len(values), sums.shape[1]), sums[0], sums[1], sums[2])
+        return cls(*(row.reshape(values.shape[1:]) for row in sums))
+
+    def __add__(self, other: "Spread") -> "Spread":
+        count, gap = self.count + other.count, other.mean - self.mean
+        share = other.count / np.maximum(count, 1)
+        return Spread(count, self.mean + gap * share, self.squares + other.squares + gap * gap * self.count * share)
+
+    def pooled(self) -> "Spread":
+        """All the columns as one."""
+        count = self.count.sum()
+        mean = (self.count * self.mean).sum() / max(count, 1)
+        return Spread(count, mean, (self.squares + self.count * (self.mean - mean) ** 2).sum())
+
+    @property
+    def variance(self) -> Array:
+        """Divided by the count, as in GROMACS."""
+        return np.asarray(self.squares / np.maximum(self.count, 1))
+
+    @property
+    def deviation(self) -> Array:
+        return np.asarray(np.sqrt(self.variance))
+
+
+@kernel
+def _sum_columns(values: Array, count: Array, mean: Array, squares: Array) -> None:
+    for row in range(len(values)):
+        for i in range(len(mean)):
+            present = values[row, i] == values[row, i]
+            count[i] += 1.0 if present else 0.0
+            mean[i] += values[row, i] if present else 0.0
+    for i in range(len(mean)):
+        mean[i] /= max(count[i], 1.0)
+    for row in range(len(values)):
+        for i in range(len(mean)):
+            gap = values[row, i] - mean[i]
+            squares[i] += gap * gap if gap == gap else 0.0
+
+
+def row_means(values: Array) -> Array:
+    """The mean of each row's present values; NaN for a row without any."""
+    rows = values.reshape(len(values), -1)
+    present = ~np.isnan(rows)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(np.where(present, rows, 0).sum(axis=1, dtype=float) / present.sum(axis=1))
+
+
+def bin_counts(values: Array, low: float, width: float, bins: int) -> Array:
+    """Counts in `bins` bins from `low`, between a first entry for the values below and a last for those above."""
+    samples, counts = _samples(values).reshape(-1), np.zeros(bins + 2, np.int64)
+    real = samples.dtype.type  # in the values' own precision, ties on the XTC grid fall as they do in GROMACS
+    _count(samples, real(low), real(1 / float(real(width))), counts)
+    return counts
+
+
+@kernel
+def _count(values: Array, low: float, density: float, counts: Array) -> None:
+    above = len(counts) - 2
+    for i in range(len(values)):
+        place = (values[i] - low) * density
+        if place >= 0:
+            counts[np.uint64(int(min(place, above)) + 1)] += 1
+        elif place < 0:
+            counts[0] += 1
+
+
+def stretch_counts(present: Array, running: Array) -> Array:
+    """How many unbroken stretches of each length end within these frames.
+
+    `running` holds the length of each column's current stretch, and is brought up to date.
+    """
+    counts = np.zeros(int(running.max(initial=0)) + len(present) + 1, np.int64)
+    _end_stretches(np.array(present, bool).reshape(len(present), len(running)), running, counts)
+    counts[0] = 0
+    return counts
+
+
+@kernel
+def _end_stretches(present: Array, running: Array, counts: Array) -> None:
+    for frame in range(len(present)):
+        for i in range(len(running)):
+            if present[frame, i]:
+                running[i] += 1
+            elif running[i]:
+                counts[running[i]] += 1
+                running[i] = 0

@@ -1,0 +1,176 @@
+"""The one table of keywords. It feeds the parser, the compiler, the help and the completion."""
+
+import functools
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from selana.errors import warn
+from selana.model.selection import Field
+from selana.model.topology import Topology
+from selana.numerics.arrays import Array
+
+POSITION_TYPES = (
+    "atom",
+    *(f"{part}{unit}_{centre}" for part in ("", "whole_", "part_", "dyn_") for unit in ("res", "mol") for centre in ("com", "cog")),
+)  # fmt: skip
+
+
+@dataclass(frozen=True)
+class Keyword:
+    """A word of the language. A plugin offers one, or a list, through the entry-point group `selana.keywords`.
+
+    A keyword of the kind "integer", "real" or "text" gives a value for each atom: either `of_atoms(topology)`, or
+    `of_vectors(array)` of the (frames, n, 3) positions, velocities or forces. A "function" maps numbers to numbers
+    with `of_numbers`. A "form" has syntax of its own in the grammar.
+    """
+
+    name: str
+    kind: Literal["integer", "real", "text", "function", "form"]
+    summary: str
+    example: str = ""
+    aliases: tuple[str, ...] = ()
+    of_atoms: Callable[[Topology], Array] | None = None
+    of_vectors: Callable[[Array], Array] | None = None
+    of_numbers: Callable[[Array], Array] | None = None
+    vectors: Field = "positions"
+    syntax: str = ""
+    details: str = ""
+    reserved: bool = False  # GROMACS's own words are; the others still serve as names, groups and variables
+
+
+def _masses(topology: Topology) -> Array:
+    return topology.masses_of(np.arange(topology.n_atoms))
+
+
+def _gromacs() -> Iterator[Keyword]:
+    word = functools.partial(Keyword, reserved=True)
+    yield word("atomnr", "integer", "The atom's place in the system, from 1", "atomnr 1 to 5 9",
+               of_atoms=lambda top: np.arange(1, top.n_atoms + 1))  # fmt: skip
+    yield word("resnr", "integer", "The residue's number in the file", "resnr 1 to 5", ("resid",),
+               of_atoms=lambda top: top.resnrs,
+               details="Chains often repeat these numbers. `resindex` never does.")  # fmt: skip
+    yield word("resindex", "integer", "The residue's place in the system, from 1", "resindex 18", ("residue",),
+               of_atoms=lambda top: top.resindex + 1)  # fmt: skip
+    yield word("molindex", "integer", "The molecule's place in the system, from 1", "mol 2", ("mol", "molecule"),
+               of_atoms=lambda top: top.molindex + 1, details="It needs a topology with bonds, such as a .tpr.")  # fmt: skip
+    yield word("mass", "real", "The mass in u", "mass > 20", of_atoms=_masses)
+    yield word("charge", "real", "The charge in e", "charge -1 to -0.7", of_atoms=lambda top: top.charges)
+    yield word("occupancy", "real", "The occupancy in a PDB file", "occupancy 0.5 to 1",
+               of_atoms=lambda top: top.occupancies)  # fmt: skip
+    yield word("betafactor", "real", "The B-factor in a PDB file", "beta < 30", ("beta",),
+               of_atoms=lambda top: top.bfactors)  # fmt: skip
+    for axis, name in enumerate("xyz"):
+        yield word(name, "real", f"The {name} coordinate in nm", f"name OW and {name} < {name} of com of protein",
+                   of_vectors=functools.partial(_component, axis), syntax=f"{name} [of POSITION]")  # fmt: skip
+    yield word("atomname", "text", "The atom's name", 'name CA "H*"', ("name",), of_atoms=lambda top: top.names)
+    yield word("pdbatomname", "text", "The atom's name; the same as `name`, since names are never changed",
+               "pdbname CA", ("pdbname",), of_atoms=lambda top: top.names)  # fmt: skip
+    yield word("atomtype", "text", "The force field's type of the atom", "type opls_135", ("type",),
+               of_atoms=lambda top: top.types)  # fmt: skip
+    yield word("resname", "text", "The residue's name", "resname TRP TYR", of_atoms=lambda top: top.resnames)
+    yield word("chain", "text", "The chain's identifier in a PDB file", "chain A", of_atoms=lambda top: top.chains,
+               details="It is blank in a .tpr and a .gro. With a .tpr, use `mol`.")  # fmt: skip
+    yield word("insertcode", "text", "The residue's insertion code", "not insertcode A",
+               of_atoms=lambda top: top.insertcodes)  # fmt: skip
+    yield word("altloc", "text", "The alternate location in a PDB file", "not altloc B", of_atoms=lambda top: top.altlocs)
+
+    form = functools.partial(Keyword, kind="form", reserved=True)
+    yield form("all", summary="Every atom", example="all")
+    yield form("none", summary="No atom", example="none or atomnr 1")
+    yield form("group", summary="An index group", example='group "C-alpha"', syntax="group NUMBER | group NAME",
+               details="Numbers start at 0. A name matches whole, else as the start of a group's name, else anywhere "
+               "in it; case, - and _ do not count.")  # fmt: skip
+    yield form("within", summary="Atoms near some positions", example="name OW and within 0.35 of resname NA",
+               syntax="within DISTANCE of POSITIONS",
+               details="`of` takes all that follows: `within 1 of A and B` is `within 1 of (A and B)`.")  # fmt: skip
+    yield form("distance", summary="The distance to one position", example="distance from com of protein < 1",
+               aliases=("dist",), syntax="distance from POSITION [cutoff DISTANCE]",
+               details="Distances beyond the cut-off count as the cut-off.")  # fmt: skip
+    yield form("mindistance", summary="The distance to the nearest of some positions", aliases=("mindist",),
+               example="name OW and mindistance from protein cutoff 0.6 > 0.5",
+               syntax="mindistance from POSITIONS [cutoff DISTANCE]",
+               details="Distances beyond the cut-off count as the cut-off, which saves time.")  # fmt: skip
+    yield form("insolidangle", summary="Atoms in cones that share a tip",
+               example="name OW and insolidangle center com of protein span resname NA cutoff 15",
+               syntax="insolidangle center POSITION span POSITIONS [cutoff DEGREES]",
+               details="A cone runs from the centre through each spanning position. The cut-off, 5 degrees by default, "
+               "is the angle between its axis and its side.")  # fmt: skip
+    yield form("same", summary="Atoms that share a value with others",
+               example="same residue as within 0.3 of resname NA", syntax="same KEYWORD as ATOMS",
+               details="The keyword must give integers or text.")  # fmt: skip
+    pbc = "With `pbc`, each atom counts in its image nearest to the centre."
+    yield form("com", summary="The centre of mass", example="com of resname TRP", syntax="com of ATOMS [pbc]", details=pbc)
+    yield form("cog", summary="The centre of geometry", example="cog of protein pbc", syntax="cog of ATOMS [pbc]", details=pbc)
+    yield form("plus", summary="Positions after positions", example="com of resname TYR plus com of resname TRP",
+               syntax="POSITIONS plus POSITIONS")  # fmt: skip
+    yield form("merge", summary="Positions in turn with positions", example="name CA merge name C and protein",
+               syntax="POSITIONS merge POSITIONS [stride N]",
+               details="It takes N from the left for each one from the right. N defaults to the ratio of their sizes.")  # fmt: skip
+    yield form("permute", summary="Positions reordered in blocks", example="name OA HO permute 2 1",
+               syntax="POSITIONS permute P1 ... PN",
+               details="Each number is a destination: `permute 2 3 1` turns a b c into c a b.")  # fmt: skip
+
+
+def _component(axis: int, vectors: Array) -> Array:
+    return vectors[..., axis]
+
+
+def _additions() -> Iterator[Keyword]:
+    yield Keyword("element", "text", "The chemical element, from the file or else from the names", "element S Cl",
+                  of_atoms=lambda top: top.elements)  # fmt: skip
+    yield Keyword("index", "integer", "The atom's place in the system, from 0 as in VMD", "index 0 to 4",
+                  of_atoms=lambda top: np.arange(top.n_atoms))  # fmt: skip
+    yield Keyword("serial", "integer", "The atom's place in the system, from 1 as in VMD", "serial 1 to 5",
+                  of_atoms=lambda top: np.arange(1, top.n_atoms + 1))  # fmt: skip
+    yield Keyword("segname", "text", "The segment in a PDB or PSF file", "not segname WAT", ("segid",),
+                  of_atoms=lambda top: top.segnames)  # fmt: skip
+    for axis, name in enumerate("xyz"):
+        yield Keyword(f"v{name}", "real", f"The velocity along {name} in nm/ps", f"name OW and v{name} > 0",
+                      of_vectors=functools.partial(_component, axis), vectors="velocities",
+                      syntax=f"v{name} [of POSITION]")  # fmt: skip
+    yield Keyword("abs", "function", "The absolute value", "abs(z - 1.5) < 0.2", of_numbers=np.abs)
+    yield Keyword("sqrt", "function", "The square root", "sqrt(sqr(x) + sqr(y)) < 2", of_numbers=np.sqrt)
+    yield Keyword("sqr", "function", "The square", "sqr(x - 2) + sqr(y - 2) < 1", of_numbers=np.square)
+    yield Keyword("exwithin", "form", "Atoms near some positions, but not those positions' own atoms",
+                  "exwithin 0.3 of resname NA", syntax="exwithin DISTANCE of POSITIONS")  # fmt: skip
+    yield Keyword("bonded", "form", "Atoms with a bond to others", "hydrogen and bonded to element N",
+                  syntax="bonded to ATOMS", details="It needs a topology with bonds, such as a .tpr.")  # fmt: skip
+    yield Keyword("nearest", "form", "The few atoms that are nearest to some positions",
+                  "nearest 6 of (name OW) to com of resname TRP", syntax="nearest N of (ATOMS) to POSITIONS",
+                  details="After a position type, as in `res_com nearest`, it picks N residues or molecules.")  # fmt: skip
+
+
+def _by_name(keywords: list[Keyword]) -> dict[str, Keyword]:
+    return {name: keyword for keyword in keywords for name in (keyword.name, *keyword.aliases)}
+
+
+BUILT_IN_KEYWORDS = _by_name([*_gromacs(), *_additions()])
+
+
+@functools.cache
+def all_keywords() -> dict[str, Keyword]:
+    """The built-in keywords and those of plugins. Finding the plugins is slow, so it waits for an unknown word."""
+    from importlib.metadata import entry_points
+
+    added: list[Keyword] = []
+    for entry in entry_points(group="selana.keywords"):
+        try:
+            offered = entry.load()
+            added += [_checked(keyword) for keyword in (offered if isinstance(offered, list | tuple) else [offered])]
+        except Exception as error:
+            warn(f"The keyword plugin '{entry.name}' ({entry.value}) is broken and was left out: {error!r}")
+    return BUILT_IN_KEYWORDS | _by_name(added)
+
+
+def _checked(keyword: Keyword) -> Keyword:
+    computes = {"function": keyword.of_numbers, "real": keyword.of_atoms or keyword.of_vectors, "form": None}
+    if keyword.reserved or not computes.get(keyword.kind, keyword.of_atoms):
+        raise ValueError(f"'{keyword.name}' has no function that suits the kind '{keyword.kind}'")
+    for name in (keyword.name, *keyword.aliases):
+        if name in BUILT_IN_KEYWORDS or name in POSITION_TYPES or not re.fullmatch(r"[A-Za-z]\w*", name):
+            raise ValueError(f"the name '{name}' is taken, or is no word")
+    return keyword
