@@ -1,3 +1,80 @@
-"""Analysis of molecular dynamics trajectories, with GROMACS's selections, flags and numbers."""
+"""Analysis of molecular dynamics trajectories, with GROMACS's selections, flags and numbers.
 
-__version__ = "0.1.0"
+The names in `__all__`, the tools in `selana.tools` and the functions of `selana.numerics` are the public interface.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from selana.resources import VERSION as __version__
+
+if TYPE_CHECKING:
+    from selana.errors import SelanaError, SelanaWarning, counted, note, warn
+    from selana.formats.xpm import Level
+    from selana.framework.accumulators import Histogram, Maximum, Minimum, Moments, Sum
+    from selana.framework.collectors import Averages, Collector, Lifetimes, Lists, Samples, Series
+    from selana.framework.job import Results
+    from selana.framework.loading import example, load
+    from selana.framework.options import option
+    from selana.framework.outputs import Output
+    from selana.framework.questions import Questions
+    from selana.framework.runner import PartialResults, run
+    from selana.framework.system import System
+    from selana.framework.tool import Findings, Measurements, Tool, TrajectoryAnalysisModule
+    from selana.model.frame import Block, Frame
+    from selana.model.groups import Group
+    from selana.model.selection import Selection
+    from selana.model.topology import Topology
+    from selana.numerics.arrays import Array
+    from selana.results.base import Result, Style
+    from selana.results.listings import IndexGroups, NumberLists, Records, Several, Text
+    from selana.results.matrix import Matrix
+    from selana.results.structure import Structure
+    from selana.results.table import Table, Tables
+    from selana.selection.keywords import Keyword
+
+# Each name is imported when it is first used, so that `selana -h` need not wait for NumPy.
+_HOMES = {
+    "errors": "SelanaError SelanaWarning counted note warn",
+    "formats.xpm": "Level",
+    "framework.accumulators": "Histogram Maximum Minimum Moments Sum",
+    "framework.collectors": "Averages Collector Lifetimes Lists Samples Series",
+    "framework.job": "Results",
+    "framework.loading": "example load",
+    "framework.options": "option",
+    "framework.outputs": "Output",
+    "framework.questions": "Questions",
+    "framework.runner": "PartialResults run",
+    "framework.system": "System",
+    "framework.tool": "Findings Measurements Tool TrajectoryAnalysisModule",
+    "model.frame": "Block Frame",
+    "model.groups": "Group",
+    "model.selection": "Selection",
+    "model.topology": "Topology",
+    "numerics.arrays": "Array",
+    "results.base": "Result Style",
+    "results.listings": "IndexGroups NumberLists Records Several Text",
+    "results.matrix": "Matrix",
+    "results.structure": "Structure",
+    "results.table": "Table Tables",
+    "selection.keywords": "Keyword",
+}
+
+__all__ = [
+    "Array", "Averages", "Block", "Collector", "Findings", "Frame", "Group", "Histogram", "IndexGroups", "Keyword",
+    "Level", "Lifetimes", "Lists", "Matrix", "Maximum", "Measurements", "Minimum", "Moments", "NumberLists", "Output",
+    "PartialResults", "Questions", "Records", "Result", "Results", "Samples", "SelanaError", "SelanaWarning",
+    "Selection", "Series", "Several", "Structure", "Style", "Sum", "System", "Table", "Tables", "Text", "Tool",
+    "Topology", "TrajectoryAnalysisModule", "__version__", "counted", "example", "load", "note", "option", "run", "warn",
+]  # fmt: skip
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names.split():
+                return getattr(import_module(f"selana.{module}"), name)
+        raise AttributeError(f"module 'selana' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return __all__

@@ -1,11 +1,13 @@
 """How selana speaks to its user: errors, warnings and notes."""
 
-import difflib
+import contextlib
 import logging
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 
 log = logging.getLogger("selana")
+_held: ContextVar[list[str] | None] = ContextVar("held", default=None)
 
 
 class SelanaError(Exception):
@@ -17,7 +19,20 @@ class SelanaWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, SelanaWarning, stacklevel=2)
+    if (held := _held.get()) is None:
+        warnings.warn(message, SelanaWarning, stacklevel=2)
+    else:
+        held.append(message)
+
+
+@contextlib.contextmanager
+def held_warnings() -> Iterator[list[str]]:
+    """Collect this thread's warnings in place of showing them."""
+    token = _held.set(held := list[str]())
+    try:
+        yield held
+    finally:
+        _held.reset(token)
 
 
 def note(message: str) -> None:
@@ -27,6 +42,8 @@ def note(message: str) -> None:
 
 def closest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that `word` most likely is a slip for."""
+    import difflib
+
     folded = {choice.lower(): choice for choice in choices}
     found = difflib.get_close_matches(word[:80].lower(), folded, n=1, cutoff=0.65)
     return folded[found[0]] if found else None

@@ -77,7 +77,8 @@ class Block:
     def coverage(self, selection: Selection) -> Array:
         """The share of all directions that the selection's `insolidangle` admits; 1 if it has none."""
         self._check(selection)
-        return selection.points.coverage(self) if selection.points.coverage else np.ones(len(self))
+        covered = selection.points.coverage
+        return self.once(covered, lambda: covered(self)) if covered else np.ones(len(self))
 
     @property
     def volumes(self) -> Array:
@@ -161,6 +162,9 @@ class Frame:
     def present(self, selection: Selection) -> Array:
         """For each position that the selection can hold, whether this frame selects it."""
         return np.asarray(self.block.present(selection)[self.row])
+
+    def coverage(self, selection: Selection) -> float:
+        return float(self.block.coverage(selection)[self.row])
 
     def chosen(self, selection: Selection) -> Array:
         """The selected positions as indices, for use with `selection.masses`, `selection.ids` and the like."""

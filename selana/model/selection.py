@@ -113,6 +113,12 @@ class Selection:
             return [label(atom) for atom in self.first_atoms]
         return [self.name] if len(self) == 1 else [f"position {i + 1}" for i in range(len(self))]
 
+    def set_labels(self, size: int) -> list[str]:
+        """A name for each consecutive set of `size` positions."""
+        if len(self) == size:
+            return [self.name]
+        return [" - ".join(self.labels[start : start + size]) for start in range(0, len(self), size)]
+
     def runs(self, by: Literal["residue", "molecule"]) -> Array:
         """Where each residue or molecule starts among the positions, followed by their count."""
         index = self.topology.resindex if by == "residue" else self.topology.molindex

@@ -93,7 +93,7 @@ def _shorten(tables: Array, vectors: Array) -> None:
         for i in range(len(rows)):
             x, y, z = rows[i, 0], rows[i, 1], rows[i, 2]
             if x * x + y * y + z * z > safe:
-                rows[i, 0], rows[i, 1], rows[i, 2] = image_of(table, float(x), float(y), float(z))
+                rows[i, 0], rows[i, 1], rows[i, 2] = image_of(table, np.float64(x), np.float64(y), np.float64(z))
 
 
 @inlined
@@ -126,7 +126,7 @@ def _fill_dual(table: Array) -> None:
     spare = SHIFTS  # not in use yet
     for i in range(3):
         for d in range(3):
-            table[spare + i, d] = table[i, d] if _product(table, i, i) > 0 else float(i == d)
+            table[spare + i, d] = table[i, d] if _product(table, i, i) > 0 else 1.0 * (i == d)
     for i in range(3):
         j, k = spare + (i + 1) % 3, spare + (i + 2) % 3
         for d in range(3):

@@ -111,7 +111,7 @@ def _walk(steps: Array, tables: Array, xyz: Array) -> None:
             atom, parent = steps[step, 0], steps[step, 1]
             x, y, z = rows[atom, 0] - rows[parent, 0], rows[atom, 1] - rows[parent, 1], rows[atom, 2] - rows[parent, 2]
             if x * x + y * y + z * z > safe:
-                nx, ny, nz = image_of(table, float(x), float(y), float(z))
+                nx, ny, nz = image_of(table, np.float64(x), np.float64(y), np.float64(z))
                 rows[atom, 0] += nx - x  # adding the shift leaves an axis without one exactly as it was
                 rows[atom, 1] += ny - y
                 rows[atom, 2] += nz - z

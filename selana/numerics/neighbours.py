@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, owners
 from selana.numerics.cell import Cell
-from selana.numerics.extremes import PairRows
+from selana.numerics.extremes import PairRows, group_extremes
 from selana.numerics.grid import FAR, MAX_SPANS, build_grid, find_spans, is_point, least_square, square_to, wrapped
 from selana.numerics.jit import kernel
 
@@ -116,6 +116,40 @@ def _least_squares(
             else:
                 left += 1
     return left
+
+
+def least_between_runs(
+    cell: Cell, first: Array, first_starts: Array, second: Array, second_starts: Array, cutoff: float = np.inf
+) -> Array:
+    """The least distance between each run of `first` and each of `second`, with the shape (frames, runs, runs).
+
+    NaN points are left out. The result is inf beyond `cutoff`, and NaN for a run without any points.
+    """
+    if len(first_starts) == 2 and (len(second_starts) > 2 or first.shape[1] > second.shape[1]):
+        return least_between_runs(cell, second, second_starts, first, first_starts, cutoff).swapaxes(1, 2)
+    if len(second_starts) == 2:
+        least = _least_of_runs(cell, first, first_starts, second, cutoff)[:, :, None]
+    else:
+        least = np.full((len(cell), len(first_starts) - 1, len(second_starts) - 1), np.inf, np.float32)
+        for frame, matrix in enumerate(least):
+            if cutoff < 0.6 * cell.safe_radius[frame]:
+                i, j, distances = pairs(cell[frame], first[frame], second[frame], cutoff)
+                np.minimum.at(matrix.reshape(-1), owners(first_starts)[i] * matrix.shape[1] + owners(second_starts)[j], distances)
+            else:
+                matrix[:] = group_extremes(cell[frame], first[frame], first_starts, second[frame], second_starts)
+    filled = [np.logical_or.reduceat(~np.isnan(xyz[..., 0]), starts[:-1], axis=1) for xyz, starts in ((first, first_starts), (second, second_starts))]
+    return np.where(filled[0][:, :, None] & filled[1][:, None], np.where(least <= cutoff, least, np.inf), np.float32(np.nan))
+
+
+def _least_of_runs(cell: Cell, points: Array, starts: Array, reference: Array, cutoff: float) -> Array:
+    """Widens the search only for the runs that have found nothing yet."""
+    search = prepare_search(cell, points, reference)
+    squares = np.full(search.active.shape, np.inf, np.float32)
+    radius, limit = FIRST_RADIUS, min(float(cutoff), FAR)
+    while _least_squares(*search, min(radius, limit), False, squares) and radius < limit:
+        search.active[:] &= np.repeat(np.isinf(np.minimum.reduceat(squares, starts[:-1], axis=1)), np.diff(starts), axis=1)
+        radius *= 2
+    return np.asarray(np.sqrt(np.minimum.reduceat(squares, starts[:-1], axis=1)))
 
 
 def pairs(cell: Cell, first: Array, second: Array, cutoff: float) -> Pairs:

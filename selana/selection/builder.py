@@ -62,8 +62,6 @@ class Builder(Transformer_NonRecursive[Token, Any]):
     # Statements
 
     def on_assignment(self, span: Span, name: Token, node: tree.Node) -> tuple[str, tree.Node]:
-        if name in self.variables:
-            raise SelectionError(f"The variable '{name}' is already defined.", self._span(name))
         return str(name), node
 
     def on_named(self, span: Span, name: Token, node: tree.Node) -> tree.Statement:

@@ -61,6 +61,7 @@ class Parser:
 
     is_group: Callable[[str], bool] = lambda name: False  # noqa: E731
     variables: dict[str, tree.Node] = field(default_factory=dict)
+    may_redefine: bool = False  # GROMACS refuses it, but someone at a prompt or in a notebook expects it
 
     def parse(self, text: str, origin: str = "") -> list[tree.Statement]:
         if len(text) > MAX_LENGTH:
@@ -72,6 +73,9 @@ class Parser:
             built = Builder(whole, self.variables).transform(self._tree(self._with_group_names(tokens), whole))
             if isinstance(built, tree.Statement):
                 statements.append(replace(built, text=written))
+            elif built[0] in self.variables and not self.may_redefine:
+                name = replace(whole, end=tokens[0].end_pos or 0)
+                raise SelectionError(f"The variable '{built[0]}' is already defined.", name)
             else:
                 self.variables[built[0]] = built[1]
         return statements

@@ -1,0 +1,3 @@
+from selana.cli.main import start
+
+start()

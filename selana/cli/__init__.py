@@ -1,0 +1,1 @@
+"""The command line: flags, help, the prompt and batch files."""

@@ -1,0 +1,74 @@
+"""The flags that tools share. A tool's own flag of the same name takes the place of one of these."""
+
+import os
+from pathlib import Path
+from typing import Literal
+
+from selana.errors import SelanaError, note
+from selana.formats.registry import STRUCTURES, TRAJECTORIES, with_suffix
+from selana.framework.loading import EXAMPLE, load
+from selana.framework.options import Configurable, option
+from selana.framework.system import System
+from selana.framework.tool import TrajectoryAnalysisModule
+from selana.results.base import TIME_UNITS, Style
+
+
+class Presentation(Configurable):
+    tu: Literal["fs", "ps", "ns", "us", "ms", "s"] = option("Unit of the times in flags and outputs", "ps")
+    xvg: Literal["xmgrace", "xmgr", "none"] = option("Header of .xvg files", "xmgrace")
+    w: bool = option("Show the results in windows")
+    backup: bool = option("Keep a file that would be replaced, as #name.1#", True)
+    quiet: bool = option("Show no notes and no progress")
+    debug: bool = option("Show the traceback of an error")
+    h: bool = option("Show this help", aliases=("help",))
+
+    def style(self, command: str) -> Style:
+        backup = self.backup and os.environ.get("GMX_MAXBACKUP") != "-1"
+        return Style(self.xvg, self.tu, (command,), backup=backup)
+
+
+class Inputs(Configurable):
+    s: Path | None = option("Structure or topology", file="topol.tpr", suffixes=tuple(STRUCTURES))
+    f: list[Path] | None = option("Trajectory; several files are read as one", file="traj.xtc", suffixes=TRAJECTORIES)
+    n: Path | None = option("Index groups, in place of the default ones", file="index.ndx")
+    sf: list[Path] | None = option("Selections from a file", file="selection.dat")
+    example: bool = option("Use the small system that comes with selana")
+    b: float | None = option("Time of the first frame to use", in_time_unit=True)
+    e: float | None = option("Time of the last frame to use", in_time_unit=True)
+    dt: float | None = option("Use only frames at multiples of this time", least=0, in_time_unit=True)
+    timestep: float | None = option("Time between frames, in place of the file's times", above=0, in_time_unit=True)
+    fgroup: str | None = option("The atoms that the trajectory holds, if not the first ones")
+    nt: int = option("Number of threads; 0 uses all cores", 0, least=0)
+    scheduler: str | None = option("Address of a Dask scheduler to run on")
+
+    def load(self, tools: list[TrajectoryAnalysisModule]) -> System:
+        structure, trajectories = self._files(tools)
+        index = self.n or next((path for tool in tools if tool.default_index and (path := Path(tool.default_index)).exists()), None)
+        if index and not self.n:
+            note(f"Using {index} of this folder.")
+        times = {"begin": self.b, "end": self.e, "dt": self.dt, "timestep": self.timestep}
+        return load(structure, trajectories, index=index, fgroup=self.fgroup, **times)
+
+    def _files(self, tools: list[TrajectoryAnalysisModule]) -> tuple[Path | None, list[Path]]:
+        structure, trajectories = self.s, self.f or []
+        if self.example:
+            if structure or trajectories:
+                raise SelanaError("-example brings its own files, so it goes with neither -s nor -f.")
+            return EXAMPLE[0], [EXAMPLE[1]]
+        if (structure or trajectories) and not any(tool.classic for tool in tools):
+            return structure, trajectories
+        beyond_positions = any(set(tool.needs) - {"positions"} or not tool.needs for tool in tools)
+        usual = with_suffix(Path("topol"), tuple(STRUCTURES)), with_suffix(Path("traj"), (".trr",) * beyond_positions + TRAJECTORIES)
+        found = [path for path, given in zip(usual, (structure, trajectories), strict=True) if not given and path.exists()]
+        if not (found or structure or trajectories):
+            raise SelanaError("There is no topol.tpr or traj.xtc here. Name your files with -s and -f, or try -example.")
+        if found:
+            note(f"Using {' and '.join(map(str, found))} of this folder.")
+        return usual[0] if usual[0] in found else structure, [usual[1]] if usual[1] in found else trajectories
+
+
+def in_picoseconds(holder: Configurable, unit: str) -> None:
+    """Convert the times that were typed in the unit of -tu."""
+    for name, declared in holder.options.items():
+        if declared.in_time_unit and holder.given(name):
+            setattr(holder, name, float(f"{getattr(holder, name) * TIME_UNITS[unit]:.15g}"))

@@ -1,0 +1,65 @@
+"""The `selana` command: choosing what to do, and ending with a message in place of a traceback."""
+
+import gc
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from selana.cli import console
+from selana.cli.toolbox import COMMANDS, overview
+from selana.errors import SelanaError
+from selana.resources import VERSION
+
+LEADING_FLAGS = {"quiet", "noquiet", "backup", "nobackup", "debug", "copyright", "nocopyright", "h", "help"}
+
+
+def start() -> NoReturn:
+    gc.set_threshold(200_000, 50, 100)  # collecting while Numba is imported takes a tenth of a second
+    try:
+        status = main(sys.argv[1:])
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("\nInterrupted.", file=sys.stderr, flush=True)
+        os._exit(130)  # threads may be deep in a kernel; no output is half-written under its name
+    except BrokenPipeError:
+        os._exit(0)
+    gc.freeze()  # so does collecting at exit
+    sys.exit(status)
+
+
+def main(arguments: Sequence[str]) -> int:
+    words = list(arguments)
+    leading = []
+    while words and words[0].startswith("-") and words[0].lstrip("-") in LEADING_FLAGS:
+        leading.append(words.pop(0))
+    flags = {word.lstrip("-") for word in [*leading, *words] if word.startswith("-")}
+    with console.reporting(quiet="quiet" in flags):
+        try:
+            return _dispatch(words, leading)
+        except BrokenPipeError:
+            raise
+        except Exception as error:
+            if "debug" in flags:
+                raise
+            console.show_error(error)
+            return 1
+
+
+def _dispatch(words: list[str], leading: list[str]) -> int:
+    if not words:
+        print(overview())
+        return 0
+    name, rest = words[0], words[1:]
+    if name in ("-version", "--version"):
+        print(f"selana {VERSION}")
+        return 0
+    if name.startswith("-"):
+        raise SelanaError(f"Name a tool before its flags, as in 'selana distance {name} ...'. 'selana -h' lists them.")
+    if name in COMMANDS:
+        module, _, function = COMMANDS[name].target.partition(":")
+        return int(getattr(import_module(f"selana.cli.{module}"), function)([*rest, *leading]))
+    from selana.cli.running import run_tool
+
+    return run_tool(name, [*rest, *leading])

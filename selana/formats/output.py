@@ -1,0 +1,71 @@
+"""Output files, which appear whole or not at all."""
+
+import contextlib
+import os
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from selana.errors import SelanaError, note
+
+MOST_BACKUPS = 99
+
+
+def check_writable(path: Path, backup: bool) -> None:
+    """Fail now on what would fail after the long work."""
+    folder = path.resolve().parent
+    if path.is_dir():
+        raise SelanaError(f"Cannot write {path}: it is a folder.")
+    if not folder.is_dir():
+        raise SelanaError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+    try:
+        (trial := _draft_of(path)).touch()
+        trial.unlink()
+    except OSError as error:
+        raise SelanaError(f"Cannot write {path}: {error.strerror}.") from None
+    if backup and path.is_file():
+        _backup_of(path.resolve())
+
+
+@contextlib.contextmanager
+def replacing(path: Path, backup: bool = False) -> Iterator[IO[bytes]]:
+    """A file that takes the name `path` only once it is complete and on disk."""
+    target, draft = path.resolve(), _draft_of(path)
+    try:
+        if target.exists() and not target.is_file():  # a pipe or a device
+            with target.open("wb") as file:
+                yield file
+            return
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if backup and target.exists():
+            _keep(target, copy := _backup_of(target))
+            note(f"Backed up {path} to {copy.name}")
+        draft.replace(target)
+    except OSError as error:
+        raise SelanaError(f"Cannot write {path}: {error.strerror or error}.") from None
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def _draft_of(path: Path) -> Path:
+    target = path.resolve()
+    return target.with_name(f".{target.name[:200]}.{secrets.token_hex(4)}.part")
+
+
+def _backup_of(path: Path) -> Path:
+    for number in range(1, MOST_BACKUPS + 1):
+        if not (copy := path.with_name(f"#{path.name}.{number}#")).exists():
+            return copy
+    raise SelanaError(f"{path.name} already has {MOST_BACKUPS} backups. Remove some, or use -nobackup.")
+
+
+def _keep(path: Path, copy: Path) -> None:
+    try:
+        os.link(path, copy)  # the old file keeps its name until the new one takes it
+    except OSError:
+        path.rename(copy)

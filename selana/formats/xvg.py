@@ -1,0 +1,63 @@
+"""XVG: columns of numbers under a header for the plotting program Grace."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import IO
+
+import numpy as np
+
+from selana.numerics.arrays import Array, row_chunks
+
+MOST_LEGENDS = 1000  # beyond this they would be most of the file, and Grace could not show them
+GREEK = dict(zip("αβγδεηθκλμνπρστφχψωΔΦΨ", "abgdehqklmnprstfcywDFY", strict=True))
+SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+LEGEND_BOX = ("view 0.15, 0.15, 0.75, 0.85", "legend on", "legend box on", "legend loctype view", "legend 0.78, 0.8")
+
+
+def quoted(text: str) -> str:
+    """`text` as a string that Grace shows as it is."""
+    plain = " ".join(text.split()).replace("\\", "\\#{5c}").replace('"', '\\"')
+    raised = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda found: f"\\S{found[0].translate(SUPERSCRIPTS)}\\N", plain)
+    return '"' + "".join(f"\\x{GREEK[letter]}\\f{{}}" if letter in GREEK else letter for letter in raised) + '"'
+
+
+def header_lines(
+    dialect: str, title: str, xlabel: str, ylabel: str, legends: Sequence[str], kind: str = "xy"
+) -> Iterator[str]:
+    yield f"@    title {quoted(title)}"
+    yield f"@    xaxis  label {quoted(xlabel)}"
+    yield f"@    yaxis  label {quoted(ylabel)}"
+    yield f"@TYPE {kind}"
+    if 0 < len(legends) <= MOST_LEGENDS:
+        yield from (f"@ {line}" for line in LEGEND_BOX)
+        for number, legend in enumerate(legends):
+            yield f"@ legend string {number} {quoted(legend)}" if dialect == "xmgr" else f"@ s{number} legend {quoted(legend)}"
+
+
+def comment_lines(comments: Iterable[str]) -> list[str]:
+    return [f"# {' '.join(comment.split())}" for comment in comments]
+
+
+def write_lines(file: IO[bytes], lines: Iterable[str]) -> None:
+    file.write("".join(f"{line}\n" for line in lines).encode(errors="replace"))
+
+
+def axis_format(values: Array) -> str:
+    """As few decimals as show every value in full, but no fewer than GROMACS's three."""
+    if values.dtype.kind in "iu":
+        return "%7d"
+    finite = values[np.isfinite(values)]
+    slack = np.abs(finite) * (2e-7 if values.dtype == np.float32 else 1e-12)
+    fitting = (decimals for decimals in range(3, 8) if (np.abs(finite.round(decimals) - finite) <= slack).all())
+    return f"%11.{decimals}f" if (decimals := next(fitting, 0)) else "%13.8g"
+
+
+def write_rows(file: IO[bytes], x: Array, y: Array, decimals: int | None, labels: Sequence[str] = ()) -> None:
+    cell = " %12.7g" if decimals is None else f" %{decimals + 5 if decimals else 1}.{decimals}f"
+    row = axis_format(x) + cell * y.shape[1]
+    for rows in row_chunks(y):
+        values = np.column_stack([x[rows], y[rows]])
+        if len(labels):
+            write_lines(file, (f"{row % tuple(each)}  {label}" for each, label in zip(values.tolist(), labels[rows], strict=True)))
+        else:
+            file.write(((row + "\n") * len(values) % tuple(values.ravel().tolist())).encode())

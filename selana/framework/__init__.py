@@ -1,0 +1,1 @@
+"""What tools are made of, and what runs them."""

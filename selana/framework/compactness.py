@@ -1,0 +1,66 @@
+"""Noticing a complex whose molecules lie in different periodic images."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from selana.errors import warn
+from selana.formats.reader import DamagedFrame
+from selana.framework.blocks import read_blocks
+from selana.framework.system import System
+from selana.model.frame import Block
+from selana.model.selection import Selection
+from selana.numerics.cell import Cell
+from selana.numerics.centres import centres
+from selana.numerics.arrays import Array, owners, run_starts
+
+FRAMES_TRIED = 24
+MOST_MOLECULES = 300  # more are a solvent or a membrane, not a complex
+MUCH_CLOSER = 0.8  # of the radius of gyration
+
+
+def warn_if_split(system: System, selections: Sequence[Selection]) -> None:
+    """Looks at the reference, and at frames spread over the trajectory."""
+    if system.treatment.cluster or not len(system.topology.links) or system.topology.periodicity == "no":
+        return
+    for selection in {selection.points: selection for selection in selections}.values():
+        molecules = system.layout.molecules()[selection.atoms]
+        if not 1 < len(np.unique(molecules)) <= MOST_MOLECULES:
+            continue
+        rows = np.unique(np.linspace(0, len(system) - 1, FRAMES_TRIED).round().astype(int))
+        atoms = system.select(selection.atoms)
+        plan = system.layout.plan(system.treated(rmpbc=True).treatment, [selection, atoms])
+        try:
+            blocks = read_blocks(system.trajectory, system.layout, [plan], system.entries[rows], 0)
+        except DamagedFrame:  # the run itself will report it
+            return
+        for block in [*blocks, *([system.reference.block] if system.configuration.positions is not None else [])]:
+            apart, together = _radii(block, selection, atoms, molecules)
+            if (split := together < MUCH_CLOSER * apart).any():
+                row = int(split.argmax())
+                where = f"at {block.times[row]:g} ps" if block in blocks else f"in {system.topology.source}"
+                name = selection.name.strip()
+                warn(
+                    f"The molecules of '{name}' would lie much closer together in other periodic images: {where}, their "
+                    f"radius of gyration is {apart[row]:.2f} nm, and could be {together[row]:.2f} nm. As in GROMACS, "
+                    f"they are left where they are. If they form a complex, add -cluster '{name}'."
+                )
+                break
+
+
+def _radii(block: Block, selection: Selection, atoms: Selection, molecules: Array) -> tuple[Array, Array]:
+    """The radius of gyration as it is, and with each molecule in its image nearest to the largest."""
+    order = np.argsort(molecules, kind="stable")
+    starts, xyz = run_starts(molecules[order]), block[atoms][:, order]
+    present = selection.points.atoms_present
+    counted = np.ones(xyz.shape[:2]) if present is None else present(block)[:, order] + 1e-12
+    middles = centres(xyz, np.arange(len(order)), starts, np.ones(len(order)), counted)
+    largest = np.add.reduceat(counted, starts[:-1], axis=1).argmax(axis=1)
+    offsets = middles - middles[np.arange(len(block)), largest][:, None]
+    moved = xyz + (Cell(block.boxes).nearest_image(offsets) - offsets)[:, owners(starts)]
+
+    def radius(points: Array) -> Array:
+        weights = counted[..., None] / counted.sum(axis=1)[:, None, None]
+        return np.asarray(np.sqrt((weights * (points - (weights * points).sum(axis=1, keepdims=True)) ** 2).sum(axis=(1, 2))))
+
+    return radius(xyz), radius(moved)

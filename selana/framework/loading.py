@@ -1,0 +1,112 @@
+"""Opening the files of a system."""
+
+import os
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from selana.errors import SelanaError, counted, note
+from selana.formats import foreign
+from selana.formats.ndx import read_ndx, read_residue_classes
+from selana.formats.reader import Reader
+from selana.formats.registry import open_reader, read_configuration
+from selana.formats.source import suffix_of
+from selana.formats.trajectory import Trajectory, Window
+from selana.framework.blocks import Layout
+from selana.framework.system import System, trajectory_of
+from selana.model.residues import GROMACS_CLASSES
+from selana.model.topology import Configuration, Topology
+from selana.resources import shipped
+from selana.selection.group_names import GroupNames
+
+FileName = str | os.PathLike[str]
+RESIDUE_TYPES = Path("residuetypes.dat")
+EXAMPLE = shipped("example/topol.tpr"), shipped("example/traj.xtc")
+
+
+def load(
+    structure: Any = None,
+    trajectory: FileName | Sequence[FileName] | Any = None,
+    *more: FileName,
+    index: FileName | None = None,
+    begin: float | None = None,
+    end: float | None = None,
+    dt: float | None = None,
+    timestep: float | None = None,
+    fgroup: str | None = None,
+) -> System:
+    """Open a structure and its trajectory. Either may be None, or an `mdtraj.Trajectory`.
+
+    Several trajectory files are read as one. The keywords are the flags -n, -b, -e, -dt, -timestep and -fgroup, with
+    times in ps. No coordinates of the trajectory are read yet.
+    """
+    window = Window(begin, end, dt, timestep)
+    if structure is None and trajectory is None:
+        raise SelanaError("Give a structure, a trajectory, or both.")
+    if _is_mdtraj(structure):
+        configuration: Configuration | None = foreign.configuration_of(structure, "the mdtraj.Trajectory")
+        trajectory = structure if trajectory is None else trajectory
+    else:
+        configuration = None if structure is None else read_configuration(Path(structure))
+    parts = [*(trajectory if isinstance(trajectory, list | tuple) else [] if trajectory is None else [trajectory]), *more]
+    readers = [_reader(part, configuration) for part in parts]
+    configuration = configuration or _configuration_in(readers[0])
+    topology = configuration.topology
+
+    frames = Trajectory(readers, window) if readers else trajectory_of(configuration, window)
+    if frames is None:
+        raise SelanaError(f"{topology.source} holds no coordinates. Give a trajectory too, with -f.")
+    if frames.n_atoms > topology.n_atoms:
+        raise SelanaError(
+            f"{frames} has {counted(frames.n_atoms, 'atom')}, but {topology.source} has only {topology.n_atoms:,}. "
+            "They do not belong together."
+        )
+    files = tuple(Path(each) for each in (structure, *parts, index) if each is not None and not _is_mdtraj(each))
+    system = System(configuration, frames, Layout(topology, str(frames), frames.n_atoms), _names(topology, index), files)
+    if fgroup is not None:
+        system.layout = _layout_of(system, fgroup)
+    elif frames.n_atoms < topology.n_atoms:
+        note(f"{frames} has {frames.n_atoms:,} atoms. They are taken for the first of the {topology.n_atoms:,} in {topology.source}.")
+    return system
+
+
+def example() -> System:
+    """Two peptides in water with ethanol and salt: the system of `-example`."""
+    return load(*EXAMPLE)
+
+
+def _is_mdtraj(thing: object) -> bool:
+    return hasattr(thing, "xyz") and hasattr(thing, "unitcell_vectors")
+
+
+def _reader(part: Any, configuration: Configuration | None) -> Reader:
+    if _is_mdtraj(part):
+        return foreign.reader_of(part, Path("the mdtraj.Trajectory"))
+    return open_reader(Path(part), configuration.topology.n_atoms if configuration else None)
+
+
+def _configuration_in(reader: Reader) -> Configuration:
+    if suffix_of(reader.path) in foreign.WITH_TOPOLOGY:
+        return read_configuration(reader.path)
+    own: Configuration | None = getattr(reader, "configuration", None)
+    return own or Configuration(Topology(str(reader.path), reader.n_atoms))
+
+
+def _names(topology: Topology, index: FileName | None) -> GroupNames:
+    classes = GROMACS_CLASSES
+    if RESIDUE_TYPES.is_file():
+        note(f"Using the residue classes of {RESIDUE_TYPES} in this folder.")
+        classes = read_residue_classes(RESIDUE_TYPES)
+    return GroupNames(topology, classes, *(() if index is None else (Path(index), read_ndx(Path(index)))))  # type: ignore[arg-type]
+
+
+def _layout_of(system: System, fgroup: str) -> Layout:
+    held, frames = system.select(fgroup), system.trajectory
+    if held.dynamic or held.kind != "atom" or len(np.unique(held.atoms)) < len(held):
+        raise SelanaError(f"-fgroup needs a fixed set of different atoms, unlike '{fgroup}'.")
+    if len(held) != frames.n_atoms:
+        raise SelanaError(f"-fgroup '{fgroup}' has {counted(len(held), 'atom')}, but {frames} has {frames.n_atoms:,}.")
+    leading = np.array_equal(held.atoms, np.arange(len(held)))
+    return Layout(system.topology, str(frames), len(held), None if leading else held.atoms)

@@ -1,0 +1,71 @@
+"""Outputs, declared once: the name is the flag, and the attribute of the results."""
+
+import copy
+import os
+from pathlib import Path
+from typing import Any, Self
+
+from selana.errors import SelanaError
+from selana.framework.options import Option
+from selana.results.base import PICTURES, Result
+from selana.results.listings import IndexGroups, Text
+from selana.results.matrix import Matrix
+from selana.results.structure import Structure
+from selana.results.table import Table
+
+KINDS: tuple[type[Result], ...] = (Table, Matrix, Structure, IndexGroups, Text)
+DATA_SUFFIXES = {suffix for kind in KINDS for suffix in kind.suffixes} | {".jpg", ".jpeg", ".tif", ".xlsx", ".g96"}
+
+
+class Output:
+    """A result that `finish` returns under this name.
+
+    `file` is the default name. An output is made if it is asked for, or `always`. From Python, a tool that is asked
+    for nothing and has no `always` output makes all but the `extra` ones. `kind` is the result's class, which the
+    default extension usually tells. `several` lets the flag take a file name for each part of a `Several`.
+    """
+
+    def __init__(
+        self,
+        file: str = "",
+        title: str = "",
+        *,
+        always: bool = False,
+        extra: bool = False,
+        kind: type[Result] | None = None,
+        flag: str = "",
+        aliases: tuple[str, ...] = (),
+        several: bool = False,
+    ) -> None:
+        self.file, self.title, self.always, self.extra = file, title, always, extra
+        self.flag, self.aliases, self.several = flag, aliases, several
+        kind = kind or next((each for each in KINDS if Path(file).suffix in each.suffixes), Table)
+        self.suffixes = kind.suffixes
+        self.name = ""
+        self.wanted = not file  # a collector without a file serves `finish`
+        self.paths: list[Path] = []
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name, self.flag = name, self.flag or name.rstrip("_")
+
+    def bound(self, tool: object) -> Self:
+        """A copy for one run, with the tool's values in place of the options that it was declared with."""
+        own = copy.copy(self)
+        for name, value in vars(self).items():
+            setattr(own, name, getattr(tool, value.name) if isinstance(value, Option) else copy.copy(value))
+        return own
+
+    def request(self, value: Any) -> None:
+        """True asks for the result, and a name also saves it."""
+        self.wanted = True
+        if value is not True:
+            names = [value] if isinstance(value, str | os.PathLike) else value
+            self.paths = [self._path(Path(name)) for name in names]
+
+    def _path(self, path: Path) -> Path:
+        suffix = path.suffix.lower()
+        if suffix in self.suffixes or not path.name:
+            return path
+        if suffix in DATA_SUFFIXES or suffix in PICTURES:
+            raise SelanaError(f"-{self.flag} cannot write {path}. It writes {' '.join(self.suffixes)}.")
+        return path.with_name(path.name + Path(self.file).suffix)

@@ -1,0 +1,151 @@
+"""Filling a tool's options: from what was given, and else by asking."""
+
+import os
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from selana.errors import SelanaError, counted
+from selana.formats.source import read_text
+from selana.framework.options import REQUIRED, Option
+from selana.framework.system import System
+from selana.framework.tool import Tool
+from selana.model.selection import Selection
+from selana.selection.tree import Statement
+
+
+class Answers:
+    """Where answers come from. This one has none; the command line has a pipe and a prompt."""
+
+    def selections(self, request: "Request") -> list[Selection]:
+        return []
+
+    def word(self, question: str) -> str | None:
+        return None
+
+    def line(self, question: str) -> str | None:
+        return None
+
+    def show(self, text: str) -> None:
+        """Put a menu or a reply before the user."""
+
+
+class Request:
+    """A question for selections: `count` of them, or with None as many as the user likes."""
+
+    def __init__(self, system: System, option: Option, count: int | None, classic: bool = False) -> None:
+        self.system, self.option, self.count, self.classic = system, option, count, classic
+
+    def accept(self, given: Statement | Selection) -> Selection:
+        """Compile a selection, and check it against the option's contract."""
+        selection = self.system.compile(given) if isinstance(given, Statement) else given
+        if selection.topology is not self.system.topology:
+            raise SelanaError(f"-{self.option.flag}: selection '{selection.name}' was made for another system.")
+        if not len(selection):
+            if isinstance(given, Statement):
+                raise self.system.compiler.refuse_empty(given)
+            raise SelanaError(f"-{self.option.flag}: selection '{selection.name}' matches no atoms.")
+        self.system.layout.check(selection)
+        return self.option.contract.apply(selection, self.option.flag)
+
+
+class SelectionFile(Answers):
+    """The selections of a file, handed out in order."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.waiting: list[Statement] | None = None
+
+    def selections(self, request: Request) -> list[Selection]:
+        if self.waiting is None:
+            self.waiting = request.system.parser.parse(read_text(self.path), str(self.path))
+        if len(self.waiting) < (request.count or 1):
+            raise SelanaError(f"{self.path} holds too few selections for -{request.option.flag}.")
+        count = request.count or len(self.waiting)
+        taken, self.waiting = self.waiting[:count], self.waiting[count:]
+        return [request.accept(statement) for statement in taken]
+
+    def check_used_up(self) -> None:
+        if self.waiting:
+            raise SelanaError(f"{self.path} holds {counted(len(self.waiting), 'selection')} more than the tool takes.")
+
+
+class Questions:
+    """What a tool's `ask` is given. A question about an option that is already set is skipped."""
+
+    def __init__(self, tool: Tool, system: System | None, answers: Answers, file: SelectionFile | None = None) -> None:
+        self._tool, self._system, self._file = tool, system, file
+        self.word, self.line, self.show = answers.word, answers.line, answers.show
+        self._answers = answers
+
+    @property
+    def system(self) -> System:
+        if self._system is None:
+            raise SelanaError(f"{type(self._tool).__name__} takes selections, so it needs a system.")
+        return self._system
+
+    def required_selections(self) -> None:
+        for name, option in self._tool.options.items():
+            if option.kind is Selection and option.default is REQUIRED:
+                self.selections(name)
+
+    def selections(self, name: str, count: int | None = None, help: str = "", **contract: Any) -> None:
+        """Set a selection option, unless it is set. A list takes `count` selections, or all that are offered.
+
+        `help` and `contract` replace those of the declaration, where other flags decide them.
+        """
+        option = self._tool.options[name]
+        option = replace(option, help=help or option.help, contract=replace(option.contract, **contract))
+        current = getattr(self._tool, name)
+        if isinstance(current, Selection) or current:
+            self._set(option, [option.contract.apply(each, option.flag) for each in (current if option.many else [current])])
+        else:
+            self._ask(option, self._file or self._answers, count)
+
+    def _ask(self, option: Option, answers: Answers, count: int | None) -> None:
+        classic = getattr(self._tool, "classic", False)
+        request = Request(self.system, option, count if option.many else 1, classic)
+        found = answers.selections(request)
+        if len(found) < (request.count or 1):
+            need = counted(request.count, "selection") if request.count else "a selection"
+            raise SelanaError(f"-{option.flag} needs {need}: {option.help[:1].lower()}{option.help[1:]}.")
+        self._set(option, found)
+
+    def _set(self, option: Option, found: list[Selection]) -> None:
+        if not option.many and len(found) != 1:
+            raise SelanaError(f"-{option.flag} takes one selection, not {len(found)}. Quote it as a whole.")
+        setattr(self._tool, option.name, found if option.many else found[0])
+
+    def take_given(self, given: dict[str, Any]) -> None:
+        """Compile the selections that came with the tool, in their order, since later ones may use variables."""
+        options = self._tool.options
+        defaults = {name: each.default for name, each in options.items() if each.default is not REQUIRED and name not in given}
+        for name, value in (given | defaults).items():
+            if name not in options or options[name].kind is not Selection or value is None:
+                continue
+            option = options[name]
+            setattr(self._tool, name, [] if option.many else None)
+            if isinstance(value, os.PathLike):
+                self._ask(option, file := SelectionFile(Path(value)), None)
+                file.check_used_up()
+            elif isinstance(value, Answers):
+                self._ask(option, value, None)
+            elif isinstance(value, list | tuple) and not value:  # a flag without a value asks
+                self._ask(option, self._answers, None)
+            else:
+                request = Request(self.system, option, None)
+                self._set(option, [request.accept(each) for each in self._parsed(value)])
+
+    def _parsed(self, value: Any) -> Iterator[Statement | Selection]:
+        if isinstance(value, str):
+            yield from self.system.parser.parse(value)
+        elif isinstance(value, Selection):
+            yield value
+        elif isinstance(value, list | tuple) and not isinstance(value[0], int | np.integer):
+            for each in value:
+                yield from self._parsed(each)
+        else:
+            yield self.system.select(value)

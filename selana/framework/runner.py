@@ -1,0 +1,117 @@
+"""Running tools: one pass over the frames feeds the collectors of them all."""
+
+import contextlib
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, overload
+
+from selana.errors import SelanaError
+from selana.formats.reader import DamagedFrame
+from selana.framework.backends import Backend, available_cores, in_threads
+from selana.framework.blocks import cut
+from selana.framework.job import Job, Results, check_outputs
+from selana.framework.measuring import Task, Work
+from selana.framework.questions import Answers
+from selana.framework.system import System
+from selana.framework.tool import Tool, TrajectoryAnalysisModule
+
+
+class PartialResults(SelanaError):
+    """The trajectory is damaged. `results` holds what `run` would have returned, from the frames before that."""
+
+    def __init__(self, damage: DamagedFrame, results: Any) -> None:
+        super().__init__(f"{damage} The results from the frames before it are in this error's `results`.")
+        self.results = results
+
+
+@overload
+def run(system: System, tool: Tool, /, *, nt: int | None = None, scheduler: Any = None, progress: bool = False) -> Results: ...
+@overload
+def run(tool: Tool, /) -> Results: ...
+@overload
+def run(
+    system: System, first: Tool, second: Tool, /, *more: Tool, nt: int | None = None, scheduler: Any = None, progress: bool = False
+) -> tuple[Results, ...]: ...
+def run(*arguments: Any, nt: int | None = None, scheduler: Any = None, progress: bool = False) -> Any:
+    """Run tools on a system, all in one pass. Gives one tool's `Results`, or a tuple of them for several.
+
+    A tool without frames needs no system. `nt` is the number of threads, and `scheduler` a `distributed.Client` or
+    its scheduler's address. Outputs that were given a file name are saved too.
+    """
+    system = arguments[0] if arguments and isinstance(arguments[0], System) else None
+    tools = arguments[system is not None :]
+    if not tools or not all(isinstance(tool, Tool) for tool in tools):
+        raise TypeError("run takes a system and then instances of tools, as in run(system, Distance(select=...))")
+    jobs = [Job(tool, system) for tool in tools]
+    check_outputs(jobs)
+    for job in jobs:
+        job.prepare(Answers())
+    with backend_for(nt, scheduler) as backend:
+        _, damage = measure(jobs, backend, progress)
+    found = [job.results() for job in jobs]
+    for job, results in zip(jobs, found, strict=True):
+        list(job.save(results, caveat_for(damage)))
+    answer = found[0] if len(found) == 1 else tuple(found)
+    if damage:
+        raise PartialResults(damage, answer)
+    return answer
+
+
+def caveat_for(damage: DamagedFrame | None) -> str:
+    return f"PARTIAL RESULT. {damage}" if damage else ""
+
+
+@contextlib.contextmanager
+def backend_for(nt: int | None, scheduler: Any) -> Iterator[Backend]:
+    if nt is not None and nt < 0:
+        raise SelanaError(f"The number of threads cannot be {nt}.")
+    if scheduler is None:
+        yield in_threads(nt or available_cores())
+    else:
+        from selana.framework.dask_backend import on_dask
+
+        with on_dask(scheduler) as backend:
+            yield backend
+
+
+def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:
+    """Feed the collectors. Returns the number of frames analysed, and the damage that ended them early, if any."""
+    passes: dict[object, tuple[System, list[Job]]] = {}
+    for job in jobs:
+        if job.system is not None and isinstance(job.tool, TrajectoryAnalysisModule) and job.collectors:
+            passes.setdefault((job.system.trajectory, tuple(job.system.needs)), (job.system, []))[1].append(job)
+    ends = [_one_pass(system, sharing, backend, progress) for system, sharing in passes.values()]
+    return max((frames for frames, _ in ends), default=0), next((damage for _, damage in ends if damage), None)
+
+
+def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:
+    entries, done, damage = system.entries, 0, system.trajectory.damage
+    tasks = (Task(entries[rows], rows.start) for rows in cut(len(entries), system.trajectory.n_atoms))
+    collectors = [job.collectors for job in jobs]
+    with _progress_bar(len(entries), progress) as advance, contextlib.closing(backend(Work(system, jobs), tasks)) as outcomes:
+        for outcome in outcomes:
+            for own, parts in zip(collectors, outcome.parts, strict=True):
+                for name, (times, part) in parts.items():
+                    own[name].take(times, part)
+            done += outcome.frames
+            advance(outcome.frames)
+            if outcome.damage:
+                damage = outcome.damage
+                break
+    if damage and not done:
+        raise damage
+    for job, own in zip(jobs, collectors, strict=True):
+        for name in (name for name, collector in own.items() if collector.file and not collector.fed):
+            raise SelanaError(f"{type(job.tool).__name__} measured nothing for '{name}' in any frame.")
+    return done, damage
+
+
+@contextlib.contextmanager
+def _progress_bar(total: int, shown: bool) -> Iterator[Callable[[int], object]]:
+    if not shown:
+        yield lambda frames: None
+        return
+    from tqdm import tqdm
+
+    with tqdm(total=total, unit=" frames", delay=1, leave=False, file=sys.stderr, dynamic_ncols=True) as bar:
+        yield bar.update

@@ -1,0 +1,82 @@
+"""The base classes of all tools."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, Literal
+
+from selana.framework.options import Configurable, option
+from selana.framework.outputs import Output
+from selana.model.frame import Block, Frame
+from selana.model.selection import Field, Selection
+from selana.results.base import Result
+
+if TYPE_CHECKING:
+    from selana.framework.questions import Questions
+    from selana.framework.system import System
+
+Measurements = Mapping[str, Any]  # for each collector: a number, an array, or a list with one for each selection
+Findings = Mapping[str, Result | str | Iterable[str] | None]  # a result for each output, and lines under "summary"
+PositionType = Literal[
+    "atom", "res_com", "res_cog", "mol_com", "mol_cog",
+    "whole_res_com", "whole_res_cog", "whole_mol_com", "whole_mol_cog",
+    "part_res_com", "part_res_cog", "part_mol_com", "part_mol_cog",
+    "dyn_res_com", "dyn_res_cog", "dyn_mol_com", "dyn_mol_cog",
+]  # fmt: skip
+
+
+class Tool(Configurable):
+    """Options in, results out. The docstring is the tool's help."""
+
+    outputs: ClassVar[Mapping[str, Output]] = {}
+    left_out: ClassVar[Mapping[str, str]] = {}  # flags of GROMACS that are refused, each with the reason
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        inherited = {name: each for base in cls.__mro__[:0:-1] for name, each in vars(base).get("outputs", {}).items()}
+        own = {name: value for name, value in vars(cls).items() if isinstance(value, Output)}
+        cls.outputs = {name: each for name, each in inherited.items() if name not in vars(cls)} | own
+
+    def _keywords(self) -> set[str]:
+        return super()._keywords() | {name for name, output in self.outputs.items() if output.file}
+
+    @classmethod
+    def dialect(cls, words: Sequence[str]) -> type["Tool"]:
+        """The class that serves this command line, for a tool whose flags differ between GROMACS releases."""
+        return cls
+
+    def check(self) -> None:
+        """Refuse flags that do not go together, before anything is asked or read."""
+
+    def ask(self, questions: "Questions") -> None:
+        """Ask for what the flags left open. By default, that is each required selection, in order."""
+        questions.required_selections()
+
+    def finish(self) -> Findings:
+        """The results of the outputs that are no collectors, or that replace a collector's own, and the summary."""
+        return {}
+
+
+class TrajectoryAnalysisModule(Tool):
+    """A tool that measures frames. Define `analyze_frame` or `analyze_block`; `prepare` and `finish` are optional."""
+
+    needs: Sequence[Field] = ("positions",)  # frames that lack one of these are skipped
+    # Like GROMACS's older tools, a classic one reads groups from a pipe word by word, and takes topol.tpr and traj.xtc
+    # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
+    classic: ClassVar[bool] = False
+    default_index: ClassVar[str] = ""
+
+    rmpbc: bool = option("Make molecules whole in each frame", True)
+    pbc: bool = option("Measure distances to the nearest periodic image", True)
+    selrpos: PositionType = option("The positions that stand for atoms in `within`, `x` and the like", "atom")
+    seltype: PositionType = option("The positions that a selection of atoms gives", "atom")
+    cluster: Selection | None = option("Bring the molecules of these atoms together in each frame", static=True)
+
+    def prepare(self, system: "System") -> None:
+        """Runs once, with the selections compiled. Keep further selections from `system.select` in attributes."""
+
+    def analyze_frame(self, frame: Frame) -> Measurements:
+        """Measure one frame. This must change nothing: frames are analysed at the same time, in any order."""
+        raise NotImplementedError
+
+    def analyze_block(self, block: Block) -> Measurements:
+        """Measure many frames at once, which is faster. Each array has the frames along its first axis."""
+        raise NotImplementedError

@@ -1,0 +1,104 @@
+"""Bringing whole molecules together across the periodic boundary."""
+
+import numpy as np
+
+from selana.numerics.arrays import Array, marked, owners, run_starts
+from selana.numerics.cell import Cell
+from selana.numerics.centres import centres, gather
+from selana.numerics.jit import kernel
+from selana.numerics.neighbours import pairs
+
+CONTACT = 0.5  # nm
+
+
+class Cluster:
+    """Moves the molecules of some atoms into the images in which they touch. The largest stays where it is.
+
+    Molecules join one by one, the one with most contacts first and in the image that has them. So a long molecule
+    lands against its partner, where the nearest image of its centre might not. One without contacts goes by its centre.
+    """
+
+    def __init__(self, molecules: Array, atoms: Array, available: Array) -> None:
+        atoms = np.unique(atoms)
+        self.atoms = atoms[np.argsort(molecules[atoms], kind="stable")]
+        self.starts = run_starts(molecules[self.atoms])
+        self.owners = owners(self.starts)
+        labels = molecules[self.atoms[self.starts[:-1]]]
+        self.moved = np.flatnonzero(marked(int(molecules.max()) + 1, labels)[molecules] & available)
+        self.moved_owners = np.searchsorted(labels, molecules[self.moved])
+
+    def assemble(self, cell: Cell, xyz: Array) -> None:
+        """In place, for coordinates of the shape (frames, atoms, 3) whose molecules are whole."""
+        for frame, shifts in enumerate(self.shifts(cell, xyz)):
+            if shifts.any():
+                xyz[frame, self.moved] += shifts[self.moved_owners]
+
+    def shifts(self, cell: Cell, xyz: Array) -> Array:
+        """The lattice vector that each molecule moves by, with the shape (frames, molecules, 3)."""
+        count = len(self.starts) - 1
+        shifts = np.zeros((len(xyz), count, 3), np.float32)
+        if count < 2:
+            return shifts
+        points, middles = gather(xyz, self.atoms), centres(xyz, self.atoms, self.starts, np.ones(len(self.atoms)))
+        anchor = int(np.diff(self.starts).argmax())
+        for frame in np.flatnonzero(np.isfinite(cell.safe_radius)):
+            one = cell[frame]
+            links, images, weights = self._contacts(one, points[frame])
+            steps = np.zeros((count, 3))
+            while (loose := _grow(anchor, links, images, weights, steps)).any():
+                links, images, weights = self._with_bridges(one, middles[frame], loose, links, images, weights)
+            shifts[frame] = steps @ one.vectors[0]
+        return shifts
+
+    def _contacts(self, cell: Cell, points: Array) -> tuple[Array, Array, Array]:
+        """Pairs of molecules, the box vectors that bring the second to the first, and the contacts made so."""
+        others = np.flatnonzero(self.owners != np.diff(self.starts).argmax())  # the largest needs no search of its own
+        first, second, _ = pairs(cell, points, points[others], min(CONTACT, 0.99 * float(cell.safe_radius[0])))
+        apart = self.owners[first] != self.owners[others[second]]
+        first, second = first[apart], others[second[apart]]
+        rows = np.column_stack([self.owners[first], self.owners[second], _images(cell, points[second] - points[first])])
+        kinds, weights = np.unique(rows, axis=0, return_counts=True)
+        return kinds[:, :2], kinds[:, 2:], weights.astype(float)
+
+    def _with_bridges(
+        self, cell: Cell, middles: Array, loose: Array, links: Array, images: Array, weights: Array
+    ) -> tuple[Array, Array, Array]:
+        """Adds a weak link from each molecule that touches none of the placed ones to the nearest of them."""
+        placed, loose = np.flatnonzero(~loose), np.flatnonzero(loose)
+        gaps = np.linalg.norm(cell.displacement(middles[None, placed, None], middles[None, None, loose])[0], axis=2)
+        partners = placed[np.nan_to_num(gaps).argmin(axis=0)]
+        bridges = _images(cell, middles[loose] - middles[partners])
+        weak = 1 / (2 + np.nan_to_num(gaps).min(axis=0))
+        return np.vstack([links, np.column_stack([partners, loose])]), np.vstack([images, bridges]), np.append(weights, weak)
+
+
+def _images(cell: Cell, vectors: Array) -> Array:
+    """How many of each box vector take these vectors to their nearest images."""
+    moves = np.nan_to_num(cell.nearest_image(vectors[None])[0] - vectors)
+    return np.rint(moves @ np.linalg.pinv(cell.vectors[0].astype(float))).astype(np.int64)
+
+
+def _grow(anchor: int, links: Array, images: Array, weights: Array, steps: Array) -> Array:
+    """Fill `steps` along the strongest links, and tell which molecules they do not reach."""
+    order, groups = np.argsort(-weights, kind="stable"), np.arange(len(steps))
+    _join(np.ascontiguousarray(links[order]), np.ascontiguousarray(images[order]), groups, steps)
+    steps -= steps[anchor]
+    return np.asarray(groups != groups[anchor])
+
+
+@kernel
+def _join(links: Array, images: Array, groups: Array, steps: Array) -> None:
+    steps[:] = 0
+    for link in range(len(links)):
+        first, second = links[link, 0], links[link, 1]
+        joining = groups[second]
+        if groups[first] != joining:
+            x = steps[first, 0] + images[link, 0] - steps[second, 0]
+            y = steps[first, 1] + images[link, 1] - steps[second, 1]
+            z = steps[first, 2] + images[link, 2] - steps[second, 2]
+            for molecule in range(len(groups)):
+                if groups[molecule] == joining:
+                    groups[molecule] = groups[first]
+                    steps[molecule, 0] += x
+                    steps[molecule, 1] += y
+                    steps[molecule, 2] += z

@@ -1,0 +1,133 @@
+"""What all results share: saving by extension, and drawing."""
+
+import io
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+
+from selana.errors import SelanaError
+from selana.formats.output import replacing
+from selana.numerics.arrays import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+PICTURES = (".png", ".svg", ".pdf", ".eps")
+TIME_UNITS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "ms": 1e9, "s": 1e12}  # in ps
+PAPER: Mapping[Any, Any] = {
+    "text.parse_math": False,  # a selection's name is never a formula
+    "text.usetex": False,
+    "figure.figsize": (6.4, 4.2),
+    "figure.constrained_layout.use": True,
+    "savefig.dpi": 200,
+    "font.size": 10,
+    "legend.fontsize": 8.5,
+    "legend.frameon": False,
+    "axes.formatter.useoffset": False,
+    "svg.fonttype": "none",
+    "pdf.fonttype": 42,
+    "ps.fonttype": 42,
+}
+
+
+@dataclass(frozen=True)
+class Style:
+    """How results are written."""
+
+    xvg: str = "xmgrace"  # or "xmgr", or "none" for bare numbers
+    time_unit: str = "ps"
+    comments: tuple[str, ...] = ()
+    caveat: str = ""  # marks a result as partial, in every format that has room for it
+    backup: bool = False
+
+    def axis(self, values: Array, label: str, unit: str) -> tuple[Array, str]:
+        """The values and the label of an axis, with times in the chosen unit."""
+        if unit == "ps" and self.time_unit != "ps":
+            factor = TIME_UNITS[self.time_unit]
+            values, unit = values / factor if factor > 1 else values * round(1 / factor), self.time_unit
+        return values, with_unit(label, unit)
+
+    def titled(self, title: str) -> str:
+        return f"{title} (PARTIAL)" if self.caveat else title
+
+
+def with_unit(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit and label else label or unit
+
+
+class Result(ABC):
+    title: str
+    suffixes: ClassVar[tuple[str, ...]]  # the formats that it can be saved in
+
+    @abstractmethod
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        """Write one of the formats that are not pictures."""
+
+    @abstractmethod
+    def describe(self) -> str:
+        """A short line about the values."""
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        raise SelanaError(f"{type(self).__name__} '{self.title}' cannot be drawn.")
+
+    @property
+    def drawable(self) -> bool:
+        return ".png" in self.suffixes
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__} {self.title!r}: {self.describe()}>"
+
+    def save(self, path: str | Path, style: Style | None = None) -> list[Path]:
+        """Write the format that the extension names. Returns the files written."""
+        path, style = Path(path), style or Style()
+        suffix = path.suffix.lower()
+        if suffix not in self.suffixes:
+            raise SelanaError(f"Cannot write {path}: this result can be saved as {' '.join(self.suffixes)}.")
+        with replacing(path, style.backup) as file:
+            if suffix in PICTURES:
+                self._save_picture(file, suffix, style)
+            else:
+                self.write(file, suffix, style)
+        return [path]
+
+    def plot(self, axes: "Axes | None" = None, style: Style | None = None) -> "Axes":
+        """Draw into `axes`, or into a new pyplot figure."""
+        from matplotlib import pyplot
+
+        with pyplot.rc_context(PAPER):
+            axes = axes or pyplot.subplots()[1]
+            self.draw(axes, style or Style())
+        return axes
+
+    def figure(self, style: Style) -> "Figure":
+        from matplotlib.figure import Figure
+
+        figure = Figure()
+        self.draw(figure.add_subplot(), style)
+        return figure
+
+    def _save_picture(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        import matplotlib
+
+        with matplotlib.rc_context(PAPER):
+            self.figure(style).savefig(file, format=suffix[1:])
+
+    def _repr_png_(self) -> bytes | None:
+        if not self.drawable:
+            return None
+        import matplotlib
+
+        picture = io.BytesIO()
+        with matplotlib.rc_context(PAPER):
+            self.figure(Style()).savefig(picture, format="png", dpi=100)
+        return picture.getvalue()
+
+
+def write_arrays(file: IO[bytes], style: Style, **arrays: Any) -> None:
+    """An .npz that opens without pickle."""
+    np.savez(file, allow_pickle=False, **arrays, **({"partial": style.caveat} if style.caveat else {}))

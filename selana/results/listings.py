@@ -1,0 +1,152 @@
+"""Results that are lists rather than curves: index groups, rows of numbers, records and text."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, TYPE_CHECKING, Any
+
+import numpy as np
+
+from selana.errors import SelanaError, counted
+from selana.formats import spreadsheet, xvg
+from selana.formats.ndx import write_ndx
+from selana.model.groups import Group
+from selana.numerics.arrays import Array
+from selana.results.base import Result, Style, write_arrays
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(eq=False, repr=False)
+class IndexGroups(Result):
+    """Groups of atoms counted from 0. `groups` may be a function that yields them, so that they need not all be held."""
+
+    groups: Sequence[Group] | Callable[[], Iterable[Group]]
+    title: str = ""
+    per_line: int = 15
+
+    suffixes = (".ndx",)
+
+    def __iter__(self) -> Iterator[Group]:
+        return iter(self.groups() if callable(self.groups) else self.groups)
+
+    def describe(self) -> str:
+        return counted(sum(1 for _ in self), "group")
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        xvg.write_lines(file, [f"; {style.caveat}"] if style.caveat else [])
+        write_ndx(file, self, self.per_line)
+
+
+@dataclass(eq=False, repr=False)
+class NumberLists(Result):
+    """For each time, some lists of whole numbers. A line of the file holds the time, then each list after its length."""
+
+    times: Array
+    lists: Callable[[], Iterable[Sequence[Array]]]
+    title: str = ""
+
+    suffixes = (".dat", ".csv")
+
+    def __iter__(self) -> Iterator[Sequence[Array]]:
+        return iter(self.lists())
+
+    def describe(self) -> str:
+        return counted(len(self.times), "frame")
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        times = style.axis(self.times, "Time", "ps")[0]
+        first, cell = ("%r", ",%d") if suffix == ".csv" else (xvg.axis_format(times), " %4d")
+        xvg.write_lines(file, xvg.comment_lines([style.caveat] if style.caveat else []))
+        for time, lists in zip(times.tolist(), self, strict=True):
+            numbers = [number for each in lists for number in (len(each), *each.tolist())]
+            xvg.write_lines(file, [(first + cell * len(numbers)) % (time, *numbers)])
+
+
+@dataclass(eq=False, repr=False)
+class Records(Result):
+    """Named columns of text and numbers."""
+
+    columns: Mapping[str, Any]
+    title: str = ""
+
+    suffixes = (".csv", ".dat", ".txt", ".npz")
+
+    def __post_init__(self) -> None:
+        self.columns = {name: np.asarray(column) for name, column in self.columns.items()}
+
+    def __getitem__(self, name: str) -> Array:
+        return np.asarray(self.columns[name])
+
+    def describe(self) -> str:
+        return f"{counted(len(next(iter(self.columns.values()))), 'row')} of {', '.join(self.columns)}"
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        rows = list(zip(*(column.tolist() for column in self.columns.values()), strict=True))
+        if suffix == ".npz":
+            write_arrays(file, style, **self.columns)
+            return
+        xvg.write_lines(file, xvg.comment_lines([style.caveat] if style.caveat else []))
+        if suffix == ".csv":
+            spreadsheet.write_records(file, [list(self.columns), *rows])
+            return
+        cells = [list(self.columns), *([f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows)]
+        widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
+        lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in cells]
+        xvg.write_lines(file, [f"# {lines[0]}", *(f"  {line}" for line in lines[1:])])
+
+
+@dataclass(eq=False, repr=False)
+class Text(Result):
+    """Lines for a log, or for a plain format of GROMACS. `lines` may be a function that yields them."""
+
+    lines: Sequence[str] | Callable[[], Iterable[str]]
+    title: str = ""
+
+    suffixes = (".log", ".txt", ".dat", ".out")
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.lines() if callable(self.lines) else self.lines)
+
+    def __str__(self) -> str:
+        return "\n".join(self)
+
+    def describe(self) -> str:
+        return counted(sum(1 for _ in self), "line")
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        xvg.write_lines(file, xvg.comment_lines([style.caveat] if style.caveat else []))
+        for line in self:
+            xvg.write_lines(file, [line])
+
+
+@dataclass(eq=False, repr=False)
+class Several(Result):
+    """Results for one flag that each get a file. A part's key joins the file's name, before the extension."""
+
+    parts: Mapping[str, Result]
+    title: str = ""
+
+    suffixes = ()
+
+    def __getitem__(self, key: str) -> Result:
+        return self.parts[key]
+
+    def describe(self) -> str:
+        return counted(len(self.parts), "part")
+
+    def paths(self, path: Path) -> list[Path]:
+        return [path.with_stem(path.stem + key) for key in self.parts]
+
+    def save(self, path: str | Path, style: Style | None = None) -> list[Path]:
+        for part, own in zip(self.parts.values(), self.paths(Path(path)), strict=True):
+            part.title = part.title or self.title
+            part.save(own, style)
+        return self.paths(Path(path))
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        raise SelanaError(f"'{self.title}' has several parts, and each needs a file of its own.")
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        next(iter(self.parts.values())).draw(axes, style)

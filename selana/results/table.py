@@ -1,0 +1,152 @@
+"""Curves over a shared axis."""
+
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import IO, TYPE_CHECKING, Any, Literal
+
+import numpy as np
+
+from selana.errors import counted
+from selana.formats import spreadsheet, xvg
+from selana.numerics.arrays import Array, row_chunks
+from selana.results.base import PICTURES, Result, Style, with_unit, write_arrays
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(eq=False, repr=False)
+class Table(Result):
+    """`y` has a row for each `x`, and a column for each curve."""
+
+    x: Array
+    y: Array
+    _: KW_ONLY
+    title: str = ""
+    xlabel: str = "Time"
+    xunit: str = "ps"
+    ylabel: str = ""
+    unit: str = ""
+    legends: Sequence[str] = ()
+    decimals: int | None = None  # in an .xvg; seven significant digits if None
+    look: Literal["lines", "points", "errors"] = "lines"  # "errors": a value, then its error, or two for up and down
+    row_labels: Sequence[str] = ()
+    remarks: Sequence[str] = ()  # comments in an .xvg
+
+    suffixes = (".xvg", ".dat", ".csv", ".npz", *PICTURES)
+
+    def __post_init__(self) -> None:
+        self.x, self.y = np.asarray(self.x), np.asarray(self.y)
+        self.y = self.y[:, None] if self.y.ndim == 1 else self.y
+        if self.x.ndim != 1 or self.y.ndim != 2 or len(self.x) != len(self.y):
+            raise ValueError(f"a Table needs a row of y for each x, not the shapes {self.x.shape} and {self.y.shape}")
+        if len(self.legends) not in (0, self.y.shape[1]):
+            raise ValueError(f"a Table with {self.y.shape[1]} columns cannot have {len(self.legends)} legends")
+
+    def __getitem__(self, column: int | str) -> Array:
+        """A column, by its number or its legend."""
+        if isinstance(column, str) and column not in self.legends:
+            raise KeyError(f"no column is called {column!r}")
+        return self.y[:, list(self.legends).index(column) if isinstance(column, str) else column]
+
+    def describe(self) -> str:
+        total = count = 0.0
+        low, high = np.inf, -np.inf
+        for rows in row_chunks(self.y):
+            if len(values := self.y[rows][np.isfinite(self.y[rows])]):
+                total, count = total + values.sum(dtype=float), count + len(values)
+                low, high = min(low, values.min()), max(high, values.max())
+        size = f"{counted(len(self.x), 'row')}, {counted(self.y.shape[1], 'column')}"
+        return f"{size}; mean {total / count:.5g}, from {low:.5g} to {high:.5g} {self.unit}".strip() if count else size
+
+    def header(self, style: Style, legends: Sequence[str]) -> list[str]:
+        caveat = xvg.comment_lines([style.caveat] if style.caveat else [])
+        if style.xvg == "none":
+            return caveat
+        kind = {2: "xydy", 3: "xydydy"}.get(self.y.shape[1], "xy") if self.look == "errors" else "xy"
+        labels = style.axis(self.x[:0], self.xlabel, self.xunit)[1], with_unit(self.ylabel, self.unit)
+        lines = xvg.header_lines(style.xvg, style.titled(self.title), *labels, legends, kind)
+        dots = [f"@ s{i} {line}" for i in range(self.y.shape[1]) for line in ("line type 0", "symbol 1", "symbol size 0.2")]
+        return [*xvg.comment_lines([*style.comments, *self.remarks]), *caveat, *lines, *dots * (self.look == "points")]
+
+    def column_names(self, style: Style) -> list[str]:
+        names = self.legends or [self.ylabel or self.title] * self.y.shape[1]
+        if not self.legends and len(names) > 1:
+            names = [f"{name} {number}" for number, name in enumerate(names, 1)]
+        labels = ["Label"] if len(self.row_labels) else []
+        return [style.axis(self.x[:0], self.xlabel, self.xunit)[1], *(with_unit(name, self.unit) for name in names), *labels]
+
+    def arrays(self, style: Style) -> dict[str, Any]:
+        x, xlabel = style.axis(self.x, self.xlabel, self.xunit)
+        labels = {"title": self.title, "xlabel": xlabel, "ylabel": with_unit(self.ylabel, self.unit)}
+        return {"x": x, "y": self.y, "legends": np.array(self.legends, str), "row_labels": np.array(self.row_labels, str)} | labels
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        x = style.axis(self.x, self.xlabel, self.xunit)[0]
+        if suffix == ".npz":
+            write_arrays(file, style, **self.arrays(style))
+        elif suffix == ".csv":
+            xvg.write_lines(file, xvg.comment_lines([style.caveat] if style.caveat else []))
+            spreadsheet.write_records(file, [self.column_names(style)])
+            spreadsheet.write_numbers(file, x, self.y, self.row_labels)
+        else:
+            xvg.write_lines(file, self.header(style, self.legends))
+            xvg.write_rows(file, x, self.y, self.decimals, self.row_labels)
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        from selana.results.curves import draw_tables
+
+        draw_tables(axes, [self], self.title, style)
+
+
+@dataclass(eq=False, repr=False)
+class Tables(Result):
+    """Tables with the same labels, each over its own `x`. In an .xvg they follow one another, set apart by &."""
+
+    tables: Sequence[Table]
+    title: str = ""
+
+    suffixes = Table.suffixes
+
+    def __getitem__(self, number: int) -> Table:
+        return self.tables[number]
+
+    def __len__(self) -> int:
+        return len(self.tables)
+
+    def describe(self) -> str:
+        return f"{counted(len(self.tables), 'set')}; the first has {self.tables[0].describe()}"
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        first = self.tables[0]
+        if suffix == ".npz":
+            named = {f"{key}_{i}": each for i, table in enumerate(self.tables) for key, each in table.arrays(style).items()}
+            write_arrays(file, style, title=self.title, **named)
+        elif suffix == ".csv":
+            self._write_side_by_side(file, style)
+        else:
+            legends = [legend for table in self.tables for legend in table.legends[: 1 if table.look == "errors" else None]]
+            first.title = self.title or first.title
+            xvg.write_lines(file, first.header(style, legends))
+            for table in self.tables:
+                xvg.write_rows(file, style.axis(table.x, "", table.xunit)[0], table.y, table.decimals, table.row_labels)
+                file.write(b"\n" if style.xvg == "none" else b"&\n")
+
+    def _write_side_by_side(self, file: IO[bytes], style: Style) -> None:
+        """Tables over the same `x` share its column. A shorter table leaves its cells empty."""
+        names, columns = [], []
+        for number, table in enumerate(self.tables):
+            skip = int(number > 0 and np.array_equal(table.x, self.tables[number - 1].x))
+            names += table.column_names(style)[skip : table.y.shape[1] + 1]
+            columns += [style.axis(table.x, "", table.xunit)[0], *table.y.T][skip:]
+        xvg.write_lines(file, xvg.comment_lines([style.caveat] if style.caveat else []))
+        spreadsheet.write_records(file, [names])
+        cells = np.full((max(map(len, columns)), len(columns)), "", "U32")
+        for number, column in enumerate(columns):
+            cells[: len(column), number] = column
+        xvg.write_lines(file, map(",".join, cells.tolist()))
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        from selana.results.curves import draw_tables
+
+        draw_tables(axes, self.tables, self.title or self.tables[0].title, style)

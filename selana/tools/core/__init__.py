@@ -1,0 +1,1 @@
+"""Selections, distances and angles."""

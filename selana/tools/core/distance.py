@@ -1,0 +1,52 @@
+"""`selana distance`"""
+
+from collections.abc import Iterator
+
+from selana import Averages, Block, Findings, Histogram, Measurements, Moments, Selection, Series, System
+from selana import TrajectoryAnalysisModule, option
+from selana.numerics.vectors import length
+
+
+class Distance(TrajectoryAnalysisModule):
+    """Distances between pairs of positions: the first and second of a selection, its third and fourth, and so on.
+
+    Each distance is the length of the vector from the first position to the nearest image of the second. In a dynamic
+    selection, -oall and -oxyz hold every pair, and the statistics count the pairs that are selected. The standard
+    deviation divides by the number of samples. For distances between two selections, see pairdist.
+    """
+
+    select: list[Selection] = option("Pairs of positions", multiple_of=2, masked=True)
+    len: float = option("Middle of the histogram", 0.1, unit="nm", above=0)
+    tol: float = option("Half the width of the histogram, as a fraction of -len", 1.0, above=0)
+    binw: float = option("Bin width of the histogram", 0.001, unit="nm", above=0)
+
+    oav = Averages("distave.xvg", "Average distance", label="Distance", unit="nm", decimals=3)
+    oall = Series("dist.xvg", "Distance", unit="nm", decimals=3)
+    oxyz = Series("distxyz.xvg", "Distance components", label="Distance", unit="nm", decimals=3)
+    oh = Histogram("disthist.xvg", "Distance histogram", label="Distance", unit="nm", width=binw, decimals=3)
+    oallstat = Moments("diststat.xvg", "Statistics of each distance", label="Distance", unit="nm", decimals=3)
+    overall = Moments(pooled=True)
+
+    def prepare(self, system: System) -> None:
+        if self.given("oh") or self.given("len") or self.given("tol"):  # otherwise it follows the data
+            self.oh.low, self.oh.high = (1 - self.tol) * self.len, (1 + self.tol) * self.len
+        if self.oall.wanted or self.oxyz.wanted:
+            self.oall.legends = [label for pairs in self.select for label in pairs.set_labels(2)]
+            self.oxyz.legends = [f"{pair} {axis}" for pair in self.oall.legends for axis in "xyz"]
+
+    def analyze_block(self, block: Block) -> Measurements:
+        vectors = [block.displacement(*block.tuples(pairs, 2)) for pairs in self.select]
+        distances = [length(each) for each in vectors]
+        selected = [block.only_present(pairs, each, per=2) for pairs, each in zip(self.select, distances, strict=True)]
+        return {"oall": distances, "oxyz": vectors} | dict.fromkeys(["oav", "oh", "oallstat", "overall"], selected)
+
+    def finish(self) -> Findings:
+        return {"summary": self._summary()}
+
+    def _summary(self) -> Iterator[str]:
+        for pairs, spread in zip(self.select, self.overall.parts, strict=True):
+            yield f"{pairs.name}:"
+            yield f"  Number of samples:  {spread.count:.0f}"
+            if spread.count:
+                yield f"  Average distance:   {spread.mean:.5f} nm"
+                yield f"  Standard deviation: {spread.deviation:.5f} nm"

@@ -1,0 +1,105 @@
+"""`selana gangle`"""
+
+from typing import Literal
+
+import numpy as np
+
+from selana import Array, Averages, Block, Findings, Histogram, Measurements, Moments, Questions, SelanaError, Selection
+from selana import Series, System, TrajectoryAnalysisModule, option
+from selana.numerics.vectors import angle_between, bond_angles, dihedral_angles, plane_normals
+
+SIZES = {"angle": 3, "dihedral": 4, "vector": 2, "plane": 3, "sphnorm": 1}  # positions for each value
+
+
+class Gangle(TrajectoryAnalysisModule):
+    """Angles, dihedrals, and the angles between vectors and planes.
+
+    With -g1 angle or dihedral, -group1 holds triplets or quartets of positions. A cis dihedral is 0.
+
+    With -g1 vector or plane, it holds pairs or triplets, and a plane counts by its normal (b - a) × (c - a). -g2 then
+    names the other direction: a vector or plane from -group2, the same one in the first frame (t0), the z axis, or the
+    line to its middle from the single position in -group2 (sphnorm). The two groups pair off selection by selection
+    and vector by vector; a single one on either side serves for all on the other.
+
+    Averages are arithmetic, for dihedrals too. In a dynamic selection, -oall holds every angle, and the statistics
+    count those that are selected.
+    """
+
+    group1: list[Selection] = option("Positions of the angles, or of the first vectors", masked=True)
+    group2: list[Selection] | None = option("Positions of the second vectors", masked=True)
+    g1: Literal["angle", "dihedral", "vector", "plane"] = option("What -group1 defines", "angle")
+    g2: Literal["none", "vector", "plane", "t0", "z", "sphnorm"] = option("The second direction", "none")
+    binw: float = option("Bin width of the histogram", 1.0, unit="degrees", above=0)
+
+    oav = Averages("angaver.xvg", "Average angle", label="Angle", unit="degrees", decimals=3)
+    oall = Series("angles.xvg", "Angle", unit="degrees", decimals=3)
+    oh = Histogram("anghist.xvg", "Angle histogram", label="Angle", unit="degrees", width=binw, high=180, decimals=6)
+    overall = Moments(pooled=True)
+
+    def check(self) -> None:
+        if (self.g1 in ("angle", "dihedral")) != (self.g2 == "none"):
+            raise SelanaError(f"-g1 {self.g1} {'needs' if self.g2 == 'none' else 'takes no'} -g2.")
+        if self.given("group2") and self.g2 not in SIZES:
+            raise SelanaError("-group2 goes only with -g2 vector, plane or sphnorm.")
+
+    def ask(self, questions: Questions) -> None:
+        questions.selections("group1", multiple_of=SIZES[self.g1])
+        if self.g2 in SIZES:
+            questions.selections("group2", multiple_of=SIZES[self.g2], single=self.g2 == "sphnorm")
+
+    def prepare(self, system: System) -> None:
+        self.pairings = self._pairings()
+        self.oh.low = -180 if self.g1 == "dihedral" else 0
+        names = [first.name if len(self.group1) == len(self.pairings) else second.name for first, second in self.pairings]
+        self.oav.selection_names = self.oh.selection_names = self.oall.selection_names = names
+        if self.oall.wanted and self.g2 not in ("vector", "plane"):
+            self.oall.legends = [label for first, _ in self.pairings for label in first.set_labels(SIZES[self.g1])]
+        if self.g2 == "t0":
+            start = system[0].block
+            self.at_start = [_directions(start, group, self.g1) for group in self.group1]
+
+    def _pairings(self) -> list[tuple[Selection, Selection]]:
+        firsts, seconds = self.group1, self.group2 or self.group1
+        if len(firsts) != len(seconds) and min(len(firsts), len(seconds)) > 1:
+            raise SelanaError(f"-group1 has {len(firsts)} selections and -group2 {len(seconds)}. Give as many, or one.")
+        pairings = [(firsts[i % len(firsts)], seconds[i % len(seconds)]) for i in range(max(len(firsts), len(seconds)))]
+        for first, second in pairings if self.group2 else ():
+            counts = len(first) // SIZES[self.g1], len(second) // SIZES[self.g2]
+            if counts[0] != counts[1] and min(counts) > 1:
+                raise SelanaError(f"'{first.name}' has {counts[0]} vectors and '{second.name}' {counts[1]}. Give as many, or one.")
+        return pairings
+
+    def analyze_block(self, block: Block) -> Measurements:
+        angles = [self._angles(block, number) for number in range(len(self.pairings))]
+        selected = [block.only_present(first, each, SIZES[self.g1]) for (first, _), each in zip(self.pairings, angles, strict=True)]
+        if self.group2:
+            selected = [block.only_present(second, each, SIZES[self.g2]) for (_, second), each in zip(self.pairings, selected, strict=True)]
+        return {"oall": angles} | dict.fromkeys(["oav", "oh", "overall"], selected)
+
+    def _angles(self, block: Block, number: int) -> Array:
+        first, second = self.pairings[number]
+        points = block.tuples(first, SIZES[self.g1])
+        if self.g2 == "none":
+            return bond_angles(block.cell, *points) if self.g1 == "angle" else dihedral_angles(block.cell, *points)
+        if self.g2 == "z":
+            other = np.array([0, 0, 1])
+        elif self.g2 == "t0":
+            other = self.at_start[number]
+        elif self.g2 == "sphnorm":
+            middle = points[0] + sum(block.displacement(points[0], each) for each in points[1:]) / len(points)
+            other = block.displacement(block[second], middle)
+        else:
+            other = _directions(block, second, self.g2)
+        return angle_between(_directions(block, first, self.g1), other)
+
+    def finish(self) -> Findings:
+        lines = [
+            f"{name}: {spread.count:.0f} angles" + (f", mean {spread.mean:.3f}, standard deviation {spread.deviation:.3f} degrees" if spread.count else "")
+            for name, spread in zip(self.oav.selection_names, self.overall.parts, strict=True)
+        ]
+        return {"summary": lines}
+
+
+def _directions(block: Block, group: Selection, kind: str) -> Array:
+    points = block.tuples(group, SIZES[kind])
+    return block.displacement(*points) if kind == "vector" else plane_normals(block.cell, *points)

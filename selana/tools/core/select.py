@@ -1,0 +1,97 @@
+"""`selana select`"""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from selana import Array, Findings, Frame, Group, IndexGroups, Lifetimes, Lists, Measurements, Output, Selection, Series
+from selana import Structure, Sum, System, TrajectoryAnalysisModule, counted, option
+
+
+class Select(TrajectoryAnalysisModule):
+    """What selections hold in each frame: their sizes, members, occupancies and lifetimes.
+
+    -oi and -on give the numbers of the selected atoms, or of the residues or molecules for their centres. In -oi each
+    list follows its length, and in -on a dynamic selection has a group for each frame. -om has a column for each
+    position that a selection can hold, and -of and -ofpdb give the fraction of frames in which it does.
+
+    -olt counts the unbroken stretches of each duration for which a position stays selected, divided by the number of
+    frames at which one could start. -oc is the share of all directions that `insolidangle` admits, and otherwise 1.
+    """
+
+    select: list[Selection] = option("Selections to analyse")
+    norm: bool = option("Divide -os by the most positions that the selection can hold", False)
+    cfnorm: bool = option("Divide -os by the covered fraction", False)
+    resnr: Literal["number", "index"] = option("Give residues their number in the file, or their place", "number")
+    pdbatoms: Literal["all", "maxsel", "selected"] = option("-ofpdb holds all atoms, those possible, or those seen", "all")
+    cumlt: bool = option("In -olt, a stretch also counts for every shorter one inside it", True)
+
+    os = Series("size.xvg", "Selection size", label="Number", decimals=3)
+    oc = Series("cfrac.xvg", "Covered fraction", label="Fraction", decimals=4, extra=True)
+    oi = Lists("index.dat", "Selected indices", extra=True)
+    on = Output("index.ndx", "Selected groups", extra=True)
+    om = Series("mask.xvg", "Selection mask", label="Occupancy", decimals=0, extra=True)
+    of = Sum("occupancy.xvg", "Fraction of time selected", label="Occupied fraction", decimals=3)
+    ofpdb = Output("occupancy.pdb", "Fraction of time selected, as occupancies", extra=True)
+    olt = Lifetimes("lifetime.xvg", "Lifetime histogram", label="Number of occurrences", decimals=3, cumulative=cumlt)
+    sizes = Series()
+    members = Lists()
+    occupied = Sum()
+
+    def prepare(self, system: System) -> None:
+        self.numbers = [self._numbers(each) for each in self.select]
+        self.members.wanted, self.occupied.wanted = self.on.wanted, self.ofpdb.wanted
+        if self.om.wanted:
+            self.om.legends = [label for each in self.select for label in each.labels]
+        if self.ofpdb.wanted:
+            reference = system.treated(rmpbc=False).reference
+            self.xyz, self.box = reference[system.select("all")].copy(), reference.box.copy()
+
+    def _numbers(self, selection: Selection) -> Array:
+        by_number = selection.kind == "residue" and self.resnr == "number"
+        return (selection.topology.resnrs[selection.first_atoms] if by_number else selection.ids + 1).astype(np.int32)
+
+    def analyze_frame(self, frame: Frame) -> Measurements:
+        masks = [frame.present(each) for each in self.select]
+        sizes = np.array([np.count_nonzero(mask) for mask in masks])
+        covered = np.array([frame.coverage(each) for each in self.select]) if self.oc.wanted or self.cfnorm else np.ones(len(sizes))
+        scaled = sizes / ([len(each) for each in self.select] if self.norm else 1)
+        found = {"sizes": sizes, "os": list(scaled / np.maximum(covered, 1e-30) if self.cfnorm else scaled), "oc": list(covered)}
+        if self.oi.wanted or self.on.wanted:
+            found["oi"] = lists = [numbers[frame.chosen(each)] for each, numbers in zip(self.select, self.numbers, strict=True)]
+            found["members"] = [numbers[: None if each.dynamic or frame.index == 0 else 0] for each, numbers in zip(self.select, lists, strict=True)]
+        return found | dict.fromkeys(["om", "of", "olt", "occupied"], masks)
+
+    def finish(self) -> Findings:
+        if self.of.wanted:
+            occupancies = self.of.result()
+            occupancies.xlabel = "Selected position"
+        return {
+            "of": occupancies if self.of.wanted else None,
+            "on": IndexGroups(self._groups),
+            "ofpdb": self._structure() if self.ofpdb.wanted else None,
+            "summary": [_described(each, sizes) for each, sizes in zip(self.select, self.sizes.values.T, strict=True)],
+        }
+
+    def _groups(self) -> Iterator[Group]:
+        for number, (time, lists) in enumerate(zip(self.members.times, self.members, strict=True)):
+            for selection, numbers in zip(self.select, lists, strict=True):
+                if selection.dynamic or number == 0:
+                    stamp = f"_f{number}_t{time:.3f}" if selection.dynamic else ""
+                    yield Group(selection.name.replace(" ", "_") + stamp, numbers - 1)
+
+    def _structure(self) -> Structure:
+        occupancies, possible = np.zeros(len(self.xyz)), np.zeros(len(self.xyz), bool)
+        for number, selection in enumerate(self.select):
+            np.add.at(occupancies, selection.atoms, self.occupied.mean(number)[selection.owners])
+            possible[selection.atoms] = True
+        atoms = np.flatnonzero({"all": possible | True, "maxsel": possible, "selected": occupancies > 0}[self.pdbatoms])
+        return Structure(self.select[0].topology, atoms, self.xyz[atoms], self.box, occupancies=occupancies[atoms])
+
+
+def _described(selection: Selection, sizes: Array) -> str:
+    noun = "atom" if selection.kind == "atom" else "position"
+    if sizes.min() == sizes.max():
+        return f"{selection.name}: {counted(int(sizes[0]), noun)}"
+    return f"{selection.name}: {sizes.mean():.2f} {noun}s on average, from {sizes.min():.0f} to {sizes.max():.0f}"
