@@ -94,7 +94,8 @@ class CommandLine:
 
     def build(self, defaults: Mapping[str, Any] | None = None) -> tuple[Tool, Inputs, Presentation]:
         presentation = Presentation(**{**(defaults or {}), **self.values[Presentation]})
-        tool, inputs = self.kind(**self.values[self.kind]), Inputs(**self.values[Inputs])
+        usual = {name: Path(output.file) for name, output in self.kind.outputs.items() if output.always}
+        tool, inputs = self.kind(**(usual | self.values[self.kind])), Inputs(**self.values[Inputs])
         in_picoseconds(tool, presentation.tu)
         in_picoseconds(inputs, presentation.tu)
         return tool, inputs, presentation

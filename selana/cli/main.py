@@ -1,5 +1,7 @@
 """The `selana` command: choosing what to do, and ending with a message in place of a traceback."""
 
+import contextlib
+import ctypes
 import gc
 import os
 import sys
@@ -17,6 +19,7 @@ LEADING_FLAGS = {"quiet", "noquiet", "backup", "nobackup", "debug", "copyright",
 
 def start() -> NoReturn:
     gc.set_threshold(200_000, 50, 100)  # collecting while Numba is imported takes a tenth of a second
+    _keep_freed_memory()
     try:
         status = main(sys.argv[1:])
         sys.stdout.flush()
@@ -27,6 +30,16 @@ def start() -> NoReturn:
         os._exit(0)
     gc.freeze()  # so does collecting at exit
     sys.exit(status)
+
+
+def _keep_freed_memory() -> None:
+    """glibc would hand each block's arrays back to the system, and fault every page in again for the next block."""
+    with contextlib.suppress(AttributeError, OSError):
+        mallopt = ctypes.CDLL(None).mallopt
+        trim_threshold, top_pad, mmap_threshold = -1, -2, -3
+        mallopt(mmap_threshold, 32 << 20)
+        mallopt(trim_threshold, 256 << 20)
+        mallopt(top_pad, 64 << 20)
 
 
 def main(arguments: Sequence[str]) -> int:

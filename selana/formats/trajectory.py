@@ -103,11 +103,7 @@ class Trajectory:
             warn(f"{reader.path} ends inside frame {count}, at byte offset {cut.offset}. The frames before it are used.")
         except DamagedFrame as damage:
             self.damage = DamagedFrame(damage.path, damage.offset, damage.cause, count)
-        frames, entries = np.zeros(count, FRAME), np.concatenate(chunks)
-        for name in ENTRY.names or ():
-            frames[name] = entries[name]
-        frames["file"], frames["number"] = file, np.arange(count)
-        return frames
+        return _numbered(np.concatenate(chunks), file)
 
     def _before(self, earlier: Array, later: Array) -> Array:
         """`earlier` without the frames that a run restarted from a checkpoint wrote again."""
@@ -125,6 +121,12 @@ class Trajectory:
             warn(f"{self} holds no times, so its frames are put 1 ps apart. Give the true spacing with -timestep.")
         if missing or self.window.timestep:
             frames["time"] = np.round(np.arange(len(frames)) * (self.window.timestep or 1.0), 12)
+
+    def first_entry(self, fields: Sequence[Field]) -> Array | None:
+        """The first frame's entry, if the file's first header is enough to tell."""
+        start = next(self.readers[0].scan())[:1] if self.window == Window() else np.empty(0, ENTRY)
+        fits = np.isfinite(start["time"]).any() and all(start["fields"] & FIELD_BITS[field] for field in fields)
+        return _numbered(start, 0) if fits else None
 
     def frames_with(self, fields: Sequence[Field]) -> Array:
         wanted = sum(FIELD_BITS[field] for field in fields)
@@ -148,6 +150,14 @@ class Trajectory:
         if len(parts) == 1:
             return parts[0]
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
+
+
+def _numbered(entries: Array, file: int) -> Array:
+    frames = np.zeros(len(entries), FRAME)
+    for name in ENTRY.names or ():
+        frames[name] = entries[name]
+    frames["file"], frames["number"] = file, np.arange(len(entries))
+    return frames
 
 
 def _check_numbers(reader: Reader, frames: Array, field: Field, vectors: Array, boxes: Array) -> None:

@@ -6,10 +6,9 @@ from the one before. A triple is packed as a single mixed-radix number, whose by
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, f32, u64
 from selana.numerics.jit import inlined, kernel
 
-u64, f32 = np.uint64, np.float32
 PADDING = 128  # bytes that must follow the data: a group of the widest atoms reads less than this
 MOST_BYTES_PER_ATOM = 13
 
@@ -24,6 +23,7 @@ STEP_RANGES = np.array([
 STEP_INVERSES = 1 / np.maximum(STEP_RANGES, 1)
 STEP_INVERSE_SQUARES = STEP_INVERSES**2
 FEWEST_STEP_BITS = 9
+LONGEST_RUN = 10
 EXACT_BITS = 48  # up to here, multiplying by a float64 reciprocal divides exactly
 
 
@@ -85,15 +85,14 @@ def _bit_length(number: int) -> int:
 
 
 @inlined
-def _store(xyz: Array, atom: int, x: int, y: int, z: int, scale: float) -> None:
-    if atom < len(xyz):
-        i = u64(atom)
-        xyz[i, 0], xyz[i, 1], xyz[i, 2] = f32(np.int32(x)) * scale, f32(np.int32(y)) * scale, f32(np.int32(z)) * scale
+def _store(grid: Array, atom: int, x: int, y: int, z: int) -> None:
+    i = u64(3 * atom)
+    grid[i], grid[i + u64(1)], grid[i + u64(2)] = x, y, z
 
 
 @kernel
-def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, scale: float, xyz: Array) -> bool:
-    """Fill `xyz` from the bytes `start` to `end`, and stop when it is full. False if they make no sense."""
+def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count: int, grid: Array) -> bool:
+    """Put the first `count` atoms into `grid`, from the bytes `start` to `end`. False if they make no sense."""
     x0, y0, z0 = int_at(data, header), int_at(data, header + 4), int_at(data, header + 8)
     x_size, y_size = int_at(data, header + 12) - x0 + 1, int_at(data, header + 16) - y0 + 1
     z_size, step_bits = int_at(data, header + 20) - z0 + 1, int_at(data, header + 24)
@@ -110,7 +109,7 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, scale:
     per_z, per_yz = 1 / z_size, 1 / (float(y_size) * z_size)
 
     bit, atom, run = 8 * start, 0, 0
-    while atom < len(xyz):
+    while atom < count:
         if bit > 8 * end:
             return False
         if apart:
@@ -133,17 +132,17 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, scale:
         if atom + run >= n_atoms or (run and not FEWEST_STEP_BITS <= step_bits < len(STEP_RANGES)):
             return False
 
-        _store(xyz, atom + (run > 0), x, y, z, scale)  # a run's first atom precedes the full one, which suits water
+        _store(grid, atom + (run > 0), x, y, z)  # a run's first atom precedes the full one, which suits water
+        row = u64(step_bits if run else 0)
+        size, per_size, per_square = STEP_RANGES[row], STEP_INVERSES[row], STEP_INVERSE_SQUARES[row]
         for k in range(run):
-            size = STEP_RANGES[u64(step_bits)]
             if step_bits <= EXACT_BITS:
-                per_size, per_square = STEP_INVERSES[u64(step_bits)], STEP_INVERSE_SQUARES[u64(step_bits)]
                 dx, dy, dz = _triple(_packed(data, bit, step_bits), size, size, per_size, per_square)
             else:
                 dx, dy, dz = _wide_triple(data, bit, step_bits, size, size)
             bit += step_bits
             x, y, z = x + dx - (size >> 1), y + dy - (size >> 1), z + dz - (size >> 1)
-            _store(xyz, atom + k + (k > 0), x, y, z, scale)
+            _store(grid, atom + k + (k > 0), x, y, z)
         atom += run + 1
         step_bits += change
     return bit <= 8 * end and (atom < n_atoms or bit > 8 * (end - 4))
@@ -151,11 +150,15 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, scale:
 
 @kernel
 def unpack_frames(data: Array, places: Array, n_atoms: int, scales: Array, xyz: Array) -> int:
-    """Unpack a frame for each row of (header, start, end), and return how many were good."""
+    """Unpack a frame for each row of (header, start, end) into a flat row of `xyz`, and return how many were good."""
+    grid = np.empty(3 * (xyz.shape[1] // 3 + LONGEST_RUN), np.int32)
     for frame in range(len(places)):
         header, start, end = places[frame, 0], places[frame, 1], places[frame, 2]
         if not (0 <= header <= start - 28 and start <= end <= len(data) - PADDING):
             return frame
-        if not _unpack(data, header, start, end, n_atoms, scales[frame], xyz[frame]):
+        if not _unpack(data, header, start, end, n_atoms, xyz.shape[1] // 3, grid):
             return frame
+        scale, row = scales[frame], xyz[frame]
+        for i in range(len(row)):
+            row[i] = f32(grid[i]) * scale
     return len(places)

@@ -35,11 +35,11 @@ class Accumulator(Collector):
         self._times.append(times)
         self.parts = self.combine(self.parts, part) if self.parts else part
 
-    def by_item(self, columns: list[Array], widths: list[int], **labels: Any) -> Table:
+    def by_item(self, columns: list[Array], widths: list[int], first: int, **labels: Any) -> Table:
         """A table with a row for each item of the sets. Shorter sets are filled up with 0, as in GROMACS."""
         rows = max(column.size for column in columns)
         padded = np.column_stack([np.pad(column.ravel(), (0, rows - column.size)) for column in columns])
-        return self.table(np.arange(1, rows + 1), padded, widths, **({"xlabel": "Index", "xunit": ""} | labels))
+        return self.table(first + np.arange(rows), padded, widths, **({"xlabel": "Index", "xunit": ""} | labels))
 
 
 class Moments(Accumulator):
@@ -62,11 +62,11 @@ class Moments(Accumulator):
         return spread
 
     def result(self) -> Table:
-        columns = [np.asarray(column) for spread in self.parts for column in (spread.mean, spread.deviation)]
+        columns = [np.asarray(column) for spread in self.parts for column in (spread.mean, spread.sample_deviation)]
         named = len(self.selection_names) == len(self.parts)
         names = self.selection_names if named else [f"set {number + 1}" for number in range(len(self.parts))]
         legends = self.legends or [f"{name} {what}" for name in names for what in ("avg", "std.dev.")]
-        return self.by_item(columns, [2] * len(self.parts), legends=legends)
+        return self.by_item(columns, [2] * len(self.parts), 0, legends=legends)
 
 
 class Sum(Accumulator):
@@ -89,7 +89,7 @@ class Sum(Accumulator):
 
     def result(self) -> Table:
         frames = len(self.times) if self.operation is np.add else 1
-        return self.by_item([part / frames for part in self.parts], [1] * len(self.parts))
+        return self.by_item([part / frames for part in self.parts], [1] * len(self.parts), 1)
 
 
 class Minimum(Sum):

@@ -8,12 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from selana.errors import SelanaError, counted
+from selana.errors import SelanaError, counted, held_warnings, warn
 from selana.formats.source import read_text
 from selana.framework.options import REQUIRED, Option
 from selana.framework.system import System
 from selana.framework.tool import Tool
 from selana.model.selection import Selection
+from selana.selection.spans import SelectionError
 from selana.selection.tree import Statement
 
 
@@ -41,15 +42,22 @@ class Request:
 
     def accept(self, given: Statement | Selection) -> Selection:
         """Compile a selection, and check it against the option's contract."""
-        selection = self.system.compile(given) if isinstance(given, Statement) else given
+        with held_warnings() as warnings:  # an error about an empty selection includes them
+            selection = self.system.compile(given) if isinstance(given, Statement) else given
         if selection.topology is not self.system.topology:
             raise SelanaError(f"-{self.option.flag}: selection '{selection.name}' was made for another system.")
         if not len(selection):
-            if isinstance(given, Statement):
-                raise self.system.compiler.refuse_empty(given)
-            raise SelanaError(f"-{self.option.flag}: selection '{selection.name}' matches no atoms.")
+            self.refuse_empty(given, selection)
         self.system.layout.check(selection)
+        for warning in warnings:
+            warn(warning)
         return self.option.contract.apply(selection, self.option.flag)
+
+    def refuse_empty(self, given: Statement | Selection, selection: Selection) -> None:
+        if isinstance(given, Statement):
+            reason = f"The selection matches no atoms.{self.system.compiler.why_empty(given.node)}"
+            raise SelectionError(reason, given.node.span)
+        raise SelanaError(f"-{self.option.flag}: selection '{selection.name}' matches no atoms.")
 
 
 class SelectionFile(Answers):

@@ -135,6 +135,14 @@ class System:
     def _block(self, plan: Plan, rows: slice) -> Block:
         return read_blocks(self.trajectory, self.layout, [plan], self.entries[rows], rows.start, (*self.needs, "positions")[0])[0]
 
+    @property
+    def first_frame(self) -> Frame:
+        """`self[0]`, without waiting for the index of a long trajectory where that is possible."""
+        start = self.trajectory.first_entry(self.needs)
+        if start is None:
+            return self[0]
+        return Frame(read_blocks(self.trajectory, self.layout, [self._whole_plan], start, 0)[0], 0)
+
     @cached_property
     def reference(self) -> Frame:
         """The coordinates of the structure file, prepared like the frames."""

@@ -8,6 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Array = NDArray[Any]
+f32: Any = np.float32  # casts for kernels, whose scalars are annotated as plain floats and ints
+u64: Any = np.uint64
 
 
 def run_starts(labels: Array) -> Array:
@@ -56,3 +58,13 @@ def row_chunks(array: Array, values: int = 1 << 18) -> Iterator[slice]:
         yield slice(start, min(start + step, len(array)))
         if isinstance(base, mmap.mmap):
             base.madvise(mmap.MADV_DONTNEED)
+
+
+def vector_pairs(first: Array, second: Array) -> tuple[tuple[int, ...], Array, Array]:
+    """The common shape of two arrays of vectors, and each as float32 (rows, n, 3), if possible without a copy."""
+    shape = np.broadcast_shapes(np.shape(first), np.shape(second))
+    if shape[-1:] != (3,):
+        raise ValueError(f"expected vectors of shape (..., 3), not {shape}")
+    rows = (shape[0] if len(shape) > 2 else 1, -1 if all(shape) else 0, 3)
+    views = [read_only(np.broadcast_to(np.asarray(each, np.float32), shape).reshape(rows)) for each in (first, second)]
+    return shape, views[0], views[1]

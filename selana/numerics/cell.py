@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, vector_pairs
 from selana.numerics.jit import inlined, kernel
 
 # The rows of a frame's lattice table.
@@ -47,18 +47,18 @@ class Cell:
 
     def nearest_image(self, vectors: Array) -> Array:
         """The shortest periodic equivalent of each vector in an array of shape (frames, ..., 3)."""
-        return self._shortened(np.array(vectors, np.float32, order="C"))
+        return self.displacement(np.zeros(3, np.float32), vectors)
 
     def displacement(self, start: Array, end: Array) -> Array:
         """The shortest vectors from `start` to `end`, which broadcast to (frames, ..., 3)."""
-        return self._shortened(np.subtract(end, start, dtype=np.float32, order="C"))
-
-    def _shortened(self, vectors: Array) -> Array:
-        if len(vectors) != len(self) or vectors.shape[-1] != 3:
-            raise ValueError(f"expected an array of shape ({len(self)}, ..., 3), not {vectors.shape}")
-        if vectors.size:
-            _shorten(self.lattice, vectors.reshape(len(self), -1, 3))
-        return vectors
+        shape, starts, ends = vector_pairs(start, end)
+        if len(shape) < 2 or shape[0] != len(self):
+            raise ValueError(f"expected arrays of shape ({len(self)}, ..., 3), not {shape}")
+        if len(shape) == 2:
+            starts, ends = starts.swapaxes(0, 1), ends.swapaxes(0, 1)
+        vectors = np.empty(starts.shape, np.float32)
+        _displace(self.lattice, starts, ends, vectors)
+        return vectors.reshape(shape)
 
 
 @inlined
@@ -71,7 +71,7 @@ def _plus(table: Array, row: int, times: float, x: float, y: float, z: float) ->
     return x + times * table[row, 0], y + times * table[row, 1], z + times * table[row, 2]
 
 
-@kernel
+@inlined
 def image_of(table: Array, x: float, y: float, z: float) -> tuple[float, float, float]:
     """The nearest image of one vector. Callers skip it for vectors within the safe radius."""
     for axis in range(3):
@@ -86,12 +86,13 @@ def image_of(table: Array, x: float, y: float, z: float) -> tuple[float, float, 
 
 
 @kernel
-def _shorten(tables: Array, vectors: Array) -> None:
+def _displace(tables: Array, starts: Array, ends: Array, vectors: Array) -> None:
     for frame in range(len(vectors)):
-        table, rows = tables[frame], vectors[frame]
-        safe = table[LIMITS, 0]
+        table, a, b, rows = tables[frame], starts[frame], ends[frame], vectors[frame]
+        safe = np.float32(table[LIMITS, 0])
         for i in range(len(rows)):
-            x, y, z = rows[i, 0], rows[i, 1], rows[i, 2]
+            x, y, z = b[i, 0] - a[i, 0], b[i, 1] - a[i, 1], b[i, 2] - a[i, 2]
+            rows[i, 0], rows[i, 1], rows[i, 2] = x, y, z
             if x * x + y * y + z * z > safe:
                 rows[i, 0], rows[i, 1], rows[i, 2] = image_of(table, np.float64(x), np.float64(y), np.float64(z))
 

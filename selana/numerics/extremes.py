@@ -4,11 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, f32
 from selana.numerics.cell import BASIS, DUAL, LIMITS, SHIFTS, Cell
 from selana.numerics.jit import inlined, kernel
 
-f32 = np.float32
 
 
 class PairRows:

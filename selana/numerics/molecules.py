@@ -106,12 +106,12 @@ def _on_the_way(steps: Array, used: Array) -> Array:
 def _walk(steps: Array, tables: Array, xyz: Array) -> None:
     for frame in range(len(xyz)):
         table, rows = tables[frame], xyz[frame]
-        safe = np.float32(table[LIMITS, 0])
+        safe, sx, sy, sz = np.float32(table[LIMITS, 0]), np.float32(0), np.float32(0), np.float32(0)
         for step in range(len(steps)):
             atom, parent = steps[step, 0], steps[step, 1]
             x, y, z = rows[atom, 0] - rows[parent, 0], rows[atom, 1] - rows[parent, 1], rows[atom, 2] - rows[parent, 2]
             if x * x + y * y + z * z > safe:
-                nx, ny, nz = image_of(table, np.float64(x), np.float64(y), np.float64(z))
-                rows[atom, 0] += nx - x  # adding the shift leaves an axis without one exactly as it was
-                rows[atom, 1] += ny - y
-                rows[atom, 2] += nz - z
+                if (x + sx) ** 2 + (y + sy) ** 2 + (z + sz) ** 2 > safe:  # most often the last shift fits again
+                    nx, ny, nz = image_of(table, np.float64(x), np.float64(y), np.float64(z))
+                    sx, sy, sz = np.float32(nx - x), np.float32(ny - y), np.float32(nz - z)
+                rows[atom, 0], rows[atom, 1], rows[atom, 2] = rows[atom, 0] + sx, rows[atom, 1] + sy, rows[atom, 2] + sz

@@ -4,11 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, owners
+from selana.numerics.arrays import Array, f32, owners
 from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows, group_extremes
-from selana.numerics.grid import FAR, MAX_SPANS, build_grid, find_spans, is_point, least_square, square_to, wrapped
-from selana.numerics.jit import kernel
+from selana.numerics.grid import FAR, Grid, build_grid, close_images, is_point, locate, span_of, square_to, wrapped
+from selana.numerics.jit import inlined, kernel
+from selana.numerics.simd import LANES, lowest_bit
 
 FIRST_RADIUS = 0.45  # nm; in a liquid, most nearest neighbours are closer
 
@@ -95,27 +96,42 @@ def _least_squares(
     squares: Array,
 ) -> int:
     """Settle the active points that have a neighbour within `cutoff`, and count those left."""
-    spans, left = np.empty((MAX_SPANS + 1, 2), np.uint32), 0
-    limit = np.float32(cutoff) * np.float32(cutoff)
+    near, cells = np.empty(points.shape[1], np.uint32), np.empty(points.shape[1], np.uint32)
+    limit, left = f32(cutoff) * f32(cutoff), 0
     for frame in range(len(points)):
-        if not active[frame].any():
+        rows, open_points, asked = points[frame], active[frame], 0
+        for i in range(len(rows)):
+            asked += open_points[i]
+        if not asked:
             continue
         grid = build_grid(reference[frame], present[frame], boxes[frame], tables[frame], cutoff)
-        for i in range(points.shape[1] if len(grid.x) else 0):
-            x, y, z = points[frame, i, 0], points[frame, i, 1], points[frame, i, 2]
-            if not (active[frame, i] and is_point(x, y, z)):
-                continue
-            x, y, z = wrapped(grid.brick, x, y, z)
-            least = np.float32(1e30)
-            for span in range(find_spans(grid, x, y, z, spans)):
-                least = least_square(grid, spans[span, 0], spans[span, 1], x, y, z, least)  # type: ignore[arg-type,assignment]
-                if any_will_do and least <= limit:
-                    break
+        for k in range(locate(grid, rows, open_points, near, cells)):
+            i = near[k]
+            x, y, z = wrapped(grid.brick, rows[i, 0], rows[i, 1], rows[i, 2])
+            least = _least_square(grid, cells[k], x, y, z, limit, any_will_do)
             if least <= limit:
-                squares[frame, i], active[frame, i] = least, False
-            else:
-                left += 1
+                squares[frame, i], open_points[i] = least, False
+        for i in range(len(rows) if len(grid.source) and not any_will_do else 0):
+            left += open_points[i] and is_point(rows[i, 0], rows[i, 1], rows[i, 2])
     return left
+
+
+@inlined
+def _least_square(grid: Grid, cell: int, x: float, y: float, z: float, limit: float, any_will_do: bool) -> float:
+    least: float = f32(np.inf)
+    for row in range(len(grid.rows)):
+        first, end = span_of(grid, cell, row)
+        while True:  # one pass over even an empty row is cheaper than a branch that is hard to predict
+            bits = close_images(grid, first, end, x, y, z, min(limit, least))
+            if bits and any_will_do:
+                return limit
+            while bits:
+                least = min(least, square_to(grid, first + lowest_bit(bits), x, y, z))
+                bits &= bits - 1
+            first += LANES
+            if first >= end:
+                break
+    return least
 
 
 def least_between_runs(
@@ -189,14 +205,16 @@ def _list_pairs(
 ) -> int:
     """Count the pairs, and store as many as there is room for."""
     grid = build_grid(reference, present, box, table, cutoff)
-    spans, count, last = np.empty((MAX_SPANS + 1, 2), np.uint32), np.uint64(0), np.uint64(len(first) - 1)
-    for i in range(len(points)):
-        if not (active[i] and is_point(points[i, 0], points[i, 1], points[i, 2])):
-            continue
-        x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
-        for span in range(find_spans(grid, x, y, z, spans)):
-            for image in range(np.uint64(spans[span, 0]), np.uint64(spans[span, 1])):
-                square, slot = square_to(grid, image, x, y, z), min(count, last)
-                first[slot], second[slot], squares[slot] = i, grid.source[image], square
-                count += np.uint64(square <= grid.cutoff * grid.cutoff)  # storing every candidate avoids a branch
-    return int(count)
+    near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
+    limit, count, last = f32(cutoff) * f32(cutoff), 0, len(first) - 1
+    for k in range(locate(grid, points, active, near, cells)):
+        x, y, z = wrapped(grid.brick, points[near[k], 0], points[near[k], 1], points[near[k], 2])
+        for row in range(len(grid.rows)):
+            start, end = span_of(grid, cells[k], row)
+            for chunk in range(start, end, LANES):
+                bits = close_images(grid, chunk, end, x, y, z, limit)
+                while bits:
+                    image, slot = chunk + lowest_bit(bits), np.uint64(min(count, last))
+                    first[slot], second[slot], squares[slot] = near[k], grid.source[image], square_to(grid, image, x, y, z)
+                    bits, count = bits & bits - 1, count + 1
+    return count

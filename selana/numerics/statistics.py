@@ -42,12 +42,17 @@ class Spread:
 
     @property
     def variance(self) -> Array:
-        """Divided by the count, as in GROMACS."""
+        """Divided by the count."""
         return np.asarray(self.squares / np.maximum(self.count, 1))
 
     @property
     def deviation(self) -> Array:
         return np.asarray(np.sqrt(self.variance))
+
+    @property
+    def sample_deviation(self) -> Array:
+        """With the count less one as the divisor."""
+        return np.asarray(np.sqrt(self.squares / np.maximum(self.count - 1, 1)))
 
 
 @kernel

@@ -2,19 +2,9 @@
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, f32, vector_pairs
 from selana.numerics.cell import Cell
-from selana.numerics.jit import kernel
-
-
-def _rows(*vectors: Array) -> tuple[tuple[int, ...], list[Array]]:
-    shape = np.broadcast_shapes(*(np.shape(vector) for vector in vectors))
-    if shape[-1] != 3:
-        raise ValueError(f"expected vectors of shape (..., 3), not {shape}")
-    rows = [np.ascontiguousarray(np.broadcast_to(vector, shape), np.float32).reshape(-1, 3) for vector in vectors]
-    for array in rows:
-        array.flags.writeable = False  # one type, so one compilation
-    return shape, rows
+from selana.numerics.jit import inlined, kernel
 
 
 def length(vectors: Array) -> Array:
@@ -28,36 +18,58 @@ def unit(vectors: Array) -> Array:
 
 
 def cross(first: Array, second: Array) -> Array:
-    shape, rows = _rows(first, second)
-    products = np.empty(shape, np.float32)
-    _cross(rows[0], rows[1], products.reshape(-1, 3))
-    return products
+    shape, firsts, seconds = vector_pairs(first, second)
+    products = np.empty(firsts.shape, np.float32)
+    _cross(firsts, seconds, products)
+    return products.reshape(shape)
+
+
+@inlined
+def _product(a: Array, b: Array, row: int, i: int) -> tuple[float, float, float]:
+    ax, ay, az, bx, by, bz = a[row, i, 0], a[row, i, 1], a[row, i, 2], b[row, i, 0], b[row, i, 1], b[row, i, 2]
+    return ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
 
 
 @kernel
 def _cross(a: Array, b: Array, products: Array) -> None:
-    for i in range(len(a)):
-        x = a[i, 1] * b[i, 2] - a[i, 2] * b[i, 1]
-        y = a[i, 2] * b[i, 0] - a[i, 0] * b[i, 2]
-        z = a[i, 0] * b[i, 1] - a[i, 1] * b[i, 0]
-        products[i, 0], products[i, 1], products[i, 2] = x, y, z
+    for row in range(len(a)):
+        for i in range(a.shape[1]):
+            products[row, i, 0], products[row, i, 1], products[row, i, 2] = _product(a, b, row, i)
 
 
 def angle_between(first: Array, second: Array) -> Array:
     """In degrees, from the sine and the cosine, so that it is accurate near 0 and 180 too."""
-    shape, rows = _rows(first, second)
-    sines, cosines = np.empty((2, len(rows[0])), np.float32)
-    _sines_and_cosines(rows[0], rows[1], sines, cosines)
-    return np.asarray(np.arctan2(sines, cosines) * np.float32(180 / np.pi)).reshape(shape[:-1])
+    shape, firsts, seconds = vector_pairs(first, second)
+    angles = np.empty(firsts.shape[:2], np.float32)
+    _angles(firsts, seconds, angles)
+    return angles.reshape(shape[:-1])
 
 
 @kernel
-def _sines_and_cosines(a: Array, b: Array, sines: Array, cosines: Array) -> None:
-    for i in range(len(a)):
-        ax, ay, az, bx, by, bz = a[i, 0], a[i, 1], a[i, 2], b[i, 0], b[i, 1], b[i, 2]
-        x, y, z = ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
-        sines[i] = np.sqrt(x * x + y * y + z * z)
-        cosines[i] = ax * bx + ay * by + az * bz + np.float32(0)  # -0 would turn 0 degrees into 180
+def _angles(a: Array, b: Array, angles: Array) -> None:
+    squares, cosines = np.empty(a.shape[1], np.float32), np.empty(a.shape[1], np.float32)
+    for row in range(len(a)):
+        for i in range(len(squares)):
+            x, y, z = _product(a, b, row, i)
+            squares[i] = x * x + y * y + z * z
+            cosines[i] = a[row, i, 0] * b[row, i, 0] + a[row, i, 1] * b[row, i, 1] + a[row, i, 2] * b[row, i, 2]
+        for i in range(len(squares)):
+            angles[row, i] = _degrees(np.sqrt(squares[i]), cosines[i])
+
+
+@inlined
+def _degrees(sine: float, cosine: float) -> float:
+    """atan2 for a sine that is not negative, to float32's precision. Unlike the C library's, it vectorises."""
+    steep = sine > abs(cosine)
+    small, large = (abs(cosine), sine) if steep else (sine, abs(cosine))
+    turned = small > f32(np.sqrt(2) - 1) * large  # turning by 45 degrees keeps the series short
+    t = (small - large if turned else small) / max(small + large if turned else large, f32(1e-37))
+    series = f32(0)
+    for power in range(17, 0, -2):
+        series = f32(180 / np.pi / power) - t * t * series
+    angle: float = t * series + (f32(45) if turned else f32(0))
+    angle = f32(90) - angle if steep else angle
+    return f32(180) - angle if cosine < 0 else angle  # type: ignore[no-any-return]
 
 
 def bond_angles(cell: Cell, a: Array, b: Array, c: Array) -> Array:

@@ -19,7 +19,7 @@ from selana.selection.evaluators import Mask, Values
 from selana.selection.group_names import GroupNames
 from selana.selection.keywords import Keyword
 from selana.selection.slips import warn_of_slips, why_empty
-from selana.selection.spans import SelectionError, Span
+from selana.selection.spans import SelectionError
 
 T = TypeVar("T")
 
@@ -147,7 +147,3 @@ class Compiler:
 
     def why_empty(self, node: tree.Node) -> str:
         return why_empty(self, node)
-
-    def refuse_empty(self, statement: tree.Statement) -> SelectionError:
-        span: Span = statement.node.span
-        return SelectionError(f"The selection matches no atoms.{self.why_empty(statement.node)}", span)

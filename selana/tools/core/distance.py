@@ -12,7 +12,7 @@ class Distance(TrajectoryAnalysisModule):
 
     Each distance is the length of the vector from the first position to the nearest image of the second. In a dynamic
     selection, -oall and -oxyz hold every pair, and the statistics count the pairs that are selected. The standard
-    deviation divides by the number of samples. For distances between two selections, see pairdist.
+    deviation divides by one less than the number of samples. For distances between two selections, see pairdist.
     """
 
     select: list[Selection] = option("Pairs of positions", multiple_of=2, masked=True)
@@ -49,4 +49,4 @@ class Distance(TrajectoryAnalysisModule):
             yield f"  Number of samples:  {spread.count:.0f}"
             if spread.count:
                 yield f"  Average distance:   {spread.mean:.5f} nm"
-                yield f"  Standard deviation: {spread.deviation:.5f} nm"
+                yield f"  Standard deviation: {spread.sample_deviation:.5f} nm"

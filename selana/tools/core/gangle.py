@@ -94,7 +94,7 @@ class Gangle(TrajectoryAnalysisModule):
 
     def finish(self) -> Findings:
         lines = [
-            f"{name}: {spread.count:.0f} angles" + (f", mean {spread.mean:.3f}, standard deviation {spread.deviation:.3f} degrees" if spread.count else "")
+            f"{name}: {spread.count:.0f} angles" + (f", mean {spread.mean:.3f}, standard deviation {spread.sample_deviation:.3f} degrees" if spread.count else "")
             for name, spread in zip(self.oav.selection_names, self.overall.parts, strict=True)
         ]
         return {"summary": lines}

@@ -62,7 +62,7 @@ class Pairdist(TrajectoryAnalysisModule):
         if self.cutoff <= 0 and sum(spread.count for spread in spreads) < self.o.values.size:
             warn("Some groups are empty in some frames. As in GROMACS, their distance is written as 0.")
         lines = [
-            f"{each.name}: mean {spread.mean:.4f} nm, standard deviation {spread.deviation:.4f} nm"
+            f"{each.name}: mean {spread.mean:.4f} nm, standard deviation {spread.sample_deviation:.4f} nm"
             for each, spread in zip(self.sel, spreads, strict=True)
         ]
         return {"summary": [f"{self.o.title} from {self.ref.name}", *(f"  to {line}" for line in lines)]}

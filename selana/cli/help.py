@@ -1,0 +1,108 @@
+"""`selana help`, and `help` at the prompt. selections.md and the table of keywords are the only sources."""
+
+import re
+import shutil
+import textwrap
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from selana.cli.toolbox import COMMANDS, overview, tool_names
+from selana.errors import SelanaError, did_you_mean
+from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES, Keyword, all_keywords
+
+TOPICS = {
+    "syntax": "Keywords, names, groups and variables",
+    "cmdline": "Giving selections to a tool",
+    "positions": "Centres of mass, and the order of positions",
+    "arithmetic": "Numbers and comparisons",
+    "evaluation": "What is computed when, and periodicity",
+    "limitations": "Pitfalls and limits",
+    "examples": "Selections to start from",
+    "keywords": "All keywords; add one for its page",
+}
+KINDS = {
+    "integer": ("Whole numbers", "{} VALUE | FIRST to LAST ..., or in a comparison"),
+    "real": ("Real numbers", "{} LOW to HIGH ..., or in a comparison"),
+    "text": ("Text", "{} [= | ? | ~] NAME ..."),
+    "function": ("Functions", "{}(NUMBER)"),
+    "form": ("Atoms and positions", "{}"),
+}
+
+
+def topic_markdown(topic: str) -> str:
+    parts = re.split(r"^## (\w+)\n", Path(__file__).with_name("selections.md").read_text(), flags=re.MULTILINE)
+    return dict(zip(parts[1::2], parts[2::2], strict=True))[topic].strip()
+
+
+def keywords_by_kind(keywords: dict[str, Keyword]) -> Iterator[tuple[str, list[Keyword]]]:
+    for kind, (title, _) in KINDS.items():
+        yield title, [keyword for keyword in dict.fromkeys(keywords.values()) if keyword.kind == kind]
+
+
+def syntax_of(keyword: Keyword) -> str:
+    return keyword.syntax or KINDS[keyword.kind][1].format(keyword.name)
+
+
+def _plain(markdown: str) -> str:
+    """Markdown for a terminal: paragraphs wrapped, and examples and tables indented."""
+    width, blocks = min(shutil.get_terminal_size().columns - 1, 100), []
+    for block in markdown.split("\n\n"):
+        if block.startswith("```"):
+            blocks.append(textwrap.indent("\n".join(block.split("\n")[1:-1]), "    "))
+        elif block.startswith("|"):
+            rows = [row.replace("`", "").strip("| ").split(" | ") for row in block.split("\n")[2:]]
+            blocks.append("\n".join(f"    {first:10}{second}" for first, second in rows))
+        else:
+            blocks.append(textwrap.fill(block, width, break_on_hyphens=False))
+    return "\n\n".join(blocks)
+
+
+def _keyword_page(word: str) -> str:
+    if word in POSITION_TYPES:
+        return _plain(topic_markdown("positions"))
+    if word not in all_keywords():
+        raise SelanaError(f"There is no keyword '{word}'.{did_you_mean(word, [*all_keywords(), *TOPICS])}")
+    keyword = all_keywords()[word]
+    others = " and ".join(f"`{name}`" for name in (keyword.name, *keyword.aliases) if name != word)
+    remarks = [f"{keyword.summary.rstrip('.')}.", keyword.details, f"It is the same as {others}." if others else ""]
+    if word in BUILT_IN_KEYWORDS and not keyword.reserved:
+        remarks.append("GROMACS does not have it.")
+    example = f"\n\nExample:\n\n```selection\n{keyword.example}\n```" if keyword.example else ""
+    return _plain(f"```\n{syntax_of(keyword)}\n```\n\n{' '.join(filter(None, remarks))}{example}")
+
+
+def _keyword_list() -> str:
+    lines = []
+    for title, keywords in keywords_by_kind(all_keywords()):
+        lines += [f"{title}:", *(f"  {', '.join((each.name, *each.aliases)):25} {each.summary}" for each in keywords), ""]
+    return "\n".join([*lines, "Add a keyword for its page, as in 'keywords within'."])
+
+
+def selection_help(words: Sequence[str]) -> str:
+    if not words:
+        return "\n".join(["Help topics on selections:", *(f"  {topic:12} {summary}" for topic, summary in TOPICS.items())])
+    if words[0] == "keywords":
+        return _keyword_page(words[1]) if words[1:] else _keyword_list()
+    if words[0] in TOPICS:
+        return _plain(topic_markdown(words[0]))
+    if words[0] in all_keywords() or words[0] in POSITION_TYPES:
+        return _keyword_page(words[0])
+    raise SelanaError(f"There is no help topic '{words[0]}'.{did_you_mean(words[0], [*TOPICS, *all_keywords()])}")
+
+
+def show_help(arguments: Sequence[str]) -> int:
+    from selana.cli.main import main
+
+    words = [word for word in arguments if not word.startswith("-")]
+    if not words or words[0] in ("commands", "tools", "help"):
+        print(overview())
+    elif words[0] == "selections":
+        print(selection_help(words[1:]) + ("" if words[1:] else "\n\nRead one with 'selana help selections TOPIC'."))
+    elif words[0] in COMMANDS or words[0] in tool_names():
+        return main([*words, "-h"])
+    elif words[0] in TOPICS or words[0] in all_keywords():
+        print(selection_help(words))
+    else:
+        known = ["selections", *tool_names(), *COMMANDS, *TOPICS]
+        raise SelanaError(f"There is no help on '{words[0]}'.{did_you_mean(words[0], known)}")
+    return 0
