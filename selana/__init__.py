@@ -18,6 +18,7 @@ if TYPE_CHECKING:
     from selana.framework.options import option
     from selana.framework.outputs import Output
     from selana.framework.questions import Questions
+    from selana.framework.reading import read_groups
     from selana.framework.runner import PartialResults, run
     from selana.framework.system import System
     from selana.framework.tool import Findings, Measurements, Tool, TrajectoryAnalysisModule
@@ -29,6 +30,7 @@ if TYPE_CHECKING:
     from selana.results.base import Result, Style
     from selana.results.listings import IndexGroups, NumberLists, Records, Several, Text
     from selana.results.matrix import Matrix
+    from selana.results.movie import Movie
     from selana.results.structure import Structure
     from selana.results.table import Table, Tables
     from selana.selection.keywords import Keyword
@@ -44,6 +46,7 @@ _HOMES = {
     "framework.options": "option",
     "framework.outputs": "Output",
     "framework.questions": "Questions",
+    "framework.reading": "read_groups",
     "framework.runner": "PartialResults run",
     "framework.system": "System",
     "framework.tool": "Findings Measurements Tool TrajectoryAnalysisModule",
@@ -55,22 +58,71 @@ _HOMES = {
     "results.base": "Result Style",
     "results.listings": "IndexGroups NumberLists Records Several Text",
     "results.matrix": "Matrix",
+    "results.movie": "Movie",
     "results.structure": "Structure",
     "results.table": "Table Tables",
     "selection.keywords": "Keyword",
 }
 
 __all__ = [
-    "Array", "Averages", "Block", "Collector", "Findings", "Frame", "Group", "Histogram", "IndexGroups", "Keyword",
-    "Level", "Lifetimes", "Lists", "Matrix", "Maximum", "Measurements", "Minimum", "Moments", "NumberLists", "Output",
-    "PartialResults", "Questions", "Records", "Result", "Results", "Samples", "SelanaError", "SelanaWarning",
-    "Selection", "Series", "Several", "Structure", "Style", "Sum", "System", "Table", "Tables", "Text", "Tool",
-    "Topology", "TrajectoryAnalysisModule", "__version__", "counted", "example", "load", "note", "option", "run", "warn",
+    "Array",
+    "Averages",
+    "Block",
+    "Collector",
+    "Findings",
+    "Frame",
+    "Group",
+    "Histogram",
+    "IndexGroups",
+    "Keyword",
+    "Level",
+    "Lifetimes",
+    "Lists",
+    "Matrix",
+    "Maximum",
+    "Measurements",
+    "Minimum",
+    "Moments",
+    "Movie",
+    "NumberLists",
+    "Output",
+    "PartialResults",
+    "Questions",
+    "Records",
+    "Result",
+    "Results",
+    "Samples",
+    "SelanaError",
+    "SelanaWarning",
+    "Selection",
+    "Series",
+    "Several",
+    "Structure",
+    "Style",
+    "Sum",
+    "System",
+    "Table",
+    "Tables",
+    "Text",
+    "Tool",
+    "Topology",
+    "TrajectoryAnalysisModule",
+    "__version__",
+    "counted",
+    "example",
+    "load",
+    "note",
+    "option",
+    "read_groups",
+    "run",
+    "warn",
 ]  # fmt: skip
 
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
+        if name in ("tools", "numerics"):
+            return import_module(f"selana.{name}")
         for module, names in _HOMES.items():
             if name in names.split():
                 return getattr(import_module(f"selana.{module}"), name)

@@ -43,7 +43,9 @@ class Inputs(Configurable):
 
     def load(self, tools: list[TrajectoryAnalysisModule]) -> System:
         structure, trajectories = self._files(tools)
-        index = self.n or next((path for tool in tools if tool.default_index and (path := Path(tool.default_index)).exists()), None)
+        index = self.n or next(
+            (path for tool in tools if tool.default_index and (path := Path(tool.default_index)).exists()), None
+        )
         if index and not self.n:
             note(f"Using {index} of this folder.")
         times = {"begin": self.b, "end": self.e, "dt": self.dt, "timestep": self.timestep}
@@ -58,10 +60,17 @@ class Inputs(Configurable):
         if (structure or trajectories) and not any(tool.classic for tool in tools):
             return structure, trajectories
         beyond_positions = any(set(tool.needs) - {"positions"} or not tool.needs for tool in tools)
-        usual = with_suffix(Path("topol"), tuple(STRUCTURES)), with_suffix(Path("traj"), (".trr",) * beyond_positions + TRAJECTORIES)
-        found = [path for path, given in zip(usual, (structure, trajectories), strict=True) if not given and path.exists()]
+        usual = (
+            with_suffix(Path("topol"), tuple(STRUCTURES)),
+            with_suffix(Path("traj"), (".trr",) * beyond_positions + TRAJECTORIES),
+        )
+        found = [
+            path for path, given in zip(usual, (structure, trajectories), strict=True) if not given and path.exists()
+        ]
         if not (found or structure or trajectories):
-            raise SelanaError("There is no topol.tpr or traj.xtc here. Name your files with -s and -f, or try -example.")
+            raise SelanaError(
+                "There is no topol.tpr or traj.xtc here. Name your files with -s and -f, or try -example."
+            )
         if found:
             note(f"Using {' and '.join(map(str, found))} of this folder.")
         return usual[0] if usual[0] in found else structure, [usual[1]] if usual[1] in found else trajectories

@@ -48,9 +48,14 @@ def _candidates(before: list[str], current: str) -> Iterable[str]:
     if before[0] == "completion":
         return SCRIPTS
     if before[0] == "help":
-        from selana.cli.help import TOPICS, all_keywords
+        from selana.cli.help import TOPICS
+        from selana.selection.keywords import all_keywords
 
-        topics = {(): [*tool_names(), *COMMANDS, "selections"], ("selections",): TOPICS, ("selections", "keywords"): all_keywords()}
+        topics = {
+            (): [*tool_names(), *COMMANDS, "selections"],
+            ("selections",): TOPICS,
+            ("selections", "keywords"): all_keywords(),
+        }
         return topics.get(tuple(before[1:]), ())
     if before[0] == "template":
         return ()

@@ -22,7 +22,7 @@ from selana.resources import cache_folder
 from selana.selection.keywords import POSITION_TYPES, all_keywords
 from selana.selection.tokens import OPERATORS, PARAMETERS, is_reserved
 
-PIECES = re.compile(r'''"[^"]*"?|#.*|(?:\d*\.\d+|\d+\.?)(?:[eE][-+]?\d+)?(?![\w'])|\w[\w']*|\s+|.''')
+PIECES = re.compile(r""""[^"]*"?|#.*|(?:\d*\.\d+|\d+\.?)(?:[eE][-+]?\d+)?(?![\w'])|\w[\w']*|\s+|.""")
 JOINING_WORDS = [word for word in (*OPERATORS, *sorted(PARAMETERS)) if word.isalpha()]
 COLOURS = {
     "keyword": "ansiblue bold",
@@ -79,7 +79,9 @@ class Vocabulary(Completer):
         groups = {group.name: f"group of {len(group.atoms):,}" for group in system.groups}
         if before[-1:] == ["group"]:
             return {_as_typed(name): size for name, size in groups.items()}
-        last = next((word for word in reversed(before) if word in keywords or word in JOINING_WORDS or word in "();"), "")
+        last = next(
+            (word for word in reversed(before) if word in keywords or word in JOINING_WORDS or word in "();"), ""
+        )
         if last in keywords and keywords[last].kind == "text" and before[-2:-1] != ["same"]:
             ended = ("and", "or", "plus", "merge", "permute") if before[-1] != last else ()
             return dict.fromkeys(self._values_of(last), last) | dict.fromkeys(ended, "")

@@ -101,14 +101,18 @@ class CommandLine:
         return tool, inputs, presentation
 
 
-def _resolve(tool: str, word: str, values: list[str], flags: Mapping[str, Flag], left_out: Mapping[str, str]) -> tuple[Flag, Any]:
+def _resolve(
+    tool: str, word: str, values: list[str], flags: Mapping[str, Flag], left_out: Mapping[str, str]
+) -> tuple[Flag, Any]:
     plain = word if word in flags or word in left_out else word.removeprefix("no")
     if plain in left_out and not (plain in flags and flags[plain].holder not in (Inputs, Presentation)):
         raise SelanaError(f"selana {tool} leaves out GROMACS's -{plain}. {left_out[plain]}")
     flag = flags.get(plain)
     if flag is None or (plain != word and not flag.is_switch):
         known = [f"-{name}" for name in flags] + [f"-no{name}" for name, each in flags.items() if each.is_switch]
-        raise SelanaError(f"selana {tool} has no flag -{word}.{did_you_mean(f'-{word}', known)} 'selana {tool} -h' lists them.")
+        raise SelanaError(
+            f"selana {tool} has no flag -{word}.{did_you_mean(f'-{word}', known)} 'selana {tool} -h' lists them."
+        )
     if flag.is_switch:
         if len(values) > (plain == word) or (values and values[0].lower() not in TRUTHS):
             raise SelanaError(f"-{word} is a switch, and takes no value such as '{values[0]}'.")
@@ -125,5 +129,7 @@ def _value(word: str, declared: Option | Output, values: list[str]) -> Any:
     if declared.several if isinstance(declared, Output) else declared.many:
         return values
     if len(values) > 1:
-        raise SelanaError(f"-{word} takes one value, and '{values[1]}' is a second. Is a flag or a pair of quotes missing?")
+        raise SelanaError(
+            f"-{word} takes one value, and '{values[1]}' is a second. Is a flag or a pair of quotes missing?"
+        )
     return Path(values[0]) if isinstance(declared, Output) else values[0]

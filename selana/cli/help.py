@@ -74,13 +74,19 @@ def _keyword_page(word: str) -> str:
 def _keyword_list() -> str:
     lines = []
     for title, keywords in keywords_by_kind(all_keywords()):
-        lines += [f"{title}:", *(f"  {', '.join((each.name, *each.aliases)):25} {each.summary}" for each in keywords), ""]
+        lines += [
+            f"{title}:",
+            *(f"  {', '.join((each.name, *each.aliases)):25} {each.summary}" for each in keywords),
+            "",
+        ]
     return "\n".join([*lines, "Add a keyword for its page, as in 'keywords within'."])
 
 
 def selection_help(words: Sequence[str]) -> str:
     if not words:
-        return "\n".join(["Help topics on selections:", *(f"  {topic:12} {summary}" for topic, summary in TOPICS.items())])
+        return "\n".join(
+            ["Help topics on selections:", *(f"  {topic:12} {summary}" for topic, summary in TOPICS.items())]
+        )
     if words[0] == "keywords":
         return _keyword_page(words[1]) if words[1:] else _keyword_list()
     if words[0] in TOPICS:

@@ -67,14 +67,20 @@ class TerminalAnswers(PipedAnswers):
         self.session = self.session or Session(request.system, self.style)
         if first and request.classic:
             say(self.session.listing())
-        amount = "Ctrl-D ends the list" if request.count is None else f"give {request.count}" if request.count > 1 else "give one"
-        say(f"{request.option.help} (-{request.option.flag}): {amount}. 'help' explains; an empty line lists the groups.")
+        amount = (
+            "Ctrl-D ends the list"
+            if request.count is None
+            else f"give {request.count}"
+            if request.count > 1
+            else "give one"
+        )
+        say(f"{request.option.help} (-{request.option.flag}): {amount}. 'help' explains; Enter lists the groups.")
         return self._converse(request, self.session)
 
     def explore(self, system: System, files: Sequence[Path]) -> None:
         self.session = Session(system, self.style)
         self.waiting = [each for path in files for each in system.parser.parse(read_text(path), str(path))]
-        say(f"{system.topology.source}: {system.topology.n_atoms:,} atoms. Type a selection, or 'help'. Ctrl-D finishes.")
+        say(f"{system.topology.source}: {system.topology.n_atoms:,} atoms. Type a selection or 'help'; Ctrl-D ends.")
         self._converse(_AnyRequest(system, Option(""), None), self.session)
 
     def _converse(self, request: Request, session: Session) -> list[Selection]:

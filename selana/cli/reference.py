@@ -20,8 +20,18 @@ SHARED = "Flags that tools share"
 def _row(declared: Option | Output) -> Row:
     aliases = "".join(f"; also -{alias}" for alias in declared.aliases)
     if isinstance(declared, Output):
-        return f"-{declared.flag} [FILE]", declared.file, declared.title + aliases + "; always written" * declared.always
-    words = {int: "N", float: "NUMBER", str: "TEXT", Path: "[FILE]" if declared.file else "FILE", Selection: "SELECTION"}
+        return (
+            f"-{declared.flag} [FILE]",
+            declared.file,
+            declared.title + aliases + "; always written" * declared.always,
+        )
+    words = {
+        int: "N",
+        float: "NUMBER",
+        str: "TEXT",
+        Path: "[FILE]" if declared.file else "FILE",
+        Selection: "SELECTION",
+    }
     value = "" if declared.kind is bool else "CHOICE" if declared.choices else words[declared.kind]
     value = " ".join([value] * declared.size) if declared.size else value + "..." * declared.many
     default = declared.file or declared.default
@@ -34,8 +44,14 @@ def _row(declared: Option | Output) -> Row:
         shown = "asked for" if declared.kind is Selection else "required"
     choices = declared.choices if len(declared.choices) < 12 else ()
     meaning = declared.help + (f" ({declared.unit})" if declared.unit else "") + aliases
-    meaning += f": {', '.join(map(str, choices))}" if choices else "; see 'help selections positions'" * bool(declared.choices)
-    return f"-{'[no]' * (declared.kind is bool and declared.flag != 'h')}{declared.flag} {value}".strip(), shown, meaning
+    meaning += (
+        f": {', '.join(map(str, choices))}" if choices else "; see 'help selections positions'" * bool(declared.choices)
+    )
+    return (
+        f"-{'[no]' * (declared.kind is bool and declared.flag != 'h')}{declared.flag} {value}".strip(),
+        shown,
+        meaning,
+    )
 
 
 def sections(tool: type[Tool]) -> dict[str, list[Row]]:
@@ -58,19 +74,35 @@ def description(tool: type[Tool]) -> list[str]:
     return inspect.cleandoc(tool.__doc__ or tool.__name__).split("\n\n")
 
 
+def _formats(tool: type[Tool]) -> str:
+    suffixes = dict.fromkeys(suffix for output in tool.outputs.values() if output.file for suffix in output.suffixes)
+    return f" (the extension picks the format: {' '.join(suffixes)})" if len(suffixes) > 1 else ""
+
+
 def tool_help(name: str, tool: type[Tool]) -> str:
     width = min(shutil.get_terminal_size().columns - 1, 110)
     lines = [f"Usage: selana {name} [FLAGS]"]
     for paragraph in description(tool):
-        lines += ["", paragraph if paragraph.startswith(" ") else textwrap.fill(paragraph, width, break_on_hyphens=False)]
+        lines += [
+            "",
+            paragraph if paragraph.startswith(" ") else textwrap.fill(paragraph, width, break_on_hyphens=False),
+        ]
     for title, rows in sections(tool).items():
-        lines += ["", f"{title} (.csv, .npz, .png, .svg, .pdf and .eps work too):" if title == "Outputs" else f"{title}:"]
+        lines += [
+            "",
+            f"{title}{_formats(tool) if title == 'Outputs' else ''}:",
+        ]
         for flag, default, meaning in rows:
             text = meaning + (f" [{default}]" if default else "")
             indents = {"initial_indent": f"  {flag:22} ", "subsequent_indent": " " * 25}
             lines.append(textwrap.fill(text, width, break_on_hyphens=False, **indents))  # type: ignore[arg-type]
     if tool.left_out:
-        lines += ["", textwrap.fill(f"Flags of GROMACS that are left out: {' '.join(f'-{flag}' for flag in tool.left_out)}", width)]
+        lines += [
+            "",
+            textwrap.fill(
+                f"Flags of GROMACS that are left out: {' '.join(f'-{flag}' for flag in tool.left_out)}", width
+            ),
+        ]
     return "\n".join(lines)
 
 

@@ -26,6 +26,11 @@ def run_tool(name: str, words: Sequence[str], kind: type[Tool] | None = None) ->
 
         print(tool_help(name, line.kind))
         return 0
+    if line.kind.visual and not line.values[line.kind].keys() & line.kind.outputs.keys():
+        first = next(iter(line.kind.outputs.values()))
+        line.values[Presentation if has_display() else line.kind] |= (
+            {"w": True} if has_display() else {first.name: first.file}
+        )
     tool, inputs, presentation = line.build()
     job = Job(tool, None, presentation.style(made_by(name, words)), everything=presentation.w)
     check_outputs([job])
@@ -52,7 +57,9 @@ def run_prompt(words: Sequence[str]) -> int:
     tool, inputs, presentation = line.build()
     assert isinstance(tool, Explore)
     system = inputs.load([tool]).treated(position_types=(tool.seltype, tool.selrpos))
-    system = system.treated(tool.rmpbc, tool.pbc, system.select("; ".join(line.values[Explore]["cluster"])) if tool.cluster else None)
+    system = system.treated(
+        tool.rmpbc, tool.pbc, system.select("; ".join(line.values[Explore]["cluster"])) if tool.cluster else None
+    )
     TerminalAnswers(presentation.style(made_by("prompt", words))).explore(system, inputs.sf or [])
     return 0
 
@@ -98,12 +105,21 @@ def complete(jobs: Sequence[Job], inputs: Inputs, presentation: Presentation, ti
     return 0
 
 
+def has_display() -> bool:
+    """Whether matplotlib can open a window here."""
+    if sys.platform == "linux" and not (os.environ.get("DISPLAY") or os.environ.get("WAYLAND_DISPLAY")):
+        return False
+    from matplotlib import pyplot
+
+    return pyplot.get_backend().lower() not in ("agg", "pdf", "svg", "ps")
+
+
 def _show(results: Sequence[tuple[Result, Style]]) -> None:
-    if sys.platform == "linux" and not {"DISPLAY", "WAYLAND_DISPLAY", "MPLBACKEND"} & os.environ.keys():
+    if not has_display():
         warn("-w needs a display. For a picture, give an output a name that ends in .png.")
         return
     from matplotlib import pyplot
 
     for result, style in results:
-        result.plot(style=style)
+        result.window(style)
     pyplot.show()

@@ -67,12 +67,17 @@ class Session:
         if len(firsts) <= MOST_NAMED:
             return " ".join(topology.residue_label(atom) for atom in firsts)
         names, starts, counts = np.unique(topology.resnames[firsts], return_index=True, return_counts=True)
-        words = [topology.residue_label(firsts[starts[i]]) if counts[i] == 1 else f"{counts[i]}×{names[i]}" for i in np.argsort(starts)]
+        words = [
+            topology.residue_label(firsts[starts[i]]) if counts[i] == 1 else f"{counts[i]}×{names[i]}"
+            for i in np.argsort(starts)
+        ]
         return " ".join(words[:30]) + " …" * (len(words) > 30)
 
     def accept(self, selection: Selection) -> str:
         """Keep a selection, and describe it."""
-        echo = f"  {len(self.selections) + 1}. {selection.name}: {self.size(selection)}\n     {self.residues(selection)}"
+        echo = (
+            f"  {len(self.selections) + 1}. {selection.name}: {self.size(selection)}\n     {self.residues(selection)}"
+        )
         self.selections.append(selection)
         return echo.rstrip()
 
@@ -80,7 +85,9 @@ class Session:
         """Whether a line would be accepted, and what it would select or why not. Nothing is defined by this."""
         first = text.split()[:1]
         if not first or self.is_command(text):
-            return True, "  ".join(COMMANDS[first[0]]) if first else "Enter lists the groups, 'help' explains, Ctrl-D finishes"
+            return True, "  ".join(
+                COMMANDS[first[0]]
+            ) if first else "Enter lists the groups, 'help' explains, Ctrl-D finishes"
         with self.lock, held_warnings() as warnings:
             try:
                 parser = replace(self.system.parser, variables=dict(self.system.parser.variables))
@@ -99,27 +106,51 @@ class Session:
 
     def listing(self) -> str:
         groups = enumerate(self.system.groups)
-        lines = ["Groups:", *(f"  {number:3d} {group.name:22} {counted(len(group.atoms), 'atom'):>14}" for number, group in groups)]
+        lines = [
+            "Groups:",
+            *(f"  {number:3d} {group.name:22} {counted(len(group.atoms), 'atom'):>14}" for number, group in groups),
+        ]
         if variables := self.system.parser.variables:
-            lines += ["Variables:", *(f"  {name} = {' '.join(str(node.span).split())}" for name, node in variables.items())]
+            lines += [
+                "Variables:",
+                *(f"  {name} = {' '.join(str(node.span).split())}" for name, node in variables.items()),
+            ]
         if self.selections:
-            lines += ["Selections:", *(f"  {i}. {each.name}: {self.size(each)}" for i, each in enumerate(self.selections, 1))]
+            lines += [
+                "Selections:",
+                *(f"  {i}. {each.name}: {self.size(each)}" for i, each in enumerate(self.selections, 1)),
+            ]
         return "\n".join(lines)
 
     def is_command(self, line: str) -> bool:
         words = line.replace("=", " = ").split()
-        return bool(words) and words[0] in COMMANDS and words[1:2] != ["="] and words[0] not in self.system.parser.variables
+        return (
+            bool(words)
+            and words[0] in COMMANDS
+            and words[1:2] != ["="]
+            and words[0] not in self.system.parser.variables
+        )
 
     def command(self, line: str) -> str:
         word, *rest = line.split(maxsplit=1)
         argument = "".join(rest).strip()
         if word == "help":
             commands = [f"  {usage:22} {meaning}" for usage, meaning in COMMANDS.values() if usage]
-            intro = ["Type a selection, such as: name CA and within 0.5 of resindex 1", KEYS, "", "Commands:", *commands, ""]
+            intro = [
+                "Type a selection, such as: name CA and within 0.5 of resindex 1",
+                KEYS,
+                "",
+                "Commands:",
+                *commands,
+                "",
+            ]
             return selection_help(argument.split()) if argument else "\n".join([*intro, selection_help([])])
         if word == "parse":
             statements = replace(self.system.parser, variables=dict(self.system.parser.variables)).parse(argument)
-            return "\n".join(line for statement in statements for line in tree.outline(statement.node)) or "Give a selection."
+            return (
+                "\n".join(line for statement in statements for line in tree.outline(statement.node))
+                or "Give a selection."
+            )
         if word == "save":
             return self._save(*argument.split(maxsplit=1)) if argument else "Name a file, as in: save shell.ndx"
         if word == "frame" and not argument.removeprefix("-").isdecimal():
@@ -139,9 +170,13 @@ class Session:
         refuse_overwriting([path], list(self.system.files))
         check_writable(path, self.style.backup)
         if path.suffix.lower() == ".ndx":
-            IndexGroups([Group(each.name.strip().replace(" ", "_"), self.atoms(each)) for each in selections]).save(path, self.style)
+            IndexGroups([Group(each.name.strip().replace(" ", "_"), self.atoms(each)) for each in selections]).save(
+                path, self.style
+            )
             return f"Wrote {counted(len(selections), 'group')} to {path}"
         atoms, frame = np.unique(np.concatenate([self.atoms(each) for each in selections])), self.current()
         title = "; ".join(each.name for each in selections)
-        Structure(self.system.topology, atoms, frame[self.system.select(atoms)], frame.box, title=title).save(path, self.style)
+        Structure(self.system.topology, atoms, frame[self.system.select(atoms)], frame.box, title=title).save(
+            path, self.style
+        )
         return f"Wrote {counted(len(atoms), 'atom')} at {frame.time:g} ps to {path}"

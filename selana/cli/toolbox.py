@@ -49,7 +49,9 @@ def find_tool(name: str) -> type["Tool"]:
         return _load_plugin(plugins()[name])
     if name.endswith(".py"):
         raise SelanaError(f"To run a module of your own, write 'selana run {name}'.")
-    raise SelanaError(f"There is no tool '{name}'.{did_you_mean(name, [*tool_names(), *COMMANDS])} 'selana -h' lists them.")
+    raise SelanaError(
+        f"There is no tool '{name}'.{did_you_mean(name, [*tool_names(), *COMMANDS])} 'selana -h' lists them."
+    )
 
 
 def _load_plugin(entry: "EntryPoint") -> type["Tool"]:
@@ -60,7 +62,9 @@ def _load_plugin(entry: "EntryPoint") -> type["Tool"]:
         if not (isinstance(tool, type) and issubclass(tool, Tool)):
             raise TypeError("it is no subclass of selana.Tool")
     except (Exception, SystemExit) as error:
-        raise SelanaError(f"The plugin '{entry.name}' ({entry.value}) is broken: {type(error).__name__}: {error}") from error
+        raise SelanaError(
+            f"The plugin '{entry.name}' ({entry.value}) is broken: {type(error).__name__}: {error}"
+        ) from error
     package = sys.modules[tool.__module__.partition(".")[0]]
     console.users_files.update(Path(each).resolve() for each in getattr(package, "__path__", [package.__file__ or ""]))
     return tool
@@ -82,18 +86,29 @@ def load_module(target: str) -> type["Tool"]:
     sys.path.append(str(path.resolve().parent))  # last, so that a file named select.py hides nothing
     exec(compile(code, module.__file__, "exec", dont_inherit=True), vars(module))
 
-    own = [each for each in vars(module).values() if isinstance(each, type) and issubclass(each, Tool) and each.__module__ == module.__name__]
+    own = [
+        each
+        for each in vars(module).values()
+        if isinstance(each, type) and issubclass(each, Tool) and each.__module__ == module.__name__
+    ]
     leaves = [each for each in own if not any(other is not each and issubclass(other, each) for other in own)]
     found = [each for each in own if each.__name__ == wanted] if wanted else leaves
     if not found:
-        raise SelanaError(f"{path} defines no {f'tool {wanted}' if wanted else 'subclass of TrajectoryAnalysisModule'}.")
+        raise SelanaError(
+            f"{path} defines no {f'tool {wanted}' if wanted else 'subclass of TrajectoryAnalysisModule'}."
+        )
     if len(set(found)) > 1:
-        raise SelanaError(f"{path} defines several tools. Pick one: {', '.join(f'{path}:{each.__name__}' for each in found)}.")
+        raise SelanaError(
+            f"{path} defines several tools. Pick one: {', '.join(f'{path}:{each.__name__}' for each in found)}."
+        )
     return found[0]
 
 
 def overview() -> str:
-    sections = {title: [(entry.name, entry.summary) for entry in CATALOG if entry.subject == key] for key, title in SUBJECTS.items()}
+    sections = {
+        title: [(entry.name, entry.summary) for entry in CATALOG if entry.subject == key]
+        for key, title in SUBJECTS.items()
+    }
     sections["Plugins"] = []
     for name, entry in plugins().items():
         try:
@@ -103,7 +118,11 @@ def overview() -> str:
         except SelanaError as error:
             warn(str(error))
     sections["Other commands"] = [(command.usage, command.summary) for command in COMMANDS.values()]
-    lines = ["selana: analysis of molecular dynamics trajectories", "", "Usage: selana TOOL [FLAGS]     'selana TOOL -h' lists a tool's flags"]
+    lines = [
+        "selana: analysis of molecular dynamics trajectories",
+        "",
+        "Usage: selana TOOL [FLAGS]     'selana TOOL -h' lists a tool's flags",
+    ]
     lines += ["Try:   selana distance -example -select 'com of resname TYR plus com of resname TRP'"]
     for title, rows in sections.items():
         width = max([14, *(len(name) for name, _ in rows)])

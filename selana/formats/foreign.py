@@ -37,7 +37,9 @@ def mdtraj_errors(path: Path) -> Iterator[None]:
     except SelanaError:
         raise
     except Exception as error:
-        raise SelanaError(f"mdtraj cannot read {path}: {' '.join(str(error).split()) or type(error).__name__}") from error
+        raise SelanaError(
+            f"mdtraj cannot read {path}: {' '.join(str(error).split()) or type(error).__name__}"
+        ) from error
 
 
 @contextlib.contextmanager
@@ -117,8 +119,13 @@ def _placeholder(n_atoms: int) -> Any:
 def _boxes(trajectory: Any) -> Array:
     if trajectory.unitcell_lengths is None:
         return np.zeros((len(trajectory), 3, 3), np.float32)
-    boxes = np.array(trajectory.unitcell_vectors, np.float32)
-    boxes[(trajectory.unitcell_lengths <= 0.1001).all(axis=1)] = 0  # a placeholder, or no cell
+    lengths, angles = trajectory.unitcell_lengths, trajectory.unitcell_angles
+    with np.errstate(all="ignore"):
+        boxes = np.array(trajectory.unitcell_vectors, np.float32)
+    # CHARMM stores the box as a symmetric matrix in Å, and mdtraj takes its yz, xz and xy for angles.
+    matrices = (angles.min(axis=1) <= 0) | (angles.max(axis=1) < np.minimum(59, 10 * lengths.min(axis=1)))
+    boxes[matrices] = np.hstack([lengths, angles / 10])[matrices][:, [[0, 5, 4], [5, 1, 3], [4, 3, 2]]]
+    boxes[(lengths <= 0.1001).all(axis=1)] = 0  # a placeholder, or no cell
     return boxes
 
 

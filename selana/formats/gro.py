@@ -93,8 +93,12 @@ def _aligned(line: str) -> str:
     return f"{match[1]:>5}{match[2]:<5}{match[3]:>5}{match[4]:>5}" + "".join(f"{x[:15]:>16}" for x in match[5].split())
 
 
-def write_gro_frame(file: IO[bytes], topology: Topology, atoms: Array, positions: Array, box: Array, title: str) -> None:
-    rows = zip(topology.resnrs[atoms], topology.resnames[atoms], topology.names[atoms], atoms, positions.tolist(), strict=True)
+def write_gro_frame(
+    file: IO[bytes], topology: Topology, atoms: Array, positions: Array, box: Array, title: str
+) -> None:
+    rows = zip(
+        topology.resnrs[atoms], topology.resnames[atoms], topology.names[atoms], atoms, positions.tolist(), strict=True
+    )
     lines = [one_line(title), f"{len(atoms):5d}"]
     lines += [
         f"{int(np.fmod(number, 100000)):5d}{residue:<5.5}{name:>5.5}{(atom + 1) % 100000:5d}{x:8.3f}{y:8.3f}{z:8.3f}"

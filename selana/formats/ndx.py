@@ -44,7 +44,7 @@ def write_ndx(file: IO[bytes], groups: Iterable[Group], per_line: int = 15) -> N
 
 
 def read_residue_classes(path: Path) -> dict[str, str]:
-    classes = {}
+    classes: dict[str, str] = {}
     for number, line in enumerate(read_text(path).split("\n"), 1):
         words = line.partition(";")[0].split()
         if len(words) not in (0, 2):

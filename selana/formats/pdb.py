@@ -44,7 +44,9 @@ class PdbReader(TextReader):
         atoms = Columns([line for line in lines if line.startswith(ATOM)], 54)
         cell = next((line for line in lines if line.startswith("CRYST1")), None)
         inherited = self.first_frame.box if hasattr(self, "first_frame") else np.zeros((3, 3))
-        return TextFrame({"positions": atoms.vectors(30, 8, "coordinate") * ANGSTROM}, _box(cell) if cell else inherited)
+        return TextFrame(
+            {"positions": atoms.vectors(30, 8, "coordinate") * ANGSTROM}, _box(cell) if cell else inherited
+        )
 
     def parse_topology(self, lines: list[str]) -> Topology:
         atoms = Columns([line for line in lines if line.startswith(ATOM)], 80)
@@ -76,7 +78,9 @@ class PdbReader(TextReader):
         """Those of the CONECT records. They are seldom complete, so molecules are not made whole along them."""
         tail = self.source.read(max(0, self.source.size - 100 * len(serials) - 4096), self.source.size)
         records = re.findall(r"^CONECT(.*)$", tail.decode("latin-1"), re.MULTILINE)
-        values, first, counts = np.unique(serials, return_index=True, return_counts=True) if records else ([], [], [])
+        if not records:
+            return None
+        values, first, counts = np.unique(serials, return_index=True, return_counts=True)
         atom_of = {serial: atom for serial, atom, count in zip(values, first, counts, strict=True) if count == 1}
         bonds = set()
         for record in records:
@@ -137,7 +141,15 @@ def write_pdb_frame(
     elements = topology.columns["elements"][atoms] if topology.has("elements") else np.full(len(atoms), "")
     altlocs = topology.altlocs[atoms] if topology.has("altlocs") else np.full(len(atoms), "")
     labels = (topology.names, topology.resnames, topology.chains, topology.resnrs, topology.insertcodes)
-    columns = [atoms, *(label[atoms] for label in labels), altlocs, positions / ANGSTROM, occupancies, bfactors, elements]
+    columns = [
+        atoms,
+        *(label[atoms] for label in labels),
+        altlocs,
+        positions / ANGSTROM,
+        occupancies,
+        bfactors,
+        elements,
+    ]
     for atom, name, residue, chain, number, code, altloc, (x, y, z), occupancy, bfactor, element in zip(
         *(column.tolist() for column in columns), strict=True
     ):

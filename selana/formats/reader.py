@@ -30,7 +30,9 @@ class DamagedFrame(SelanaError):
 class CutShort(DamagedFrame):
     """The file ends inside a frame, as it does while a simulation runs."""
 
-    def __init__(self, path: Path, offset: int, cause: str = "the file ends inside it", frame: int | None = None) -> None:
+    def __init__(
+        self, path: Path, offset: int, cause: str = "the file ends inside it", frame: int | None = None
+    ) -> None:
         super().__init__(path, offset, cause, frame)
 
 
@@ -38,6 +40,7 @@ class Reader(ABC):
     path: Path
     n_atoms: int
     always_finite = False  # whether the format is unable to store NaN
+    reopens_its_file = True  # whether a copy on another machine reads the file for itself
 
     @abstractmethod
     def scan(self) -> Iterator[Array]:
@@ -71,6 +74,8 @@ def decimal_times(times: Array) -> Array:
 
 class MemoryReader(Reader):
     """Frames that are already in arrays."""
+
+    reopens_its_file = False
 
     def __init__(self, path: Path, fields: Mapping[Field, Array], boxes: Array, times: Array) -> None:
         self.path, self.fields, self.boxes, self.times = path, fields, boxes, times

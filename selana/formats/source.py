@@ -65,7 +65,9 @@ class Source:
         except (OSError, EOFError, zlib.error) as error:
             raise SelanaError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
         start = self.read(0, 4096)
-        if text and (_wide_encoding(start) or start.startswith(codecs.BOM_UTF8) or (b"\r" in start and b"\n" not in start)):
+        if text and (
+            _wide_encoding(start) or start.startswith(codecs.BOM_UTF8) or (b"\r" in start and b"\n" not in start)
+        ):
             plain = tempfile.TemporaryFile()  # noqa: SIM115
             plain.write(decode(self.read(0, self.size)).encode())
             plain.flush()

@@ -113,7 +113,9 @@ class TextReader(Reader):
             raise SelanaError(f"{self.path} cannot be read as {self.format_name}: {error}.") from None
         with np.errstate(over="ignore"):
             fields = {name: vectors.astype(np.float32) for name, vectors in self.first_frame.fields.items()}
-            return Configuration(topology, fields["positions"], fields.get("velocities"), self.first_frame.box.astype("f4"))
+            return Configuration(
+                topology, fields["positions"], fields.get("velocities"), self.first_frame.box.astype("f4")
+            )
 
     def read(self, entries: Array, count: int, field: Field) -> tuple[Array, Array]:
         vectors = np.full((len(entries), count, 3), np.nan, np.float32)

@@ -1,6 +1,7 @@
 """TPR: GROMACS's run input files, from version 4.0 to 2026."""
 
 from collections.abc import Mapping
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -33,7 +34,7 @@ def read_tpr(path: Path) -> Configuration:
         newer = f"has file version {file.version}, newer than the {NEWEST} that selana knows, and cannot be read"
         raise SelanaError(f"{path} {newer if file.version > NEWEST else 'is damaged or cut short'}: {error}.") from None
     if file.version > NEWEST:
-        warn(f"{path} has file version {file.version}, and selana knows up to {NEWEST}. It passed the consistency checks.")
+        warn(f"{path} has file version {file.version}, newer than the {NEWEST} that selana knows. It looks consistent.")
     return configuration
 
 
@@ -137,7 +138,7 @@ class TprFile(Unpacker):
         self.reals(1)
         parameters: dict[int, tuple[float, ...]] = {}
         starts = np.flatnonzero(np.diff(kinds, prepend=-1, append=-1)).tolist()
-        for first, end in zip(starts, starts[1:], strict=False):
+        for first, end in pairwise(starts):
             function = self.functions[kinds[first]]
             if function.layout:
                 layout = [(f"p{i}", self.real if code == "r" else ">i4") for i, code in enumerate(function.layout)]
@@ -159,13 +160,16 @@ class TprFile(Unpacker):
             residues = self.array([("name", ">i4"), ("number", ">i4"), ("code", self.byte)], n_residues)
             resnames, numbers, codes = self._lookup(residues["name"]), residues["number"], residues["code"]
         else:
-            resnames, numbers, codes = self._symbols(n_residues), np.arange(1, n_residues + 1), np.zeros(n_residues)
+            resnames, numbers = self._symbols(n_residues), np.arange(1, n_residues + 1, dtype=np.int32)
+            codes = 0 * numbers
         columns = {
             "names": names,
             "types": types,
             "masses": atoms["mass"].astype(np.float32),
             "charges": atoms["charge"].astype(np.float32),
-            "elements": SYMBOLS[np.where((atoms["element"] > 0) & (atoms["element"] < len(SYMBOLS)), atoms["element"], 0)],
+            "elements": SYMBOLS[
+                np.where((atoms["element"] > 0) & (atoms["element"] < len(SYMBOLS)), atoms["element"], 0)
+            ],
             "resindex": residue,
             "resnames": resnames[residue],
             "resnrs": numbers.astype(np.int64)[residue],
@@ -180,7 +184,9 @@ class TprFile(Unpacker):
         found = {}
         for function in self.functions:
             if len(values := self.ints(self.int())):
-                _check(function.atoms and len(values) % (function.atoms + 1) == 0, f"its {function.name} are incomplete")
+                _check(
+                    function.atoms and len(values) % (function.atoms + 1) == 0, f"its {function.name} are incomplete"
+                )
                 rows = values.reshape(-1, function.atoms + 1).astype(np.int32)
                 atoms = rows[:, 1:]
                 if function.name == "SETTLE" and function.atoms == 1:

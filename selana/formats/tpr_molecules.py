@@ -62,7 +62,7 @@ def interactions(blocks: Blocks, between: Mapping[str, Interactions], names: Seq
     found = {}
     for name in names:
         lists = [kind.interactions.get(name) for kind, _ in blocks]
-        atoms = _copies(blocks, [listed and listed.atoms for listed in lists])
+        atoms = _copies(blocks, [listed.atoms if listed else None for listed in lists])
         types = [np.tile(listed.types, count) for listed, (_, count) in zip(lists, blocks, strict=True) if listed]
         if name in between:
             atoms.append(between[name].atoms)

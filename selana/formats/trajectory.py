@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 
@@ -55,7 +56,9 @@ class Trajectory:
         self.damage: DamagedFrame | None = None  # what ended `frames` early
         for reader in readers:
             if reader.n_atoms != self.n_atoms:
-                raise SelanaError(f"{reader.path} has {reader.n_atoms} atoms, but {readers[0].path} has {self.n_atoms}.")
+                raise SelanaError(
+                    f"{reader.path} has {reader.n_atoms} atoms, but {readers[0].path} has {self.n_atoms}."
+                )
 
     def __str__(self) -> str:
         more = f" and {counted(len(self.readers) - 1, 'more file')}" if len(self.readers) > 1 else ""
@@ -80,7 +83,11 @@ class Trajectory:
         kept = frames[self.window.keeps(frames["time"])]
         if not len(kept):
             first, last = frames["time"][[0, -1]]
-            reach = f"starts at {first:g} ps" if self.window.is_past(frames["time"]).any() else f"runs from {first:g} to {last:g} ps"
+            reach = (
+                f"starts at {first:g} ps"
+                if self.window.is_past(frames["time"]).any()
+                else f"runs from {first:g} to {last:g} ps"
+            )
             raise self.damage or SelanaError(f"No frame of {self} fits -b, -e and -dt. It {reach}.")
         if len(back := np.flatnonzero(np.diff(kept["time"]) < 0)):
             before, after = kept[back[0]], kept[back[0] + 1]
@@ -100,7 +107,9 @@ class Trajectory:
                 if self.window.is_past(np.array([(earlier + count - 1) * step]) if step else chunk["time"]).any():
                     break
         except CutShort as cut:
-            warn(f"{reader.path} ends inside frame {count}, at byte offset {cut.offset}. The frames before it are used.")
+            warn(
+                f"{reader.path} ends inside frame {count}, at byte offset {cut.offset}. The frames before it are used."
+            )
         except DamagedFrame as damage:
             self.damage = DamagedFrame(damage.path, damage.offset, damage.cause, count)
         return _numbered(np.concatenate(chunks), file)
@@ -137,8 +146,8 @@ class Trajectory:
 
     def read(self, frames: Array, count: int, field: Field) -> tuple[Array, Array]:
         """The vectors of the first `count` atoms, and the boxes."""
-        starts, parts = run_starts(frames["file"]).tolist(), []
-        for start, end in zip(starts, starts[1:], strict=False):
+        starts, parts = run_starts(frames["file"]).tolist(), list[tuple[Array, Array]]()
+        for start, end in pairwise(starts):
             some = frames[start:end]
             reader = self.readers[some["file"][0]]
             try:

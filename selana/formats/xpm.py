@@ -43,14 +43,18 @@ def write_xpm(file: IO[bytes], pixmap: Pixmap, comments: Sequence[str] = ()) -> 
     columns, rows = pixmap.pixels.shape
     width = 1 if len(pixmap.levels) <= len(CODES) else 2
     codes = [
-        level.code or CODES[i % len(CODES)] + CODES[i // len(CODES)] * (width - 1) for i, level in enumerate(pixmap.levels)
+        level.code or CODES[i % len(CODES)] + CODES[i // len(CODES)] * (width - 1)
+        for i, level in enumerate(pixmap.levels)
     ]
     lines = ["/* XPM */", *(f"/* {_safe(comment).replace(':', ' ')} */" for comment in comments)]
     described = {"title:": pixmap.title, "legend:": pixmap.legend, "x-label:": pixmap.xlabel, "y-label:": pixmap.ylabel}
     described["type:"] = "Discrete" if pixmap.discrete else "Continuous"
     lines += [f'/* {key:8} "{_safe(text)}" */' for key, text in described.items()]
     lines += ["static char *gromacs_xpm[] = {", f'"{columns} {rows}   {len(codes)} {width}",']
-    lines += [f'"{code:2} c {level.colour} " /* "{_safe(level.label)}" */,' for code, level in zip(codes, pixmap.levels, strict=True)]
+    lines += [
+        f'"{code:2} c {level.colour} " /* "{_safe(level.label)}" */,'
+        for code, level in zip(codes, pixmap.levels, strict=True)
+    ]
     for axis, ticks in (("x", pixmap.x), ("y", pixmap.y)):
         for start in range(0, len(ticks), TICKS_PER_LINE):
             shown = " ".join(f"{tick:.10g}" for tick in ticks[start : start + TICKS_PER_LINE].tolist())

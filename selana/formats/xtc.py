@@ -86,7 +86,9 @@ class XtcReader(Reader):
         usable = (precisions > 1e-20) & (precisions < np.inf)
         places[~usable] = -1
         xyz = np.empty((len(entries), count, 3), np.float32)
-        good = unpack_frames(data, places, self.n_atoms, 1 / np.where(usable, precisions, np.float32(1)), xyz.reshape(len(xyz), -1))
+        good = unpack_frames(
+            data, places, self.n_atoms, 1 / np.where(usable, precisions, np.float32(1)), xyz.reshape(len(xyz), -1)
+        )
         if good < len(entries):
             raise DamagedFrame(self.path, int(entries["offset"][good]), "its coordinates cannot be unpacked")
         return xyz, boxes

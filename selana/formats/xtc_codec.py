@@ -4,6 +4,8 @@ Coordinates are integers on a grid. They come in groups: one atom in full, then 
 from the one before. A triple is packed as a single mixed-radix number, whose bytes are stored lowest first.
 """
 
+from typing import Any
+
 import numpy as np
 
 from selana.numerics.arrays import Array, f32, u64
@@ -35,7 +37,7 @@ def int_at(data: Array, at: int) -> int:
 
 
 @inlined
-def _peek(data: Array, bit: int) -> np.uint64:
+def _peek(data: Array, bit: int) -> Any:
     """The next 57 bits or more, at the top of a word. LLVM turns this into one load and one byte swap."""
     i, word = u64(bit >> 3), u64(0)
     for k in range(8):

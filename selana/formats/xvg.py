@@ -31,7 +31,11 @@ def header_lines(
     if 0 < len(legends) <= MOST_LEGENDS:
         yield from (f"@ {line}" for line in LEGEND_BOX)
         for number, legend in enumerate(legends):
-            yield f"@ legend string {number} {quoted(legend)}" if dialect == "xmgr" else f"@ s{number} legend {quoted(legend)}"
+            yield (
+                f"@ legend string {number} {quoted(legend)}"
+                if dialect == "xmgr"
+                else f"@ s{number} legend {quoted(legend)}"
+            )
 
 
 def comment_lines(comments: Iterable[str]) -> list[str]:
@@ -58,6 +62,9 @@ def write_rows(file: IO[bytes], x: Array, y: Array, decimals: int | None, labels
     for rows in row_chunks(y):
         values = np.column_stack([x[rows], y[rows]])
         if len(labels):
-            write_lines(file, (f"{row % tuple(each)}  {label}" for each, label in zip(values.tolist(), labels[rows], strict=True)))
+            write_lines(
+                file,
+                (f"{row % tuple(each)}  {label}" for each, label in zip(values.tolist(), labels[rows], strict=True)),
+            )
         else:
             file.write(((row + "\n") * len(values) % tuple(values.ravel().tolist())).encode())

@@ -119,7 +119,9 @@ class Histogram(Accumulator):
 
     def _checked(self, bins: float) -> int:
         if not 1 <= bins <= MOST_BINS:
-            raise SelanaError(f"-{self.flag} would have {bins:.0f} bins of {self.width:g} {self.unit}. Change the width.")
+            raise SelanaError(
+                f"-{self.flag} would have {bins:.0f} bins of {self.width:g} {self.unit}. Change the width."
+            )
         return int(bins)
 
     def part_of(self, values: Array) -> tuple[int, Array]:
@@ -164,7 +166,12 @@ class Histogram(Accumulator):
             counts[-1] += with_tails[-1]
             if (beyond := with_tails[[0, -1]].sum() / max(counts.sum(), 1)) > 1e-3:
                 limits = f"{self.low or 0:g} to {self.high:g} {self.unit}".strip()
-                warn(f"-{self.flag}: {beyond:.1%} of the values lie outside {limits}. As in GROMACS, the outer bins hold them.")
+                warn(
+                    f"-{self.flag}: {beyond:.1%} of the values lie outside {limits}. "
+                    "As in GROMACS, the outer bins hold them."
+                )
         density = counts / (np.maximum(counts.sum(axis=0), 1) * self.width)
         labels = {"xlabel": self.label or "Value", "xunit": self.unit, "ylabel": "Probability density"}
-        return self.table(self.centres, density, [1] * len(self.parts), unit=f"1/{self.unit}" if self.unit else "", **labels)
+        return self.table(
+            self.centres, density, [1] * len(self.parts), unit=f"1/{self.unit}" if self.unit else "", **labels
+        )

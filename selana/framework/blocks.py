@@ -60,15 +60,17 @@ class Layout:
     @cached_property
     def forest(self) -> Forest:
         links = self.topology.links
-        return Forest.spanning(self.topology.n_atoms, links if self.available.all() else links[self.available[links].all(axis=1)])
+        return Forest.spanning(
+            self.topology.n_atoms, links if self.available.all() else links[self.available[links].all(axis=1)]
+        )
 
     def check(self, selection: Selection) -> None:
         if self.count < self.topology.n_atoms:
             lacking = np.flatnonzero(marked(self.topology.n_atoms, *selection.points.reads) & ~self.available)
             if len(lacking):
                 raise SelanaError(
-                    f"Selection '{selection.name.strip()}' may need atom {lacking[0] + 1}, which {self.name} lacks: it has "
-                    f"{counted(self.count, 'atom')} of the {self.topology.n_atoms:,} in {self.topology.source}. "
+                    f"Selection '{selection.name.strip()}' may need atom {lacking[0] + 1}, which {self.name} lacks: "
+                    f"it has {counted(self.count, 'atom')} of the {self.topology.n_atoms:,} in {self.topology.source}. "
                     "Narrow the selection, or say with -fgroup which atoms the trajectory holds."
                 )
 
@@ -110,7 +112,9 @@ class Layout:
             return vectors
 
         measured = cell if plan.treatment.pbc else Cell.open(len(frames))
-        return Block(first + np.arange(len(frames)), frames["time"], frames["step"], boxes, measured, load, plan.planned)
+        return Block(
+            first + np.arange(len(frames)), frames["time"], frames["step"], boxes, measured, load, plan.planned
+        )
 
     def _by_atom(self, vectors: Array) -> Array:
         if self.atoms is None:

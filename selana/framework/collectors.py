@@ -5,6 +5,7 @@ to a part, and the parts are absorbed in frame order. So threads and clusters co
 """
 
 from collections.abc import Iterator, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -83,8 +84,8 @@ class Collector(Output):
         if not legends and len(self.selection_names) == len(widths):
             pairs = zip(self.selection_names, widths, strict=True)
             legends = [name if width == 1 else f"{name} {i + 1}" for name, width in pairs for i in range(width)]
-        own = {"ylabel": self.label or self.title, "unit": self.unit, "legends": legends, "decimals": self.decimals}
-        return Table(x, columns, title=self.title, **(own | labels))
+        labels = {"ylabel": self.label or self.title, "unit": self.unit, "legends": legends} | labels
+        return Table(x, columns, title=self.title, decimals=self.decimals, **labels)
 
 
 class Series(Collector):
@@ -99,7 +100,12 @@ class Series(Collector):
     def reduce(self, sets: Sets) -> Any:
         columns = [each.reshape(len(each), -1) for each in sets]
         single = all(each.dtype in (np.float32, bool) for each in columns)
-        return [([each.shape[1] for each in columns], np.concatenate(columns, axis=1, dtype=np.float32 if single else float))]
+        return [
+            (
+                [each.shape[1] for each in columns],
+                np.concatenate(columns, axis=1, dtype=np.float32 if single else float),
+            )
+        ]
 
     def take(self, times: Array, part: Any) -> None:
         self._widths = self._widths or part[0][0]
@@ -174,7 +180,7 @@ class Lists(Collector):
     """For each frame and set, a list of any length. Only `analyze_frame` can measure these."""
 
     def __init__(self, file: str = "", title: str = "", **labels: Any) -> None:
-        super().__init__(file, title, **({"kind": NumberLists} | labels))
+        super().__init__(file, title, kind=labels.pop("kind", NumberLists), **labels)
         self._items, self._lengths = Spool(), Spool()
 
     def absorb(self, sets: Sets) -> None:
@@ -190,7 +196,7 @@ class Lists(Collector):
             edges = starts[frame * lengths.shape[1] :][: lengths.shape[1] + 1]
             while passed < edges[-1]:  # moving on through the chunks releases those behind
                 passed = next(chunks).stop
-            yield [np.array(items[start:end]) for start, end in zip(edges, edges[1:], strict=False)]
+            yield [np.array(items[start:end]) for start, end in pairwise(edges)]
 
     def result(self) -> Result:
         return NumberLists(self.times, self.__iter__, self.title)

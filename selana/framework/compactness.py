@@ -10,9 +10,9 @@ from selana.framework.blocks import read_blocks
 from selana.framework.system import System
 from selana.model.frame import Block
 from selana.model.selection import Selection
+from selana.numerics.arrays import Array, owners, run_starts
 from selana.numerics.cell import Cell
 from selana.numerics.centres import centres
-from selana.numerics.arrays import Array, owners, run_starts
 
 FRAMES_TRIED = 24
 MOST_MOLECULES = 300  # more are a solvent or a membrane, not a complex
@@ -41,9 +41,9 @@ def warn_if_split(system: System, selections: Sequence[Selection]) -> None:
                 where = f"at {block.times[row]:g} ps" if block in blocks else f"in {system.topology.source}"
                 name = selection.name.strip()
                 warn(
-                    f"The molecules of '{name}' would lie much closer together in other periodic images: {where}, their "
-                    f"radius of gyration is {apart[row]:.2f} nm, and could be {together[row]:.2f} nm. As in GROMACS, "
-                    f"they are left where they are. If they form a complex, add -cluster '{name}'."
+                    f"The molecules of '{name}' would lie much closer together in other periodic images: {where}, "
+                    f"their radius of gyration is {apart[row]:.2f} nm, and could be {together[row]:.2f} nm. "
+                    f"As in GROMACS, they are left where they are. If they form a complex, add -cluster '{name}'."
                 )
                 break
 
@@ -61,6 +61,8 @@ def _radii(block: Block, selection: Selection, atoms: Selection, molecules: Arra
 
     def radius(points: Array) -> Array:
         weights = counted[..., None] / counted.sum(axis=1)[:, None, None]
-        return np.asarray(np.sqrt((weights * (points - (weights * points).sum(axis=1, keepdims=True)) ** 2).sum(axis=(1, 2))))
+        return np.asarray(
+            np.sqrt((weights * (points - (weights * points).sum(axis=1, keepdims=True)) ** 2).sum(axis=(1, 2)))
+        )
 
     return radius(xyz), radius(moved)

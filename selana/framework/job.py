@@ -114,22 +114,37 @@ class Job:
     def _prepare_module(self, tool: TrajectoryAnalysisModule, system: System) -> System:
         system = system.treated(tool.rmpbc, tool.pbc, tool.cluster, position_types=("atom", "atom"))
         options = [each for each in tool.options.values() if each.kind is Selection and each.name != "cluster"]
-        chosen = [list(_found(getattr(tool, each.name), Selection)) for each in sorted(options, key=lambda each: not each.many)]
+        chosen = [
+            list(_found(getattr(tool, each.name), Selection))
+            for each in sorted(options, key=lambda each: not each.many)
+        ]
         for collector in self.outputs.values():
             if isinstance(collector, Collector) and (named := [each for each in chosen if each]):
                 collector.selection_names = [selection.name.strip() for selection in named[0]]
-        warn_if_split(system, [each for option in options if option.contract.compact for each in _found(getattr(tool, option.name), Selection)])
+        warn_if_split(
+            system,
+            [
+                each
+                for option in options
+                if option.contract.compact
+                for each in _found(getattr(tool, option.name), Selection)
+            ],
+        )
         tool.prepare(system)
         for selection in self.selections():
             system.layout.check(selection)
-        return system
+        return system.treated(stride=tool.stride)
 
     def results(self) -> Results:
         findings = dict(self.tool.finish() or {})
         summary = findings.pop("summary", None)
         for name in findings.keys() - self.outputs.keys():
             raise SelanaError(f"`finish` returned '{name}', which is no output.{did_you_mean(name, self.outputs)}")
-        made = {name: self._result(output, findings.get(name)) for name, output in self.outputs.items() if output.wanted and output.file}
+        made = {
+            name: self._result(output, findings.get(name))
+            for name, output in self.outputs.items()
+            if output.wanted and output.file
+        }
         results = {name: result for name, result in made.items() if result is not None}
         if summary is None:
             summary = [f"{result.title}: {result.describe()}" for result in results.values()]
@@ -159,12 +174,12 @@ class Job:
                 parts = [result] * len(paths)
             for part, path in zip(parts, paths, strict=True):
                 part.title = part.title or result.title
-                part.save(path, style)
+                part.save(path, replace(style, backup=True) if is_among(path, self.inputs) else style)
                 yield path, part
 
 
 def check_outputs(jobs: list[Job], other_inputs: Iterable[Path] = ()) -> None:
-    paths = [path for job in jobs for path in job.paths]
+    paths = [path for job in jobs for output in job.outputs.values() if not output.in_place for path in output.paths]
     refuse_overwriting(paths, [*other_inputs, *(path for job in jobs for path in job.inputs)])
     seen: set[Path] = set()
     for job in jobs:
@@ -175,9 +190,13 @@ def check_outputs(jobs: list[Job], other_inputs: Iterable[Path] = ()) -> None:
             seen.add(path.resolve())
 
 
+def is_among(path: Path, others: list[Path]) -> bool:
+    return path.exists() and any(each.exists() and path.samefile(each) for each in others)
+
+
 def refuse_overwriting(outputs: Iterable[Path], inputs: list[Path]) -> None:
     for path in outputs:
-        if path.exists() and any(each.exists() and path.samefile(each) for each in inputs):
+        if is_among(path, inputs):
             raise SelanaError(f"{path} is an input, and would be written over. Give the output another name.")
 
 
@@ -187,6 +206,8 @@ def _found(value: Any, kind: type, depth: int = 4) -> Iterator[Any]:
         yield value
     elif depth and not isinstance(value, System | Selection):
         items = value.values() if isinstance(value, dict) else value if isinstance(value, list | tuple) else ()
-        for item in vars(value).values() if hasattr(value, "__dataclass_fields__") and hasattr(value, "__dict__") else items:
+        for item in (
+            vars(value).values() if hasattr(value, "__dataclass_fields__") and hasattr(value, "__dict__") else items
+        ):
             if not isinstance(item, str | int | float):
                 yield from _found(item, kind, depth - 1)

@@ -50,7 +50,10 @@ def load(
         trajectory = structure if trajectory is None else trajectory
     else:
         configuration = None if structure is None else read_configuration(Path(structure))
-    parts = [*(trajectory if isinstance(trajectory, list | tuple) else [] if trajectory is None else [trajectory]), *more]
+    parts = [
+        *(trajectory if isinstance(trajectory, list | tuple) else [] if trajectory is None else [trajectory]),
+        *more,
+    ]
     readers = [_reader(part, configuration) for part in parts]
     configuration = configuration or _configuration_in(readers[0])
     topology = configuration.topology
@@ -64,11 +67,16 @@ def load(
             "They do not belong together."
         )
     files = tuple(Path(each) for each in (structure, *parts, index) if each is not None and not _is_mdtraj(each))
-    system = System(configuration, frames, Layout(topology, str(frames), frames.n_atoms), _names(topology, index), files)
+    system = System(
+        configuration, frames, Layout(topology, str(frames), frames.n_atoms), _names(topology, index), files
+    )
     if fgroup is not None:
         system.layout = _layout_of(system, fgroup)
     elif frames.n_atoms < topology.n_atoms:
-        note(f"{frames} has {frames.n_atoms:,} atoms. They are taken for the first of the {topology.n_atoms:,} in {topology.source}.")
+        note(
+            f"{frames} has {frames.n_atoms:,} atoms. "
+            f"They are taken for the first of the {topology.n_atoms:,} in {topology.source}."
+        )
     return system
 
 
@@ -99,7 +107,9 @@ def _names(topology: Topology, index: FileName | None) -> GroupNames:
     if RESIDUE_TYPES.is_file():
         note(f"Using the residue classes of {RESIDUE_TYPES} in this folder.")
         classes = read_residue_classes(RESIDUE_TYPES)
-    return GroupNames(topology, classes, *(() if index is None else (Path(index), read_ndx(Path(index)))))  # type: ignore[arg-type]
+    if index is None:
+        return GroupNames(topology, classes)
+    return GroupNames(topology, classes, Path(index), read_ndx(Path(index)))
 
 
 def _layout_of(system: System, fgroup: str) -> Layout:

@@ -44,7 +44,10 @@ class Work:
         distinct = list(dict.fromkeys(treatments))
         self.plan_of = [distinct.index(treatment) for treatment in treatments]
         self.plans = [
-            self.layout.plan(each, [one for job, own in zip(jobs, treatments, strict=True) if own == each for one in job.selections()])
+            self.layout.plan(
+                each,
+                [one for job, own in zip(jobs, treatments, strict=True) if own == each for one in job.selections()],
+            )
             for each in distinct
         ]
         self.modules: list[tuple[Any, Mapping[str, Collector]]] = [(job.tool, job.collectors) for job in jobs]
@@ -53,7 +56,9 @@ class Work:
         try:
             blocks = read_blocks(self.trajectory, self.layout, self.plans, task.frames, task.first, self.lead)
             pairs = zip(self.modules, self.plan_of, strict=True)
-            return Outcome([_measure(module, collectors, blocks[plan]) for (module, collectors), plan in pairs], len(task.frames))
+            return Outcome(
+                [_measure(module, collectors, blocks[plan]) for (module, collectors), plan in pairs], len(task.frames)
+            )
         except DamagedFrame as damage:
             paths = np.array([str(reader.path.absolute()) for reader in self.trajectory.readers])[task.frames["file"]]
             bad = (task.frames["offset"] == damage.offset) & (paths == str(damage.path.absolute()))
@@ -89,7 +94,10 @@ def _defined_in(kind: type, method: str) -> int:
 
 
 def _reduced(
-    module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], measurements: Measurements, frames: int | None
+    module: TrajectoryAnalysisModule,
+    collectors: Mapping[str, Collector],
+    measurements: Measurements,
+    frames: int | None,
 ) -> dict[str, Any]:
     """`frames` is None for the measurements of a single frame, which lack the first axis."""
     hook = f"{type(module).__name__}.analyze_{'frame' if frames is None else 'block'}"

@@ -32,7 +32,9 @@ class Contract:
     def apply(self, selection: Selection, flag: str) -> Selection:
         count, start = len(selection), f"-{flag}: selection '{selection.name.strip()}'"
         if self.static and selection.dynamic:
-            raise SelanaError(f"{start} changes from frame to frame, and this quantity is defined only for a fixed set.")
+            raise SelanaError(
+                f"{start} changes from frame to frame, and this quantity is defined only for a fixed set."
+            )
         if self.atoms and selection.kind != "atom":
             raise SelanaError(f"{start} holds centres or fixed positions, and this quantity is defined only for atoms.")
         if self.single and count != 1:

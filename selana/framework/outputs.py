@@ -14,7 +14,15 @@ from selana.results.structure import Structure
 from selana.results.table import Table
 
 KINDS: tuple[type[Result], ...] = (Table, Matrix, Structure, IndexGroups, Text)
-DATA_SUFFIXES = {suffix for kind in KINDS for suffix in kind.suffixes} | {".jpg", ".jpeg", ".tif", ".xlsx", ".g96"}
+DATA_SUFFIXES = {suffix for kind in KINDS for suffix in kind.suffixes} | {
+    ".gif",
+    ".html",
+    ".jpg",
+    ".jpeg",
+    ".tif",
+    ".xlsx",
+    ".g96",
+}
 
 
 class Output:
@@ -23,6 +31,7 @@ class Output:
     `file` is the default name. An output is made if it is asked for, or `always`. From Python, a tool that is asked
     for nothing and has no `always` output makes all but the `extra` ones. `kind` is the result's class, which the
     default extension usually tells. `several` lets the flag take a file name for each part of a `Several`.
+    An editor's output is `in_place`: it may take the name of an input, which is then always backed up.
     """
 
     def __init__(
@@ -36,9 +45,10 @@ class Output:
         flag: str = "",
         aliases: tuple[str, ...] = (),
         several: bool = False,
+        in_place: bool = False,
     ) -> None:
         self.file, self.title, self.always, self.extra = file, title, always, extra
-        self.flag, self.aliases, self.several = flag, aliases, several
+        self.flag, self.aliases, self.several, self.in_place = flag, aliases, several, in_place
         kind = kind or next((each for each in KINDS if Path(file).suffix in each.suffixes), Table)
         self.suffixes = kind.suffixes
         self.name = ""

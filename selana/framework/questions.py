@@ -108,8 +108,10 @@ class Questions:
         option = self._tool.options[name]
         option = replace(option, help=help or option.help, contract=replace(option.contract, **contract))
         current = getattr(self._tool, name)
-        if isinstance(current, Selection) or current:
-            self._set(option, [option.contract.apply(each, option.flag) for each in (current if option.many else [current])])
+        if current is not None and current != []:
+            self._set(
+                option, [option.contract.apply(each, option.flag) for each in (current if option.many else [current])]
+            )
         else:
             self._ask(option, self._file or self._answers, count)
 
@@ -130,7 +132,9 @@ class Questions:
     def take_given(self, given: dict[str, Any]) -> None:
         """Compile the selections that came with the tool, in their order, since later ones may use variables."""
         options = self._tool.options
-        defaults = {name: each.default for name, each in options.items() if each.default is not REQUIRED and name not in given}
+        defaults = {
+            name: each.default for name, each in options.items() if each.default is not REQUIRED and name not in given
+        }
         for name, value in (given | defaults).items():
             if name not in options or options[name].kind is not Selection or value is None:
                 continue

@@ -25,12 +25,21 @@ class PartialResults(SelanaError):
 
 
 @overload
-def run(system: System, tool: Tool, /, *, nt: int | None = None, scheduler: Any = None, progress: bool = False) -> Results: ...
+def run(
+    system: System, tool: Tool, /, *, nt: int | None = None, scheduler: Any = None, progress: bool = False
+) -> Results: ...
 @overload
 def run(tool: Tool, /) -> Results: ...
 @overload
 def run(
-    system: System, first: Tool, second: Tool, /, *more: Tool, nt: int | None = None, scheduler: Any = None, progress: bool = False
+    system: System,
+    first: Tool,
+    second: Tool,
+    /,
+    *more: Tool,
+    nt: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
 ) -> tuple[Results, ...]: ...
 def run(*arguments: Any, nt: int | None = None, scheduler: Any = None, progress: bool = False) -> Any:
     """Run tools on a system, all in one pass. Gives one tool's `Results`, or a tuple of them for several.
@@ -79,7 +88,9 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
     passes: dict[object, tuple[System, list[Job]]] = {}
     for job in jobs:
         if job.system is not None and isinstance(job.tool, TrajectoryAnalysisModule) and job.collectors:
-            passes.setdefault((job.system.trajectory, tuple(job.system.needs)), (job.system, []))[1].append(job)
+            passes.setdefault((job.system.trajectory, tuple(job.system.needs), job.system.stride), (job.system, []))[
+                1
+            ].append(job)
     ends = [_one_pass(system, sharing, backend, progress) for system, sharing in passes.values()]
     return max((frames for frames, _ in ends), default=0), next((damage for _, damage in ends if damage), None)
 
@@ -88,7 +99,10 @@ def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool)
     entries, done, damage = system.entries, 0, system.trajectory.damage
     tasks = (Task(entries[rows], rows.start) for rows in cut(len(entries), system.trajectory.n_atoms))
     collectors = [job.collectors for job in jobs]
-    with _progress_bar(len(entries), progress) as advance, contextlib.closing(backend(Work(system, jobs), tasks)) as outcomes:
+    with (
+        _progress_bar(len(entries), progress) as advance,
+        contextlib.closing(backend(Work(system, jobs), tasks)) as outcomes,
+    ):
         for outcome in outcomes:
             for own, parts in zip(collectors, outcome.parts, strict=True):
                 for name, (times, part) in parts.items():

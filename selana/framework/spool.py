@@ -46,7 +46,9 @@ class Spool:
             self._file.flush()
         except OSError as error:
             folder = tempfile.gettempdir()
-            raise SelanaError(f"Cannot keep the results in {folder}: {error.strerror}. Set TMPDIR to a larger disk.") from None
+            raise SelanaError(
+                f"Cannot keep the results in {folder}: {error.strerror}. Set TMPDIR to a larger disk."
+            ) from None
         self._parts.clear()
 
     def array(self) -> Array:

@@ -42,6 +42,7 @@ class System:
     files: tuple[Path, ...] = ()  # that it was read from
     treatment: Treatment = field(default_factory=Treatment)
     needs: Sequence[Field] = ("positions",)
+    stride: int = 1
     position_types: tuple[str, str] = ("atom", "atom")  # those of -seltype and -selrpos
     _compilers: dict[tuple[str, str], Compiler] = field(default_factory=dict)
 
@@ -50,7 +51,7 @@ class System:
         self.parser = Parser(lambda name: bool(groups_called(name, self.groups, partly=False)), may_redefine=True)
 
     def __repr__(self) -> str:
-        return f"<System of {counted(self.topology.n_atoms, 'atom')} from {self.topology.source}, with frames from {self.trajectory}>"
+        return f"<System of {counted(self.topology.n_atoms, 'atom')} from {self.topology.source} and {self.trajectory}>"
 
     @property
     def groups(self) -> Sequence[Group]:
@@ -67,13 +68,20 @@ class System:
         """Compile one selection, or make one of atom indices counted from 0. Variables stay defined for later calls."""
         if not isinstance(what, str):
             atoms = np.array(what, ndmin=1)
-            if atoms.ndim != 1 or (len(atoms) and not (atoms.dtype.kind in "iu" and 0 <= atoms.min() <= atoms.max() < self.topology.n_atoms)):
+            if atoms.ndim != 1 or (
+                len(atoms)
+                and not (atoms.dtype.kind in "iu" and 0 <= atoms.min() <= atoms.max() < self.topology.n_atoms)
+            ):
                 raise SelanaError(f"Atoms are given as a list of indices from 0 to {self.topology.n_atoms - 1}.")
             return self.compiler.of_atoms(atoms.astype(np.int64), name or counted(len(atoms), "atom"))
         statements = self.parser.parse(what)
         if len(statements) != 1:
             raise SelanaError(f"Expected one selection, and '{what}' holds {len(statements)}.")
         return self.compile(replace(statements[0], name=name or statements[0].name))
+
+    def select_all(self, text: str) -> list[Selection]:
+        """Compile any number of selections, set apart by semicolons."""
+        return [self.compile(statement) for statement in self.parser.parse(text)]
 
     def compile(self, statement: Statement) -> Selection:
         return self.compiler.selection(statement)
@@ -84,15 +92,24 @@ class System:
         """The same system, with its frames prepared in another way."""
         now = self.treatment
         treatment = Treatment(
-            now.rmpbc if rmpbc is None else rmpbc, now.pbc if pbc is None else pbc, cluster.points if cluster else now.cluster
+            now.rmpbc if rmpbc is None else rmpbc,
+            now.pbc if pbc is None else pbc,
+            cluster.points if cluster else now.cluster,
         )
         other = replace(self, treatment=treatment, **changes)
         other.parser = replace(self.parser, variables=dict(self.parser.variables))
         return other
 
+    def with_groups(self, groups: Sequence[Group]) -> "System":
+        """The same system, with other index groups."""
+        names = GroupNames(self.topology, self.names.classes, Path("the index"), list(groups))
+        other = replace(self, names=names, _compilers={})
+        other.parser.variables = self.parser.variables
+        return other
+
     @cached_property
     def entries(self) -> Array:
-        return self.trajectory.frames_with(self.needs)
+        return self.trajectory.frames_with(self.needs)[:: self.stride]
 
     @property
     def times(self) -> Array:
@@ -133,7 +150,9 @@ class System:
         return self.layout.plan(self.treatment)
 
     def _block(self, plan: Plan, rows: slice) -> Block:
-        return read_blocks(self.trajectory, self.layout, [plan], self.entries[rows], rows.start, (*self.needs, "positions")[0])[0]
+        return read_blocks(
+            self.trajectory, self.layout, [plan], self.entries[rows], rows.start, (*self.needs, "positions")[0]
+        )[0]
 
     @property
     def first_frame(self) -> Frame:
@@ -164,7 +183,9 @@ class System:
         if selection.dynamic or selection.kind != "atom":
             raise SelanaError(f"An mdtraj.Trajectory needs the same atoms in every frame, unlike '{selection.name}'.")
         xyz, boxes = zip(*((block[selection], block.boxes) for block in self.blocks(selection)), strict=True)
-        made = mdtraj.Trajectory(np.concatenate(xyz), to_mdtraj_topology(self.topology, selection.atoms), self.times.copy())
+        made = mdtraj.Trajectory(
+            np.concatenate(xyz), to_mdtraj_topology(self.topology, selection.atoms), self.times.copy()
+        )
         if np.concatenate(boxes).any(axis=2).all():
             made.unitcell_vectors = np.concatenate(boxes)
         return made

@@ -28,6 +28,7 @@ class Tool(Configurable):
 
     outputs: ClassVar[Mapping[str, Output]] = {}
     left_out: ClassVar[Mapping[str, str]] = {}  # flags of GROMACS that are refused, each with the reason
+    visual: ClassVar[bool] = False  # asked for no output, it opens a window, or without a display writes its first
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
@@ -59,6 +60,7 @@ class TrajectoryAnalysisModule(Tool):
     """A tool that measures frames. Define `analyze_frame` or `analyze_block`; `prepare` and `finish` are optional."""
 
     needs: Sequence[Field] = ("positions",)  # frames that lack one of these are skipped
+    stride: int = 1  # `prepare` may raise it, to measure only every so many frames
     # Like GROMACS's older tools, a classic one reads groups from a pipe word by word, and takes topol.tpr and traj.xtc
     # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
     classic: ClassVar[bool] = False

@@ -114,5 +114,8 @@ def _lacking_hydrogens(names: list[str], elements: list[str], table: Mapping[str
         return [table.get(name, 0) for name in names]
     if any(place.startswith("A") for place in places):
         return [0] * len(names)
-    bare = [element == "C" and not any(place.startswith(name[1:]) for place in places) for name, element in zip(names, elements, strict=True)]
+    bare = [
+        element == "C" and not any(place.startswith(name[1:]) for place in places)
+        for name, element in zip(names, elements, strict=True)
+    ]
     return [table.get(name, 0) * lacks for name, lacks in zip(names, bare, strict=True)]

@@ -41,7 +41,7 @@ class Cluster:
             return shifts
         points, middles = gather(xyz, self.atoms), centres(xyz, self.atoms, self.starts, np.ones(len(self.atoms)))
         anchor = int(np.diff(self.starts).argmax())
-        for frame in np.flatnonzero(np.isfinite(cell.safe_radius)):
+        for frame in np.flatnonzero(np.isfinite(cell.safe_radius)).tolist():
             one = cell[frame]
             links, images, weights = self._contacts(one, points[frame])
             steps = np.zeros((count, 3))
@@ -69,13 +69,17 @@ class Cluster:
         partners = placed[np.nan_to_num(gaps).argmin(axis=0)]
         bridges = _images(cell, middles[loose] - middles[partners])
         weak = 1 / (2 + np.nan_to_num(gaps).min(axis=0))
-        return np.vstack([links, np.column_stack([partners, loose])]), np.vstack([images, bridges]), np.append(weights, weak)
+        return (
+            np.vstack([links, np.column_stack([partners, loose])]),
+            np.vstack([images, bridges]),
+            np.append(weights, weak),
+        )
 
 
 def _images(cell: Cell, vectors: Array) -> Array:
     """How many of each box vector take these vectors to their nearest images."""
     moves = np.nan_to_num(cell.nearest_image(vectors[None])[0] - vectors)
-    return np.rint(moves @ np.linalg.pinv(cell.vectors[0].astype(float))).astype(np.int64)
+    return np.array(np.rint(moves @ np.linalg.pinv(cell.vectors[0].astype(float))), np.int64)
 
 
 def _grow(anchor: int, links: Array, images: Array, weights: Array, steps: Array) -> Array:

@@ -9,7 +9,6 @@ from selana.numerics.cell import BASIS, DUAL, LIMITS, SHIFTS, Cell
 from selana.numerics.jit import inlined, kernel
 
 
-
 class PairRows:
     """The squared nearest-image distances of one frame, a few rows at a time: (first row, squares)."""
 
@@ -47,7 +46,9 @@ def group_extremes(
     extremes = np.empty((len(first_starts) - 1, len(second_starts) - 1), f32)
     if first_starts[-1] != len(rows.first) or second_starts[-1] != rows.second.shape[1]:
         raise ValueError("the runs do not cover the points")
-    _fill_extremes(rows.table, rows.first, first_starts, rows.second, second_starts, f32(-1 if largest else 1), extremes)
+    _fill_extremes(
+        rows.table, rows.first, first_starts, rows.second, second_starts, f32(-1 if largest else 1), extremes
+    )
     return np.where(np.isinf(extremes), f32(np.nan), np.sqrt(np.abs(extremes)))
 
 
@@ -65,7 +66,11 @@ def squares_from(table: Array, point: Array, points: Array, scratch: Array, squa
     xs, ys, zs, rounded = scratch[0], scratch[1], scratch[2], scratch[3]
     for j in range(len(squares)):
         x, y, z = points[0, j] - px, points[1, j] - py, points[2, j] - pz
-        a, b, c = np.rint(ux * x + uy * y + uz * z), np.rint(vx * x + vy * y + vz * z), np.rint(wx * x + wy * y + wz * z)
+        a, b, c = (
+            np.rint(ux * x + uy * y + uz * z),
+            np.rint(vx * x + vy * y + vz * z),
+            np.rint(wx * x + wy * y + wz * z),
+        )
         x, y, z = x - a * ax - b * bx - c * cx, y - a * ay - b * by - c * cy, z - a * az - b * bz - c * cz
         xs[j], ys[j], zs[j] = x, y, z
     for j in range(len(squares)):

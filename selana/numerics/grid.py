@@ -129,7 +129,11 @@ def _spread(marks: Array, step: int, reach: int) -> Array:
 def build_grid(points: Array, present: Array, box: Array, table: Array, cutoff: float) -> Grid:
     """Sort the images of the present points into cells. `box` must be lower triangular."""
     brick, slack = _brick(box), 1e-4 * (1 + cutoff)
-    margins = (f32(min(cutoff + slack, table[REACH, 0] * 1.001)), f32(min(cutoff + slack, table[REACH, 1] * 1.001)), f32(min(cutoff + slack, table[REACH, 2] * 1.001)))
+    margins = (
+        f32(min(cutoff + slack, table[REACH, 0] * 1.001)),
+        f32(min(cutoff + slack, table[REACH, 1] * 1.001)),
+        f32(min(cutoff + slack, table[REACH, 2] * 1.001)),
+    )
     most = len(points)
     for d in range(3):
         most *= int(2 * margins[d] * brick.inverse[d] + 2.001) if brick.inverse[d] else 1
@@ -144,9 +148,17 @@ def build_grid(points: Array, present: Array, box: Array, table: Array, cutoff: 
         width *= 1.25
     density, rim = (f32(2 / width), f32(1 / width), f32(1 / width)), 2 * reach + 1  # a search stays inside the rim
     origin = (f32(x0 - (rim + 1e-3) * width), f32(y0 - (rim + 1e-3) * width), f32(z0 - (rim + 1e-3) * width))
-    nx, ny, nz = int(dx * density[0]) + 4 * rim + 2, int(dy * density[1]) + 2 * rim + 2, int(dz * density[2]) + 2 * rim + 2
+    nx, ny, nz = (
+        int(dx * density[0]) + 4 * rim + 2,
+        int(dy * density[1]) + 2 * rim + 2,
+        int(dz * density[2]) + 2 * rim + 2,
+    )
 
-    cells, starts, marks = np.empty(count, np.uint32), np.zeros(nx * ny * nz + 2, np.uint32), np.zeros(nx * ny * nz, np.uint8)
+    cells, starts, marks = (
+        np.empty(count, np.uint32),
+        np.zeros(nx * ny * nz + 2, np.uint32),
+        np.zeros(nx * ny * nz, np.uint8),
+    )
     for i in range(count):
         cells[i] = _cell_at(origin, density, (nx, ny, nz), images[0, i], images[1, i], images[2, i])
     for i in range(count):
@@ -173,7 +185,9 @@ def build_grid(points: Array, present: Array, box: Array, table: Array, cutoff: 
     edge = reach * (nx * ny + nx + 2)  # rounding far from the origin must not take a search outside
     for cell in range(min(edge, len(inhabited))):
         inhabited[cell] = inhabited[len(inhabited) - 1 - cell] = 0
-    return Grid(xyz[0], xyz[1], xyz[2], source, starts, inhabited, rows, 2 * reach, origin, density, (nx, ny, nz), brick)
+    return Grid(
+        xyz[0], xyz[1], xyz[2], source, starts, inhabited, rows, 2 * reach, origin, density, (nx, ny, nz), brick
+    )
 
 
 @kernel

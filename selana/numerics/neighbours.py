@@ -57,12 +57,17 @@ def _masked(points: Array, mask: Array | None) -> tuple[Array, Array]:
 
 
 def within(
-    cell: Cell, points: Array, reference: Array, cutoff: float, active: Array | None = None, present: Array | None = None
+    cell: Cell,
+    points: Array,
+    reference: Array,
+    cutoff: float,
+    active: Array | None = None,
+    present: Array | None = None,
 ) -> Array:
     """Which of the `active` points lie within `cutoff` of a `present` reference point."""
     search = prepare_search(cell, points, reference, active, present)
     squares = np.full(search.active.shape, np.inf, np.float32)
-    _least_squares(*search, min(float(cutoff), FAR), True, squares)
+    _least_squares(search, min(float(cutoff), FAR), True, squares)
     return np.asarray(squares < np.inf)
 
 
@@ -78,24 +83,15 @@ def nearest(
     search = prepare_search(cell, points, reference, active, present)
     squares = np.full(search.active.shape, np.inf, np.float32)
     radius, limit = FIRST_RADIUS, min(float(cutoff), FAR)
-    while _least_squares(*search, min(radius, limit), False, squares) and radius < limit:
+    while _least_squares(search, min(radius, limit), False, squares) and radius < limit:
         radius *= 2
     return np.asarray(np.sqrt(squares))
 
 
 @kernel
-def _least_squares(
-    boxes: Array,
-    tables: Array,
-    points: Array,
-    active: Array,
-    reference: Array,
-    present: Array,
-    cutoff: float,
-    any_will_do: bool,
-    squares: Array,
-) -> int:
+def _least_squares(search: Search, cutoff: float, any_will_do: bool, squares: Array) -> int:
     """Settle the active points that have a neighbour within `cutoff`, and count those left."""
+    boxes, tables, points, active, reference, present = search
     near, cells = np.empty(points.shape[1], np.uint32), np.empty(points.shape[1], np.uint32)
     limit, left = f32(cutoff) * f32(cutoff), 0
     for frame in range(len(points)):
@@ -150,11 +146,18 @@ def least_between_runs(
         for frame, matrix in enumerate(least):
             if cutoff < 0.6 * cell.safe_radius[frame]:
                 i, j, distances = pairs(cell[frame], first[frame], second[frame], cutoff)
-                np.minimum.at(matrix.reshape(-1), owners(first_starts)[i] * matrix.shape[1] + owners(second_starts)[j], distances)
+                np.minimum.at(
+                    matrix.reshape(-1), owners(first_starts)[i] * matrix.shape[1] + owners(second_starts)[j], distances
+                )
             else:
                 matrix[:] = group_extremes(cell[frame], first[frame], first_starts, second[frame], second_starts)
-    filled = [np.logical_or.reduceat(~np.isnan(xyz[..., 0]), starts[:-1], axis=1) for xyz, starts in ((first, first_starts), (second, second_starts))]
-    return np.where(filled[0][:, :, None] & filled[1][:, None], np.where(least <= cutoff, least, np.inf), np.float32(np.nan))
+    filled = [
+        np.logical_or.reduceat(~np.isnan(xyz[..., 0]), starts[:-1], axis=1)
+        for xyz, starts in ((first, first_starts), (second, second_starts))
+    ]
+    return np.where(
+        filled[0][:, :, None] & filled[1][:, None], np.where(least <= cutoff, least, np.inf), np.float32(np.nan)
+    )
 
 
 def _least_of_runs(cell: Cell, points: Array, starts: Array, reference: Array, cutoff: float) -> Array:
@@ -162,8 +165,10 @@ def _least_of_runs(cell: Cell, points: Array, starts: Array, reference: Array, c
     search = prepare_search(cell, points, reference)
     squares = np.full(search.active.shape, np.inf, np.float32)
     radius, limit = FIRST_RADIUS, min(float(cutoff), FAR)
-    while _least_squares(*search, min(radius, limit), False, squares) and radius < limit:
-        search.active[:] &= np.repeat(np.isinf(np.minimum.reduceat(squares, starts[:-1], axis=1)), np.diff(starts), axis=1)
+    while _least_squares(search, min(radius, limit), False, squares) and radius < limit:
+        search.active[:] &= np.repeat(
+            np.isinf(np.minimum.reduceat(squares, starts[:-1], axis=1)), np.diff(starts), axis=1
+        )
         radius *= 2
     return np.asarray(np.sqrt(np.minimum.reduceat(squares, starts[:-1], axis=1)))
 
@@ -176,7 +181,7 @@ def pairs(cell: Cell, first: Array, second: Array, cutoff: float) -> Pairs:
     room = 32 * len(first) + 1024
     while True:
         found = Pairs(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
-        count = _list_pairs(*(array[0] for array in search), min(float(cutoff), FAR), *found)
+        count = _list_pairs(Search(*(array[0] for array in search)), min(float(cutoff), FAR), found)
         if count < room:
             return Pairs(found.first[:count], found.second[:count], np.sqrt(found.distance[:count]))
         room = count + 1
@@ -191,19 +196,9 @@ def _pairs_of_all(cell: Cell, first: Array, second: Array, cutoff: float) -> Pai
 
 
 @kernel
-def _list_pairs(
-    box: Array,
-    table: Array,
-    points: Array,
-    active: Array,
-    reference: Array,
-    present: Array,
-    cutoff: float,
-    first: Array,
-    second: Array,
-    squares: Array,
-) -> int:
-    """Count the pairs, and store as many as there is room for."""
+def _list_pairs(search: Search, cutoff: float, found: Pairs) -> int:
+    """Count the pairs of one frame, and store as many as there is room for, with their squared distances."""
+    (box, table, points, active, reference, present), (first, second, squares) = search, found
     grid = build_grid(reference, present, box, table, cutoff)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
     limit, count, last = f32(cutoff) * f32(cutoff), 0, len(first) - 1
@@ -215,6 +210,10 @@ def _list_pairs(
                 bits = close_images(grid, chunk, end, x, y, z, limit)
                 while bits:
                     image, slot = chunk + lowest_bit(bits), np.uint64(min(count, last))
-                    first[slot], second[slot], squares[slot] = near[k], grid.source[image], square_to(grid, image, x, y, z)
+                    first[slot], second[slot], squares[slot] = (
+                        near[k],
+                        grid.source[image],
+                        square_to(grid, image, x, y, z),
+                    )
                     bits, count = bits & bits - 1, count + 1
     return count

@@ -111,7 +111,9 @@ def _lowest_bit(_: Any, bits: Any) -> Any:
 
 overload(simd.lowest_bit, strict=False)(lambda bits: lambda bits: _lowest_bit(bits))
 overload(simd.close_bits, strict=False, jit_options={"forceinline": True, "_nrt": False})(
-    lambda *_: simd.close_bits  # the plain loop has bounds checks
-    if numba.config.BOUNDSCHECK
-    else lambda xs, ys, zs, first, x, y, z, limit: _close_bits(xs, ys, zs, first, x, y, z, limit)
+    lambda *_: (
+        simd.close_bits  # the plain loop has bounds checks
+        if numba.config.BOUNDSCHECK
+        else lambda xs, ys, zs, first, x, y, z, limit: _close_bits(xs, ys, zs, first, x, y, z, limit)
+    )
 )

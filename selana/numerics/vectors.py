@@ -69,7 +69,7 @@ def _degrees(sine: float, cosine: float) -> float:
         series = f32(180 / np.pi / power) - t * t * series
     angle: float = t * series + (f32(45) if turned else f32(0))
     angle = f32(90) - angle if steep else angle
-    return f32(180) - angle if cosine < 0 else angle  # type: ignore[no-any-return]
+    return f32(180) - angle if cosine < 0 else angle
 
 
 def bond_angles(cell: Cell, a: Array, b: Array, c: Array) -> Array:

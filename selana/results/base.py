@@ -2,7 +2,6 @@
 
 import io
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, ClassVar
@@ -19,7 +18,7 @@ if TYPE_CHECKING:
 
 PICTURES = (".png", ".svg", ".pdf", ".eps")
 TIME_UNITS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "ms": 1e9, "s": 1e12}  # in ps
-PAPER: Mapping[Any, Any] = {
+PAPER: Any = {
     "text.parse_math": False,  # a selection's name is never a formula
     "text.usetex": False,
     "figure.figsize": (6.4, 4.2),
@@ -103,6 +102,10 @@ class Result(ABC):
             axes = axes or pyplot.subplots()[1]
             self.draw(axes, style or Style())
         return axes
+
+    def window(self, style: Style) -> None:
+        """Set up a pyplot window, for -w."""
+        self.plot(style=style)
 
     def figure(self, style: Style) -> "Figure":
         from matplotlib.figure import Figure

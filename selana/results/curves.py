@@ -80,7 +80,9 @@ def _draw_curve(axes: Axes, curve: Curve, colour: Any, width: float, with_range:
         axes.fill_between(x, y - curve.errors[0], y + curve.errors[-1], color=pale, linewidth=0)
     if len(x) > MOST_POINTS and (np.diff(x) >= 0).all():
         if with_range:
-            axes.fill_between(_in_buckets(x), _in_buckets(y, np.fmin), _in_buckets(y, np.fmax), color=pale, linewidth=0.3)
+            axes.fill_between(
+                _in_buckets(x), _in_buckets(y, np.fmin), _in_buckets(y, np.fmax), color=pale, linewidth=0.3
+            )
         x, y = _in_buckets(x), _in_buckets(y)
     return axes.plot(x, y, color=colour, linewidth=width * (0.7 if len(x) > 500 else 1))[0]
 
@@ -90,7 +92,9 @@ def _add_legend(axes: Axes, handles: list[Any], legends: list[str]) -> None:
         # Under the axes a legend hides no data, and long selections have room.
         columns = max(1, min(len(legends), 4, 84 // (max(map(len, legends)) + 8)))
         wrapped = [textwrap.fill(legend, 84, max_lines=2, placeholder=" …") or " " for legend in legends]
-        legend = axes.legend(handles, [" "] * len(handles), loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns)
+        legend = axes.legend(
+            handles, [" "] * len(handles), loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns
+        )
         for text, words in zip(legend.get_texts(), wrapped, strict=True):
             text.set_text(words)  # given directly, a label that starts with _ would be dropped
 

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False, repr=False)
 class IndexGroups(Result):
-    """Groups of atoms counted from 0. `groups` may be a function that yields them, so that they need not all be held."""
+    """Groups of atoms counted from 0. `groups` may be a function that yields them one by one."""
 
     groups: Sequence[Group] | Callable[[], Iterable[Group]]
     title: str = ""
@@ -41,7 +41,7 @@ class IndexGroups(Result):
 
 @dataclass(eq=False, repr=False)
 class NumberLists(Result):
-    """For each time, some lists of whole numbers. A line of the file holds the time, then each list after its length."""
+    """Lists of whole numbers for each time. A line of the file holds the time, then each list after its length."""
 
     times: Array
     lists: Callable[[], Iterable[Sequence[Array]]]
@@ -91,7 +91,10 @@ class Records(Result):
         if suffix == ".csv":
             spreadsheet.write_records(file, [list(self.columns), *rows])
             return
-        cells = [list(self.columns), *([f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows)]
+        cells = [
+            list(self.columns),
+            *([f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows),
+        ]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in cells]
         xvg.write_lines(file, [f"# {lines[0]}", *(f"  {line}" for line in lines[1:])])

@@ -56,16 +56,29 @@ class Matrix(Result):
 
     @property
     def limits(self) -> tuple[float, float]:
-        low = float(np.fmin.reduce(self.values, axis=None, initial=np.inf, dtype=float)) if self.low is None else self.low
-        high = float(np.fmax.reduce(self.values, axis=None, initial=-np.inf, dtype=float)) if self.high is None else self.high
+        low = (
+            float(np.fmin.reduce(self.values, axis=None, initial=np.inf, dtype=float)) if self.low is None else self.low
+        )
+        high = (
+            float(np.fmax.reduce(self.values, axis=None, initial=-np.inf, dtype=float))
+            if self.high is None
+            else self.high
+        )
         return (low, high if high > low else low + 1) if np.isfinite([low, high]).all() else (0.0, 1.0)
 
     def describe(self) -> str:
         size = f"{len(self.x):,} by {len(self.y):,}"
-        return size if self.categories else f"{size}, from {self.limits[0]:.5g} to {self.limits[1]:.5g} {self.unit}".strip()
+        return (
+            size
+            if self.categories
+            else f"{size}, from {self.limits[0]:.5g} to {self.limits[1]:.5g} {self.unit}".strip()
+        )
 
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
-        (x, xlabel), (y, ylabel) = style.axis(self.x, self.xlabel, self.xunit), style.axis(self.y, self.ylabel, self.yunit)
+        (x, xlabel), (y, ylabel) = (
+            style.axis(self.x, self.xlabel, self.xunit),
+            style.axis(self.y, self.ylabel, self.yunit),
+        )
         label = with_unit(self.label, self.unit)
         if suffix == ".npz":
             names = np.array([level.label for level in self.categories], str)
@@ -76,8 +89,14 @@ class Matrix(Result):
             spreadsheet.write_records(file, [[f"{label or self.title}: {xlabel} down, {ylabel} across", *y.tolist()]])
             spreadsheet.write_numbers(file, x, self.values + 0 if self.values.dtype == bool else self.values)
         else:
-            pixels, levels = (self.values.view(np.uint8) if self.values.dtype == bool else self.values, self.categories) if self.categories else self._shaded()
-            pixmap = Pixmap(pixels, levels, x, y, style.titled(self.title), label, xlabel, ylabel, bool(self.categories))
+            pixels, levels = (
+                (self.values.view(np.uint8) if self.values.dtype == bool else self.values, self.categories)
+                if self.categories
+                else self._shaded()
+            )
+            pixmap = Pixmap(
+                pixels, levels, x, y, style.titled(self.title), label, xlabel, ylabel, bool(self.categories)
+            )
             write_xpm(file, pixmap, [*style.comments, *filter(None, [style.caveat])])
 
     def _shaded(self) -> tuple[Array, list[Level]]:
@@ -85,11 +104,18 @@ class Matrix(Result):
             raise SelanaError(f"An .xpm holds 2 to {len(CODES) ** 2} levels, not {self.levels}.")
         low, high = self.limits
         steps = np.linspace(low, high, self.levels)
-        anchors = [low, np.clip(self.middle, low, high), high] if len(self.colours) == 3 else np.linspace(low, high, len(self.colours))
+        anchors = (
+            [low, np.clip(self.middle, low, high), high]
+            if len(self.colours) == 3
+            else np.linspace(low, high, len(self.colours))
+        )
         channels = np.array([list(bytes.fromhex(colour[1:])) for colour in self.colours]).T
         shades = np.rint([np.interp(steps, anchors, channel) for channel in channels]).astype(int).T
         digits = 3 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))  # a narrow range needs more
-        levels = [Level("#{:02X}{:02X}{:02X}".format(*shade), f"{step:.{digits}g}") for shade, step in zip(shades, steps, strict=True)]
+        levels = [
+            Level("#{:02X}{:02X}{:02X}".format(*shade), f"{step:.{digits}g}")
+            for shade, step in zip(shades, steps, strict=True)
+        ]
         pixels = np.empty(self.values.shape, np.uint16)
         for rows in row_chunks(self.values):
             scaled = (self.values[rows] - low) * ((self.levels - 1) / (high - low)) + 0.5
@@ -100,7 +126,10 @@ class Matrix(Result):
         from matplotlib.colors import ListedColormap, Normalize
         from matplotlib.patches import Patch
 
-        (x, xlabel), (y, ylabel) = style.axis(self.x, self.xlabel, self.xunit), style.axis(self.y, self.ylabel, self.yunit)
+        (x, xlabel), (y, ylabel) = (
+            style.axis(self.x, self.xlabel, self.xunit),
+            style.axis(self.y, self.ylabel, self.yunit),
+        )
         shown = self.values[:: 1 + len(x) // MOST_PIXELS, :: 1 + len(y) // MOST_PIXELS].T.astype(np.float32)
         if self.categories:
             colours: str | ListedColormap = ListedColormap([level.colour for level in self.categories])
@@ -112,7 +141,15 @@ class Matrix(Result):
             colours, norm = "viridis", Normalize(*self.limits)
         square = xlabel == ylabel and len(x) == len(y)
         extent = (*_span(axes.xaxis, x), *_span(axes.yaxis, y))
-        image = axes.imshow(shown, colours, norm, aspect="equal" if square else "auto", origin="lower", extent=extent, interpolation="nearest")
+        image = axes.imshow(
+            shown,
+            colours,
+            norm,
+            aspect="equal" if square else "auto",
+            origin="lower",
+            extent=extent,
+            interpolation="nearest",
+        )
         axes.set(xlabel=xlabel, ylabel=ylabel, title=textwrap.fill(style.titled(self.title), 60))
         if self.categories:
             patches = [Patch(facecolor=level.colour, edgecolor="0.4", label=level.label) for level in self.categories]

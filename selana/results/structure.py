@@ -52,7 +52,9 @@ class Structure(Result):
         times = np.zeros(count) if self.times is None else self.times
         steps = np.arange(count) if self.steps is None else self.steps
         if suffix == ".npz":
-            write_arrays(file, style, positions=self.positions, boxes=self.boxes, times=times, atoms=self.atoms, title=self.title)
+            write_arrays(
+                file, style, positions=self.positions, boxes=self.boxes, times=times, atoms=self.atoms, title=self.title
+            )
         elif suffix == ".xtc":
             self._write_xtc(file, times, steps)
         else:
@@ -68,7 +70,9 @@ class Structure(Result):
         elif suffix == ".gro":
             write_gro_frame(file, self.topology, self.atoms, positions, box, title)
         else:
-            write_pdb_frame(file, self.topology, self.atoms, positions, box, title, frame + 1, self.occupancies, self.bfactors)
+            write_pdb_frame(
+                file, self.topology, self.atoms, positions, box, title, frame + 1, self.occupancies, self.bfactors
+            )
 
     def _write_xtc(self, file: IO[bytes], times: Array, steps: Array) -> None:
         from mdtraj.formats import XTCTrajectoryFile
@@ -87,7 +91,9 @@ class Structure(Result):
         frames = np.unique(np.linspace(0, len(self.positions) - 1, 20).round().astype(int))
         xyz = self.positions[frames].reshape(-1, 3)
         choices = {"B-factor (Å²)": self.bfactors, "Occupancy": self.occupancies}
-        label, values = next(((name, np.tile(each, len(frames))) for name, each in choices.items() if each is not None), ("", None))
+        label, values = next(
+            ((name, np.tile(each, len(frames))) for name, each in choices.items() if each is not None), ("", None)
+        )
         if values is None:
             label, values = ("Frame", np.repeat(frames, len(self.atoms))) if len(frames) > 1 else ("z (nm)", xyz[:, 2])
         order = np.argsort(values, kind="stable")

@@ -66,7 +66,9 @@ class Table(Result):
         kind = {2: "xydy", 3: "xydydy"}.get(self.y.shape[1], "xy") if self.look == "errors" else "xy"
         labels = style.axis(self.x[:0], self.xlabel, self.xunit)[1], with_unit(self.ylabel, self.unit)
         lines = xvg.header_lines(style.xvg, style.titled(self.title), *labels, legends, kind)
-        dots = [f"@ s{i} {line}" for i in range(self.y.shape[1]) for line in ("line type 0", "symbol 1", "symbol size 0.2")]
+        dots = [
+            f"@ s{i} {line}" for i in range(self.y.shape[1]) for line in ("line type 0", "symbol 1", "symbol size 0.2")
+        ]
         return [*xvg.comment_lines([*style.comments, *self.remarks]), *caveat, *lines, *dots * (self.look == "points")]
 
     def column_names(self, style: Style) -> list[str]:
@@ -74,12 +76,21 @@ class Table(Result):
         if not self.legends and len(names) > 1:
             names = [f"{name} {number}" for number, name in enumerate(names, 1)]
         labels = ["Label"] if len(self.row_labels) else []
-        return [style.axis(self.x[:0], self.xlabel, self.xunit)[1], *(with_unit(name, self.unit) for name in names), *labels]
+        return [
+            style.axis(self.x[:0], self.xlabel, self.xunit)[1],
+            *(with_unit(name, self.unit) for name in names),
+            *labels,
+        ]
 
     def arrays(self, style: Style) -> dict[str, Any]:
         x, xlabel = style.axis(self.x, self.xlabel, self.xunit)
         labels = {"title": self.title, "xlabel": xlabel, "ylabel": with_unit(self.ylabel, self.unit)}
-        return {"x": x, "y": self.y, "legends": np.array(self.legends, str), "row_labels": np.array(self.row_labels, str)} | labels
+        return {
+            "x": x,
+            "y": self.y,
+            "legends": np.array(self.legends, str),
+            "row_labels": np.array(self.row_labels, str),
+        } | labels
 
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
         x = style.axis(self.x, self.xlabel, self.xunit)[0]
@@ -120,12 +131,16 @@ class Tables(Result):
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
         first = self.tables[0]
         if suffix == ".npz":
-            named = {f"{key}_{i}": each for i, table in enumerate(self.tables) for key, each in table.arrays(style).items()}
+            named = {
+                f"{key}_{i}": each for i, table in enumerate(self.tables) for key, each in table.arrays(style).items()
+            }
             write_arrays(file, style, title=self.title, **named)
         elif suffix == ".csv":
             self._write_side_by_side(file, style)
         else:
-            legends = [legend for table in self.tables for legend in table.legends[: 1 if table.look == "errors" else None]]
+            legends = [
+                legend for table in self.tables for legend in table.legends[: 1 if table.look == "errors" else None]
+            ]
             first.title = self.title or first.title
             xvg.write_lines(file, first.header(style, legends))
             for table in self.tables:

@@ -100,7 +100,8 @@ class Compiler:
         if isinstance(node, tree.Atoms):
             node = tree.Typed(node.span, self.output_type if whole_selection else self.reference_type, node)
         with _pointing_at(node):
-            return self.shared((node, whole_selection), None, lambda: STEPS[type(node)](self, node, whole_selection))
+            make: Callable[[Compiler, tree.Node, bool], Points] = STEPS[type(node)]
+            return self.shared((node, whole_selection), None, lambda: make(self, node, whole_selection))
 
     def operand(self, node: tree.Node) -> Points:
         return self.points(node, whole_selection=False)

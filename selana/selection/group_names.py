@@ -54,7 +54,9 @@ class GroupNames:
     def _by_name(self, node: tree.GroupReference, name: str) -> Group:
         # Inside an expression only a whole name counts, or `name CA or CB` would quietly mean MainChain+Cb.
         built_in = name.lower() if name.lower() in BUILT_IN else None
-        found = [] if built_in and node.bare and not self.index else groups_called(name, self.listed, partly=not node.bare)
+        found = (
+            [] if built_in and node.bare and not self.index else groups_called(name, self.listed, partly=not node.bare)
+        )
         if len(found) == 1:
             if built_in and not self.index:
                 self._compare_with_class(found[0], built_in)
@@ -62,9 +64,15 @@ class GroupNames:
         if built_in and not groups_called(name, found, partly=False):
             return self.built_in(built_in)
         if found:
-            numbers = [f"{number} ({group.name})" for number, group in enumerate(self.listed) if any(group is each for each in found)]
+            numbers = [
+                f"{number} ({group.name})"
+                for number, group in enumerate(self.listed)
+                if any(group is each for each in found)
+            ]
             raise SelectionError(f"'{name}' fits several groups: {', '.join(numbers[:8])}.", node.span)
-        raise SelectionError(f"There is no group '{name}'{f' in {self.index}' if self.index else ''}.{self._hint(name)}", node.span)
+        raise SelectionError(
+            f"There is no group '{name}'{f' in {self.index}' if self.index else ''}.{self._hint(name)}", node.span
+        )
 
     def _compare_with_class(self, group: Group, name: str) -> None:
         missed = np.setdiff1d(self.built_in(name).atoms, group.atoms)

@@ -13,10 +13,8 @@ from selana.model.selection import Field
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array
 
-POSITION_TYPES = (
-    "atom",
-    *(f"{part}{unit}_{centre}" for part in ("", "whole_", "part_", "dyn_") for unit in ("res", "mol") for centre in ("com", "cog")),
-)  # fmt: skip
+_CENTRES = ("res_com", "res_cog", "mol_com", "mol_cog")
+POSITION_TYPES = ("atom", *(prefix + centre for prefix in ("", "whole_", "part_", "dyn_") for centre in _CENTRES))
 
 
 @dataclass(frozen=True)
@@ -56,7 +54,8 @@ def _gromacs() -> Iterator[Keyword]:
     yield word("resindex", "integer", "The residue's place in the system, from 1", "resindex 18", ("residue",),
                of_atoms=lambda top: top.resindex + 1)  # fmt: skip
     yield word("molindex", "integer", "The molecule's place in the system, from 1", "mol 2", ("mol", "molecule"),
-               of_atoms=lambda top: top.molindex + 1, details="It needs a topology with bonds, such as a .tpr.")  # fmt: skip
+               of_atoms=lambda top: top.molindex + 1,
+               details="It needs a topology with bonds, such as a .tpr.")  # fmt: skip
     yield word("mass", "real", "The mass in u", "mass > 20", of_atoms=_masses)
     yield word("charge", "real", "The charge in e", "charge -1 to -0.7", of_atoms=lambda top: top.charges)
     yield word("occupancy", "real", "The occupancy in a PDB file", "occupancy 0.5 to 1",
@@ -76,7 +75,9 @@ def _gromacs() -> Iterator[Keyword]:
                details="It is blank in a .tpr and a .gro. With a .tpr, use `mol`.")  # fmt: skip
     yield word("insertcode", "text", "The residue's insertion code", "not insertcode A",
                of_atoms=lambda top: top.insertcodes)  # fmt: skip
-    yield word("altloc", "text", "The alternate location in a PDB file", "not altloc B", of_atoms=lambda top: top.altlocs)
+    yield word(
+        "altloc", "text", "The alternate location in a PDB file", "not altloc B", of_atoms=lambda top: top.altlocs
+    )
 
     form = functools.partial(Keyword, kind="form", reserved=True)
     yield form("all", summary="Every atom", example="all")
@@ -103,13 +104,18 @@ def _gromacs() -> Iterator[Keyword]:
                example="same residue as within 0.3 of resname NA", syntax="same KEYWORD as ATOMS",
                details="The keyword must give integers or text.")  # fmt: skip
     pbc = "With `pbc`, each atom counts in its image nearest to the centre."
-    yield form("com", summary="The centre of mass", example="com of resname TRP", syntax="com of ATOMS [pbc]", details=pbc)
-    yield form("cog", summary="The centre of geometry", example="cog of protein pbc", syntax="cog of ATOMS [pbc]", details=pbc)
+    yield form(
+        "com", summary="The centre of mass", example="com of resname TRP", syntax="com of ATOMS [pbc]", details=pbc
+    )
+    yield form(
+        "cog", summary="The centre of geometry", example="cog of protein pbc", syntax="cog of ATOMS [pbc]", details=pbc
+    )
     yield form("plus", summary="Positions after positions", example="com of resname TYR plus com of resname TRP",
                syntax="POSITIONS plus POSITIONS")  # fmt: skip
     yield form("merge", summary="Positions in turn with positions", example="name CA merge name C and protein",
                syntax="POSITIONS merge POSITIONS [stride N]",
-               details="It takes N from the left for each one from the right. N defaults to the ratio of their sizes.")  # fmt: skip
+               details="It takes N from the left for each one from the right. "
+               "N defaults to the ratio of their sizes.")  # fmt: skip
     yield form("permute", summary="Positions reordered in blocks", example="name OA HO permute 2 1",
                syntax="POSITIONS permute P1 ... PN",
                details="Each number is a destination: `permute 2 3 1` turns a b c into c a b.")  # fmt: skip
@@ -141,7 +147,8 @@ def _additions() -> Iterator[Keyword]:
                   syntax="bonded to ATOMS", details="It needs a topology with bonds, such as a .tpr.")  # fmt: skip
     yield Keyword("nearest", "form", "The few atoms that are nearest to some positions",
                   "nearest 6 of (name OW) to com of resname TRP", syntax="nearest N of (ATOMS) to POSITIONS",
-                  details="After a position type, as in `res_com nearest`, it picks N residues or molecules.")  # fmt: skip
+                  details="After a position type, as in `res_com nearest`, "
+                  "it picks N residues or molecules.")  # fmt: skip
 
 
 def _by_name(keywords: list[Keyword]) -> dict[str, Keyword]:

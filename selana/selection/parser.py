@@ -59,7 +59,7 @@ def lex(text: str, origin: str = "") -> Iterator[Token]:
 class Parser:
     """Parses statements, and remembers the variables that they define."""
 
-    is_group: Callable[[str], bool] = lambda name: False  # noqa: E731
+    is_group: Callable[[str], bool] = lambda name: False
     variables: dict[str, tree.Node] = field(default_factory=dict)
     may_redefine: bool = False  # GROMACS refuses it, but someone at a prompt or in a notebook expects it
 
@@ -112,7 +112,7 @@ class Parser:
         parser = grammar().parse_interactive()
         for token in before:
             parser.feed_token(token)
-        accepted = parser.accepts()
+        accepted = parser.accepts()  # type: ignore[no-untyped-call]
 
         def place(token: Token) -> Span:
             return replace(whole, start=token.start_pos or 0, end=token.end_pos or 0)

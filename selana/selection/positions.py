@@ -43,7 +43,7 @@ class Probe:
     def weights(self) -> Array:
         if not self.weighted:
             return np.ones(len(self.members))
-        return np.maximum(self.topology.masses_of(self.members).astype(float), LEAST_MASS)
+        return self.topology.masses_of(self.members).astype(float).clip(LEAST_MASS)
 
     @cached_property
     def owners(self) -> Array:
@@ -94,7 +94,16 @@ def _probe(topology: Topology, words: list[str], part: str, atoms: Array) -> Pro
     part, unit, centre = words if len(words) == 3 else (part, *words)
     index = topology.resindex if unit == "res" else topology.molindex
     starts = run_starts(index[atoms])
-    probe = Probe(topology, "residue" if unit == "res" else "molecule", atoms, starts, atoms, starts, centre == "com", part == "dyn")
+    probe = Probe(
+        topology,
+        "residue" if unit == "res" else "molecule",
+        atoms,
+        starts,
+        atoms,
+        starts,
+        centre == "com",
+        part == "dyn",
+    )
     if part == "whole":
         order = np.argsort(index, kind="stable")  # a molecule found from bonds need not be one run of atoms
         first, end = (np.searchsorted(index[order], index[atoms[starts[:-1]]], side) for side in ("left", "right"))
@@ -130,7 +139,9 @@ def compile_typed(compiler: "Compiler", node: tree.Typed, whole_selection: bool)
     first = atoms[probe.starts[:-1]]
     if probe.kind == "atom":
         return points_of(probe, mask, first)
-    return points_of(probe, mask, (compiler.topology.resindex if probe.kind == "residue" else compiler.topology.molindex)[first])
+    return points_of(
+        probe, mask, (compiler.topology.resindex if probe.kind == "residue" else compiler.topology.molindex)[first]
+    )
 
 
 def compile_centre(compiler: "Compiler", node: tree.Centre, whole_selection: bool) -> Points:
@@ -146,7 +157,7 @@ def compile_centre(compiler: "Compiler", node: tree.Centre, whole_selection: boo
         if node.periodic and field == "positions":
             return periodic_centre(block.cell, gather(block.stored(field), atoms), weights, active)
         centre = probe.vectors(block, active, field)
-        return centre if active is None else np.where(active.any(axis=1)[:, None, None], centre, np.float32(np.nan))
+        return centre if active is None else np.where(active.any(axis=1).reshape(-1, 1, 1), centre, np.float32(np.nan))
 
     def vectors(block: Block, field: Field) -> Array:
         return block.once((probe, "centre", field), lambda: compute(block, field))
@@ -159,7 +170,9 @@ def compile_fixed(compiler: "Compiler", node: tree.Fixed, whole_selection: bool)
         return np.tile(np.clip(node.xyz, -1e30, 1e30).astype(np.float32) * (field == "positions"), (len(block), 1, 1))
 
     none = np.empty(0, np.int64)
-    return Points(kind="fixed", atoms=none, starts=np.zeros(2, np.int64), ids=np.zeros(1, np.int64), reads=(), vectors=vectors)
+    return Points(
+        kind="fixed", atoms=none, starts=np.zeros(2, np.int64), ids=np.zeros(1, np.int64), reads=(), vectors=vectors
+    )
 
 
 def single(compiler: "Compiler", node: tree.Node, after: str) -> Points:
@@ -167,5 +180,7 @@ def single(compiler: "Compiler", node: tree.Node, after: str) -> Points:
     if len(points) != 1 or points.present:
         size = f"{'up to ' if points.present else ''}{counted(len(points), 'position')}"
         other = ", or 'mindistance from'" if after == "distance from" else ""
-        raise SelectionError(f"'{after}' needs exactly one position, and this gives {size}. Use 'com of'{other}.", node.span)
+        raise SelectionError(
+            f"'{after}' needs exactly one position, and this gives {size}. Use 'com of'{other}.", node.span
+        )
     return points

@@ -63,7 +63,9 @@ def compile_nearest(compiler: "Compiler", node: tree.Nearest, scope: Array) -> M
 
     def test(block: Block, active: Active) -> Array:
         candidates, (theirs, present) = among(block), _located(others, block)
-        distances = nearest(block.cell, probe.vectors(block, candidates), theirs, np.inf, probe.asked(candidates), present)
+        distances = nearest(
+            block.cell, probe.vectors(block, candidates), theirs, np.inf, probe.asked(candidates), present
+        )
         chosen = np.zeros(distances.shape, bool)
         np.put_along_axis(chosen, np.argsort(distances, axis=1, kind="stable")[:, : node.count], True, axis=1)
         return ours.narrow(probe.to_atoms(chosen & np.isfinite(distances)) & candidates)
@@ -81,11 +83,19 @@ def compile_solid_angle(compiler: "Compiler", node: tree.SolidAngle, scope: Arra
 
     def test(block: Block, active: Active) -> Array:
         ours, (theirs, present) = directions(block, probe.vectors(block, active)), _located(through, block)
-        return probe.to_atoms(within(Cell.open(len(block)), ours, directions(block, theirs), chord, probe.asked(active), present))
+        return probe.to_atoms(
+            within(Cell.open(len(block)), ours, directions(block, theirs), chord, probe.asked(active), present)
+        )
 
     def coverage(block: Block) -> Array:
         theirs, present = _located(through, block)
-        axes = directions(block, theirs) if present is None else np.where(present[..., None], directions(block, theirs), np.nan)
-        return np.array([within(Cell.open(1), sphere_points(DIRECTIONS)[None], row[None], chord).mean() for row in axes])
+        axes = (
+            directions(block, theirs)
+            if present is None
+            else np.where(present[..., None], directions(block, theirs), np.nan)
+        )
+        return np.array(
+            [within(Cell.open(1), sphere_points(DIRECTIONS)[None], row[None], chord).mean() for row in axes]
+        )
 
     return Mask(scope, scope[:0], test, joined([probe.reads, apex.reads, through.reads]), coverage)

@@ -20,7 +20,9 @@ Arrangement = Callable[[Sequence[Array], str], Array]
 
 
 def compile_plus(compiler: "Compiler", node: tree.Plus, whole_selection: bool) -> Points:
-    return _rearranged([compiler.points(part, whole_selection) for part in node.parts], lambda parts, _: np.concatenate(parts))
+    return _rearranged(
+        [compiler.points(part, whole_selection) for part in node.parts], lambda parts, _: np.concatenate(parts)
+    )
 
 
 def compile_merge(compiler: "Compiler", node: tree.Merge, whole_selection: bool) -> Points:
@@ -32,7 +34,8 @@ def compile_merge(compiler: "Compiler", node: tree.Merge, whole_selection: bool)
         if len(first) != stride * len(second):
             need = f"{stride} times as many as" if node.stride or when else "a multiple of those of"
             raise SelectionError(
-                f"'merge' has {len(first)} and {len(second)} positions{when}. The first must be {need} the second.", node.span
+                f"'merge' has {len(first)} and {len(second)} positions{when}. The first must be {need} the second.",
+                node.span,
             )
         return np.column_stack([first.reshape(len(second), stride if len(second) else 0), second]).ravel()
 
@@ -44,7 +47,9 @@ def compile_permute(compiler: "Compiler", node: tree.Permute, whole_selection: b
 
     def permuted(parts: Sequence[Array], when: str) -> Array:
         if len(parts[0]) % size:
-            raise SelectionError(f"'permute' has {len(parts[0])} positions{when}, which is no multiple of {size}.", node.span)
+            raise SelectionError(
+                f"'permute' has {len(parts[0])} positions{when}, which is no multiple of {size}.", node.span
+            )
         return parts[0].reshape(-1, size)[:, sources].ravel()
 
     return _rearranged([compiler.points(node.of, whole_selection)], permuted)
@@ -59,7 +64,8 @@ def _rearranged(parts: Sequence[Points], arrange: Arrangement) -> Points:
 
     def vectors(block: Block, field: Field) -> Array:
         return block.once(
-            (arrange, field), lambda: np.concatenate([part.vectors(block, field) for part in parts], axis=1).take(order, axis=1)
+            (arrange, field),
+            lambda: np.concatenate([part.vectors(block, field) for part in parts], axis=1).take(order, axis=1),
         )
 
     def present(block: Block) -> Array:
@@ -68,7 +74,8 @@ def _rearranged(parts: Sequence[Points], arrange: Arrangement) -> Points:
 
     def atoms_present(block: Block) -> Array:
         masks = (
-            part.atoms_present(block) if part.atoms_present else np.ones((len(block), len(part.atoms)), bool) for part in parts
+            part.atoms_present(block) if part.atoms_present else np.ones((len(block), len(part.atoms)), bool)
+            for part in parts
         )
         return block.once((arrange, "atoms"), lambda: np.hstack(list(masks)).take(atom_order, axis=1))
 

@@ -47,7 +47,10 @@ def _dash_for_range(compiler: "Compiler", node: tree.MatchNumber) -> Slips:
             continue
         if not (compiler.column(keyword) == second.low).any():
             meant = f"{node.subject.span} {first.text} to {second.text[1:]}"
-            yield f"This means {first.text} and {second.text}. For a range, write '{meant}'.", first.span.to(second.span)
+            yield (
+                f"This means {first.text} and {second.text}. For a range, write '{meant}'.",
+                first.span.to(second.span),
+            )
 
 
 def _unmatched_names(compiler: "Compiler", node: tree.MatchText) -> Slips:

@@ -52,7 +52,9 @@ def classify(tokens: Sequence[Token], variables: Variables, accepts: Callable[[]
         yield token.update(kind, value)
 
 
-def _word_type(tokens: Sequence[Token], at: int, literal: bool, variables: Variables, accepts: Callable[[], set[str]]) -> str:
+def _word_type(
+    tokens: Sequence[Token], at: int, literal: bool, variables: Variables, accepts: Callable[[], set[str]]
+) -> str:
     word = str(tokens[at])
     if word in OPERATORS:
         return OPERATORS[word]

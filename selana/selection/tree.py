@@ -22,7 +22,7 @@ class Node(_Frozen):
     moves: ClassVar[bool] = False  # whether the node itself looks at coordinates
 
     def __post_init__(self) -> None:
-        meaning = tuple(getattr(self, each.name) for each in fields(self)[1:])  # type: ignore[arg-type]
+        meaning = tuple(getattr(self, each.name) for each in fields(self)[1:])
         flat = [item for value in meaning for item in (value if isinstance(value, tuple) else (value,))]
         children = tuple(item for item in flat if isinstance(item, Node))
         dynamic = any(isinstance(item, Keyword) and item.of_vectors for item in flat)
@@ -37,7 +37,9 @@ class Node(_Frozen):
         if vars(self)["_depth"] > MAX_DEPTH:
             raise SelectionError(f"The selection is nested more than {MAX_DEPTH} levels deep.", self.span)
         if vars(self)["_size"] > MAX_SIZE:
-            raise SelectionError(f"With its variables written out, the selection has over {MAX_SIZE:,} parts.", self.span)
+            raise SelectionError(
+                f"With its variables written out, the selection has over {MAX_SIZE:,} parts.", self.span
+            )
 
     def __hash__(self) -> int:
         return int(vars(self)["_hash"])
@@ -235,7 +237,9 @@ class Statement:
 
 def outline(node: Node, depth: int = 0) -> Iterator[str]:
     """How a selection was parsed: a line for each node, indented under its parent."""
-    kind = {"MatchText": "Match", "MatchNumber": "Match", "GroupReference": "Group"}.get(name := type(node).__name__, name)
+    kind = {"MatchText": "Match", "MatchNumber": "Match", "GroupReference": "Group"}.get(
+        name := type(node).__name__, name
+    )
     text = " ".join(str(node.span).split())
     yield f"{'  ' * depth}{kind:<{max(1, 22 - 2 * depth)}} {'dynamic' if node.dynamic else 'static ':7}  {text}"
     for child in () if isinstance(node, MatchText | MatchNumber) else node.children:

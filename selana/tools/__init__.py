@@ -11,6 +11,9 @@ if TYPE_CHECKING:
     from selana.tools.core.pairdist import Pairdist as Pairdist
     from selana.tools.core.select import Select as Select
     from selana.tools.core.trajectory import Trajectory as Trajectory
+    from selana.tools.index.make_ndx import MakeNdx as MakeNdx
+    from selana.tools.index.mk_angndx import MkAngndx as MkAngndx
+    from selana.tools.index.view import View as View
 else:
     _HOMES = {entry.class_name: entry.module for entry in CATALOG}
     __all__ = sorted(_HOMES)

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 SUBJECTS = {
     "core": "Selections, distances and angles",
+    "index": "Index files and the viewer",
 }
 
 _TOOLS = {
@@ -13,6 +14,11 @@ _TOOLS = {
         "pairdist": "Least or greatest distances between two selections",
         "gangle": "Angles, dihedrals, and angles between vectors and planes",
         "trajectory": "Coordinates, velocities and forces of selections",
+    },
+    "index": {
+        "make_ndx": "Make and edit index groups",
+        "mk_angndx": "Index groups of the topology's angles and dihedrals",
+        "view": "Draw the atoms and the box, with a selection highlighted",
     },
 }
 

@@ -2,8 +2,19 @@
 
 from collections.abc import Iterator
 
-from selana import Averages, Block, Findings, Histogram, Measurements, Moments, Selection, Series, System
-from selana import TrajectoryAnalysisModule, option
+from selana import (
+    Averages,
+    Block,
+    Findings,
+    Histogram,
+    Measurements,
+    Moments,
+    Selection,
+    Series,
+    System,
+    TrajectoryAnalysisModule,
+    option,
+)
 from selana.numerics.vectors import length
 
 

@@ -4,8 +4,22 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Averages, Block, Findings, Histogram, Measurements, Moments, Questions, SelanaError, Selection
-from selana import Series, System, TrajectoryAnalysisModule, option
+from selana import (
+    Array,
+    Averages,
+    Block,
+    Findings,
+    Histogram,
+    Measurements,
+    Moments,
+    Questions,
+    SelanaError,
+    Selection,
+    Series,
+    System,
+    TrajectoryAnalysisModule,
+    option,
+)
 from selana.numerics.vectors import angle_between, bond_angles, dihedral_angles, plane_normals
 
 SIZES = {"angle": 3, "dihedral": 4, "vector": 2, "plane": 3, "sphnorm": 1}  # positions for each value
@@ -50,7 +64,9 @@ class Gangle(TrajectoryAnalysisModule):
     def prepare(self, system: System) -> None:
         self.pairings = self._pairings()
         self.oh.low = -180 if self.g1 == "dihedral" else 0
-        names = [first.name if len(self.group1) == len(self.pairings) else second.name for first, second in self.pairings]
+        names = [
+            first.name if len(self.group1) == len(self.pairings) else second.name for first, second in self.pairings
+        ]
         self.oav.selection_names = self.oh.selection_names = self.oall.selection_names = names
         if self.oall.wanted and self.g2 not in ("vector", "plane"):
             self.oall.legends = [label for first, _ in self.pairings for label in first.set_labels(SIZES[self.g1])]
@@ -66,14 +82,22 @@ class Gangle(TrajectoryAnalysisModule):
         for first, second in pairings if self.group2 else ():
             counts = len(first) // SIZES[self.g1], len(second) // SIZES[self.g2]
             if counts[0] != counts[1] and min(counts) > 1:
-                raise SelanaError(f"'{first.name}' has {counts[0]} vectors and '{second.name}' {counts[1]}. Give as many, or one.")
+                raise SelanaError(
+                    f"'{first.name}' has {counts[0]} vectors and '{second.name}' {counts[1]}. Give as many, or one."
+                )
         return pairings
 
     def analyze_block(self, block: Block) -> Measurements:
         angles = [self._angles(block, number) for number in range(len(self.pairings))]
-        selected = [block.only_present(first, each, SIZES[self.g1]) for (first, _), each in zip(self.pairings, angles, strict=True)]
+        selected = [
+            block.only_present(first, each, SIZES[self.g1])
+            for (first, _), each in zip(self.pairings, angles, strict=True)
+        ]
         if self.group2:
-            selected = [block.only_present(second, each, SIZES[self.g2]) for (_, second), each in zip(self.pairings, selected, strict=True)]
+            selected = [
+                block.only_present(second, each, SIZES[self.g2])
+                for (_, second), each in zip(self.pairings, selected, strict=True)
+            ]
         return {"oall": angles} | dict.fromkeys(["oav", "oh", "overall"], selected)
 
     def _angles(self, block: Block, number: int) -> Array:
@@ -94,7 +118,12 @@ class Gangle(TrajectoryAnalysisModule):
 
     def finish(self) -> Findings:
         lines = [
-            f"{name}: {spread.count:.0f} angles" + (f", mean {spread.mean:.3f}, standard deviation {spread.sample_deviation:.3f} degrees" if spread.count else "")
+            f"{name}: {spread.count:.0f} angles"
+            + (
+                f", mean {spread.mean:.3f}, standard deviation {spread.sample_deviation:.3f} degrees"
+                if spread.count
+                else ""
+            )
             for name, spread in zip(self.oav.selection_names, self.overall.parts, strict=True)
         ]
         return {"summary": lines}

@@ -4,8 +4,20 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Block, Findings, Measurements, Moments, SelanaError, Selection, Series, System
-from selana import TrajectoryAnalysisModule, option, warn
+from selana import (
+    Array,
+    Block,
+    Findings,
+    Measurements,
+    Moments,
+    SelanaError,
+    Selection,
+    Series,
+    System,
+    TrajectoryAnalysisModule,
+    option,
+    warn,
+)
 from selana.numerics.extremes import group_extremes
 from selana.numerics.neighbours import least_between_runs
 
@@ -40,12 +52,19 @@ class Pairdist(TrajectoryAnalysisModule):
             raise SelanaError(f"These groupings give {columns:,} columns. Group more coarsely, or select less.")
         if columns > len(self.sel):
             ours = _labels(self.ref, self.ref_runs, self.refgrouping)
-            theirs = [name for each, runs in zip(self.sel, self.sel_runs, strict=True) for name in _labels(each, runs, self.selgrouping)]
+            theirs = [
+                name
+                for each, runs in zip(self.sel, self.sel_runs, strict=True)
+                for name in _labels(each, runs, self.selgrouping)
+            ]
             self.o.legends = [f"{one} - {other}" for other in theirs for one in ours]
 
     def analyze_block(self, block: Block) -> Measurements:
         found = [self._distances(block, each, runs) for each, runs in zip(self.sel, self.sel_runs, strict=True)]
-        return {"o": [np.where(np.isnan(each), np.float32(max(self.cutoff, 0)), each) for each in found], "overall": found}
+        return {
+            "o": [np.where(np.isnan(each), np.float32(max(self.cutoff, 0)), each) for each in found],
+            "overall": found,
+        }
 
     def _distances(self, block: Block, others: Selection, runs: Array) -> Array:
         """With the shape (frames, others' groups, reference's groups); NaN for an empty group."""
@@ -54,7 +73,9 @@ class Pairdist(TrajectoryAnalysisModule):
             found = least_between_runs(block.cell, theirs, runs, ours, self.ref_runs, self.limit)
         else:
             rows = range(len(block))
-            found = np.stack([group_extremes(block.cell[i], theirs[i], runs, ours[i], self.ref_runs, True) for i in rows])
+            found = np.stack(
+                [group_extremes(block.cell[i], theirs[i], runs, ours[i], self.ref_runs, True) for i in rows]
+            )
         return np.minimum(found, np.float32(self.limit))
 
     def finish(self) -> Findings:
@@ -82,4 +103,6 @@ def _labels(selection: Selection, runs: Array, grouping: Grouping) -> list[str]:
     if grouping == "none" or selection.kind == "fixed":
         return selection.labels
     topology, atoms = selection.topology, selection.first_atoms[runs[:-1]]
-    return [topology.residue_label(atom) if grouping == "res" else f"mol {topology.molindex[atom] + 1}" for atom in atoms]
+    return [
+        topology.residue_label(atom) if grouping == "res" else f"mol {topology.molindex[atom] + 1}" for atom in atoms
+    ]

@@ -5,8 +5,25 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Findings, Frame, Group, IndexGroups, Lifetimes, Lists, Measurements, Output, Selection, Series
-from selana import Structure, Sum, System, TrajectoryAnalysisModule, counted, option
+from selana import (
+    Array,
+    Findings,
+    Frame,
+    Group,
+    IndexGroups,
+    Lifetimes,
+    Lists,
+    Measurements,
+    Output,
+    Selection,
+    Series,
+    Structure,
+    Sum,
+    System,
+    TrajectoryAnalysisModule,
+    counted,
+    option,
+)
 
 
 class Select(TrajectoryAnalysisModule):
@@ -24,7 +41,9 @@ class Select(TrajectoryAnalysisModule):
     norm: bool = option("Divide -os by the most positions that the selection can hold", False)
     cfnorm: bool = option("Divide -os by the covered fraction", False)
     resnr: Literal["number", "index"] = option("Give residues their number in the file, or their place", "number")
-    pdbatoms: Literal["all", "maxsel", "selected"] = option("-ofpdb holds all atoms, those possible, or those seen", "all")
+    pdbatoms: Literal["all", "maxsel", "selected"] = option(
+        "-ofpdb holds all atoms, those possible, or those seen", "all"
+    )
     cumlt: bool = option("In -olt, a stretch also counts for every shorter one inside it", True)
 
     os = Series("size.xvg", "Selection size", label="Number", decimals=3)
@@ -55,12 +74,25 @@ class Select(TrajectoryAnalysisModule):
     def analyze_frame(self, frame: Frame) -> Measurements:
         masks = [frame.present(each) for each in self.select]
         sizes = np.array([np.count_nonzero(mask) for mask in masks])
-        covered = np.array([frame.coverage(each) for each in self.select]) if self.oc.wanted or self.cfnorm else np.ones(len(sizes))
+        covered = (
+            np.array([frame.coverage(each) for each in self.select])
+            if self.oc.wanted or self.cfnorm
+            else np.ones(len(sizes))
+        )
         scaled = sizes / ([len(each) for each in self.select] if self.norm else 1)
-        found = {"sizes": sizes, "os": list(scaled / np.maximum(covered, 1e-30) if self.cfnorm else scaled), "oc": list(covered)}
+        found = {
+            "sizes": sizes,
+            "os": list(scaled / np.maximum(covered, 1e-30) if self.cfnorm else scaled),
+            "oc": list(covered),
+        }
         if self.oi.wanted or self.on.wanted:
-            found["oi"] = lists = [numbers[frame.chosen(each)] for each, numbers in zip(self.select, self.numbers, strict=True)]
-            found["members"] = [numbers[: None if each.dynamic or frame.index == 0 else 0] for each, numbers in zip(self.select, lists, strict=True)]
+            found["oi"] = lists = [
+                numbers[frame.chosen(each)] for each, numbers in zip(self.select, self.numbers, strict=True)
+            ]
+            found["members"] = [
+                numbers[: None if each.dynamic or frame.index == 0 else 0]
+                for each, numbers in zip(self.select, lists, strict=True)
+            ]
         return found | dict.fromkeys(["om", "of", "olt", "occupied"], masks)
 
     def finish(self) -> Findings:

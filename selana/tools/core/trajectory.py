@@ -2,8 +2,19 @@
 
 import numpy as np
 
-from selana import Array, Block, Findings, Measurements, Moments, SelanaError, Selection, Series, System
-from selana import TrajectoryAnalysisModule, option
+from selana import (
+    Array,
+    Block,
+    Findings,
+    Measurements,
+    Moments,
+    SelanaError,
+    Selection,
+    Series,
+    System,
+    TrajectoryAnalysisModule,
+    option,
+)
 from selana.numerics.vectors import length
 
 COMPONENTS = ("x", "y", "z", "len")
@@ -39,7 +50,9 @@ class Trajectory(TrajectoryAnalysisModule):
     def prepare(self, system: System) -> None:
         for output in (self.ox, self.ov, self.of):
             if output.wanted:
-                output.legends = [f"{label} {COMPONENTS[i]}" for each in self.select for label in each.labels for i in self.shown]
+                output.legends = [
+                    f"{label} {COMPONENTS[i]}" for each in self.select for label in each.labels for i in self.shown
+                ]
         for output, field in ((self.ov, "velocities"), (self.of, "forces")):
             if output.wanted:
                 len(system.treated(needs=(field,)))  # refuses a trajectory without any

@@ -1,0 +1,73 @@
+"""The pages of docs/ that come from declarations and from the help: `python -m selana.cli.manual FOLDER`."""
+
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from selana.cli.help import TOPICS, keywords_by_kind, syntax_of, topic_markdown
+from selana.cli.reference import SHARED, markdown_table, sections, tool_page
+from selana.cli.toolbox import find_tool
+from selana.framework.tool import TrajectoryAnalysisModule
+from selana.selection.keywords import BUILT_IN_KEYWORDS
+from selana.tools.catalog import CATALOG, SUBJECTS
+
+NOTICE = "<!-- Written by `make docs`. Change the source, not this page. -->"
+HEADINGS = {"cmdline": "On the command line"}
+
+
+def _selections() -> Iterator[str]:
+    yield from ("# The selection language", "", "`selana help selections` and `help` at the prompt show the same text.")
+    for topic in [topic for topic in TOPICS if topic != "keywords"]:
+        yield from ("", f"## {HEADINGS.get(topic, topic.capitalize())}", "", topic_markdown(topic))
+    yield from (
+        "",
+        "## Keywords",
+        "",
+        "Those marked + are not in GROMACS. They still serve as names, groups and variables.",
+    )
+    for title, keywords in keywords_by_kind(BUILT_IN_KEYWORDS):
+        yield from ("", f"### {title}", "", "| Keyword | Meaning | Example |", "|---|---|---|")
+        for keyword in keywords:
+            shown = syntax_of(keyword) if keyword.kind == "form" else keyword.name
+            names = ", ".join(f"`{name}`" for name in (shown.replace("|", "\\|"), *keyword.aliases))
+            meaning = f"{keyword.summary}. {keyword.details}".strip()
+            yield f"| {names}{'' if keyword.reserved else ' +'} | {meaning} | `{keyword.example}` |"
+
+
+def _index() -> Iterator[str]:
+    yield from (
+        "# Tools",
+        "",
+        "`selana TOOL -h` shows the same text. In Python, each flag is a keyword of the tool's class.",
+    )
+    for subject, title in SUBJECTS.items():
+        yield from ("", f"## {title}", "", "| Tool | Class | Gives |", "|---|---|---|")
+        for entry in CATALOG:
+            if entry.subject == subject:
+                yield f"| [{entry.name}](tools/{subject}.md#{entry.name}) | `{entry.class_name}` | {entry.summary} |"
+    yield from ("", f"## {SHARED}", "", "Tools without frames have only those from `-tu` on.", "")
+    yield from markdown_table(sections(TrajectoryAnalysisModule)[SHARED])
+
+
+def _subject(subject: str) -> Iterator[str]:
+    yield from (
+        f"# {SUBJECTS[subject]}",
+        "",
+        "See also the [flags that tools share](../tools.md#flags-that-tools-share).",
+    )
+    for entry in CATALOG:
+        if entry.subject == subject:
+            yield from ("", *tool_page(entry.name, find_tool(entry.name)))
+
+
+def pages() -> dict[str, str]:
+    made = {"selections.md": _selections(), "tools.md": _index()} | {
+        f"tools/{each}.md": _subject(each) for each in SUBJECTS
+    }
+    return {name: "\n".join([NOTICE, *lines, ""]) for name, lines in made.items()}
+
+
+if __name__ == "__main__":
+    for name, text in pages().items():
+        (path := Path(sys.argv[1]) / name).parent.mkdir(parents=True, exist_ok=True)
+        path.write_text(text)

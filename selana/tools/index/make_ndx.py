@@ -1,0 +1,162 @@
+"""`selana make_ndx`"""
+
+import contextlib
+import re
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+from selana import (
+    Array,
+    Findings,
+    Group,
+    IndexGroups,
+    Output,
+    Questions,
+    SelanaError,
+    System,
+    Tool,
+    counted,
+    load,
+    option,
+    read_groups,
+    warn,
+)
+from selana.numerics.arrays import run_starts
+from selana.tools.index.group_terms import Terms
+
+HELP = """\
+  3   "Protein"        a group               ! & |          not, and, or; from left to right
+  a CA C*   a 1-9      atoms                 name N NAME    rename a group
+  r TRP   r 3 5-9      residues              del N   del N-M   keep N
+  ri 1-16              residues by place     splitch N   splitres N   splitat N
+  t opls_135           atom types            res N          a group's numbers as residues
+  chain A              chains                case           whether case counts in names
+  any selection, such as: resname SOL and within 0.5 of protein
+  empty line: groups   l: residues   h: this help   q: save and quit"""
+EDITOR_TERM = re.compile(r'[\d!]|"[^"]*"\s*([&|]|$)|(res|ri|r|a|t|chain)[\s\d]')
+JOINED = re.compile(r"\s(and|or|xor|plus|merge|permute|=)\s")
+LONGEST_CA_STEP = 0.45  # nm
+
+
+class MakeNdx(Tool):
+    """Make and edit index groups, with GROMACS's editor commands or with selections.
+
+    It starts from the groups of -n, or else from the default groups of -f. Commands come from -commands, a pipe or the
+    terminal; `h` lists them, and `q` saves. Any other line is read as a selection, and a dynamic one is evaluated on
+    the coordinates of -f. As in GROMACS, a command that fails adds nothing and the next goes on.
+    """
+
+    f: Path | None = option("Structure", file="conf.gro", suffixes=(".g96", ".pdb", ".tpr"))
+    n: list[Path] | None = option("Index groups to start from", file="index.ndx")
+    commands: list[str] | None = option("Commands or selections, in place of typing them", aliases=("select",))
+    natoms: int | None = option("Number of atoms, if there is no structure", above=0)
+    twin: bool = option("Add a copy of each group, shifted by the number of atoms")
+    verbose: bool = option("List the groups after each command")
+
+    o = Output("index.ndx", "Index groups", always=True, in_place=True)
+
+    def check(self) -> None:
+        if not (self.f or self.n):
+            raise SelanaError("Give a structure with -f, or index groups with -n.")
+
+    def ask(self, questions: Questions) -> None:
+        self.system = load(self.f) if self.f else None
+        self.groups = [group for path in self.n or () for group in read_groups(path)]
+        highest = max((int(group.atoms.max(initial=0)) + 1 for group in self.groups), default=0)
+        count = self.system.topology.n_atoms if self.system is not None else self.natoms or highest
+        if highest > count:
+            raise SelanaError(
+                f"The index holds atom {highest}, but {self.f or '-natoms'} gives {counted(count, 'atom')}."
+            )
+        self.groups = self.groups or list(self._system().groups)
+        self.terms = Terms(self.groups, count, self.system.topology if self.system is not None else None)
+        if not self.commands:
+            questions.show(f"{self._listing()}\n\n{HELP}")
+        for line in self.commands or iter(lambda: questions.line(""), None):
+            if re.fullmatch(r"q(uit)?", line.strip()):
+                break
+            try:
+                questions.show(self._obey(line.strip()))
+            except SelanaError as error:
+                warn(f"'{line.strip()}' was not carried out. {error}")
+
+    def _system(self) -> System:
+        if self.system is None:
+            raise SelanaError("This needs the atoms' names. Give a structure with -f.")
+        return self.system
+
+    def _listing(self, first: int = 0) -> str:
+        rows = list(enumerate(self.groups))[0 if self.verbose else first :]
+        return "\n".join(f"{number:3d} {name:20}: {len(atoms):5d} atoms" for number, (name, atoms) in rows)
+
+    def _obey(self, line: str) -> str:
+        before = len(self.groups)
+        if line in ("h", "help"):
+            return HELP
+        if line == "l":
+            topology = self.terms.topology
+            return " ".join(topology.residue_label(atom) for atom in topology.residue_starts[:-1])
+        if line == "case":
+            self.terms.match_case ^= True
+            return f"Case {'counts' if self.terms.match_case else 'does not count'} in names."
+        if line == "v":
+            self.verbose ^= True
+        elif found := re.fullmatch(r"name\s*(\d+)\s+(\S+).*", line):
+            self.groups[int(found[1])] = Group(found[2], self.terms.numbered(int(found[1])).atoms)
+        elif found := re.fullmatch(r"del\s*(\d+)(?:\s*-\s*(\d+))?", line):
+            self.terms.numbered(int(found[1]))
+            del self.groups[int(found[1]) : int(found[2] or found[1]) + 1]
+        elif found := re.fullmatch(r"keep\s*(\d+)", line):
+            self.groups[:] = [self.terms.numbered(int(found[1]))]
+        elif found := re.fullmatch(r"split(ch|res|at)\s*(\d+)", line):
+            self.groups += self._split(found[1], self.terms.numbered(int(found[2])))
+            return self._listing(before) or "There is only one chain."
+        elif line:
+            self.groups += self._new_groups(line)
+            return self._listing(before)
+        return self._listing()
+
+    def _new_groups(self, line: str) -> list[Group]:
+        if self.system is None or (EDITOR_TERM.match(line) and not JOINED.search(line)):
+            groups = [self.terms.evaluate(line)]
+        else:
+            try:
+                groups = list(self._selected(line))
+            except SelanaError:
+                with contextlib.suppress(SelanaError):  # `aCA` is the editor's `a CA`
+                    if len((group := self.terms.evaluate(line)).atoms) and not JOINED.search(line):
+                        return [group]
+                raise
+        if not all(len(group.atoms) for group in groups):
+            raise SelanaError("It matches no atoms.")
+        return groups
+
+    def _selected(self, line: str) -> Iterator[Group]:
+        system = self._system().with_groups(self.groups)
+        for selection in system.select_all(line):
+            yield Group(selection.name.strip().replace(" ", "_"), system.reference.atoms(selection))
+
+    def _split(self, by: str, group: Group) -> list[Group]:
+        topology, (name, atoms) = self.terms.topology, group
+        if by == "at":
+            return [Group(f"{name}_{topology.names[atom]}_{atom + 1}", np.array([atom])) for atom in atoms]
+        if by == "res":
+            parts = np.split(atoms, run_starts(topology.resindex[atoms])[1:-1]) if len(atoms) else []
+            return [Group(f"{name}_{topology.resnames[part[0]]}_{topology.resnrs[part[0]]}", part) for part in parts]
+        chains, residues = self._chains(), topology.resindex[atoms]
+        members = [atoms[(residues >= chain[0]) & (residues <= chain[-1])] for chain in chains if len(chains) > 1]
+        return [Group(f"{name}_chain{number}", part) for number, part in enumerate(members, 1) if len(part)]
+
+    def _chains(self) -> list[Array]:
+        """The residues of each unbroken line of alpha carbons."""
+        system = self._system()
+        carbons = system.select(np.flatnonzero(system.topology.names == "CA"))
+        xyz = system.reference[carbons]
+        breaks = np.flatnonzero(system.reference.distance(xyz[:-1], xyz[1:]) >= LONGEST_CA_STEP) + 1
+        return np.split(system.topology.resindex[carbons.atoms], breaks)
+
+    def finish(self) -> Findings:
+        twins = [Group(f"{name}_copy", atoms + self.terms.n_atoms) for name, atoms in self.groups if self.twin]
+        return {"o": IndexGroups([*self.groups, *twins]), "summary": counted(len(self.groups) + len(twins), "group")}

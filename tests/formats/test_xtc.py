@@ -1,0 +1,54 @@
+"""The XTC decoder against mdtraj's, which is GROMACS's own."""
+
+import struct
+from pathlib import Path
+
+import numpy as np
+import pytest
+from mdtraj.formats import XTCTrajectoryFile
+
+from selana.formats.xtc import XtcReader
+from tests.support import public_file
+
+
+def decoded(path, count=None):
+    reader = XtcReader(Path(path))
+    return reader.read(np.concatenate(list(reader.scan())), count or reader.n_atoms, "positions")
+
+
+def written(xyz):
+    with XTCTrajectoryFile("random.xtc", "w") as file:
+        file.write(xyz.astype(np.float32), box=np.tile(np.eye(3, dtype=np.float32), (len(xyz), 1, 1)))
+    with XTCTrajectoryFile("random.xtc") as file:
+        return file.read()[0]
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_random_frames(seed):
+    """From a few atoms to ranges that need 72 bits, or more than 24 for a single coordinate."""
+    random = np.random.default_rng(seed)
+    n_atoms, extent = [1, 9, 10, 11, 200, 1500][seed % 6], [0.002, 3, 30, 200, 3000, 8000, 30000, 3e5][seed // 6]
+    steps = random.normal(size=(3, n_atoms, 3)) * random.choice([0.001, 0.1, extent / 30], (3, n_atoms, 1))
+    xyz = np.cumsum(steps, axis=1) % extent
+    xyz[:, :: random.integers(2, 14)] = random.uniform(-extent, extent, 3)
+    expected = written(xyz)
+    assert np.array_equal(decoded("random.xtc")[0], expected)
+    count = random.integers(1, n_atoms + 1)
+    assert np.array_equal(decoded("random.xtc", count)[0], expected[:, :count])
+
+
+@pytest.mark.parametrize("name", ["adk_oplsaa.xtc", "cobrotoxin.xtc", "xtc_test_only_10_frame_10_atoms.xtc"])
+def test_real_files(name):
+    with XTCTrajectoryFile(str(public_file(name))) as file:
+        xyz, _, _, boxes = file.read()
+    ours = decoded(public_file(name))
+    assert np.array_equal(ours[0], xyz)
+    assert np.array_equal(ours[1], boxes)
+
+
+def test_another_precision_and_the_64_bit_byte_count():
+    expected = written(np.random.default_rng(0).uniform(0, 3, (1, 50, 3)))
+    frame = Path("random.xtc").read_bytes()
+    large = struct.pack(">i", 2023) + frame[4:56] + struct.pack(">f", 100) + frame[60:88] + bytes(4) + frame[88:]
+    Path("large.xtc").write_bytes(large + frame + large)
+    assert np.allclose(decoded("large.xtc")[0], [10 * expected[0], expected[0], 10 * expected[0]], rtol=1e-6)
