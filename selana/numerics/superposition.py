@@ -1,0 +1,185 @@
+"""Least-squares superposition of frames of the shape (frames, n, 3) on a reference.
+
+A reference has the shape (n, 3) and weights have the shape (n,), or either has one more axis for the frames.
+Rotations come from the unit quaternion of Horn's method, so they are never reflections.
+"""
+
+import numpy as np
+
+from selana.numerics.arrays import Array, f32, read_only
+from selana.numerics.jit import inlined, kernel, vectorised
+
+MOST_SWEEPS = 30  # Jacobi's method needs about five
+
+
+def as_frames(xyz: Array) -> Array:
+    """Coordinates in the one type that the kernels are compiled for."""
+    if np.ndim(xyz) not in (2, 3) or np.shape(xyz)[-1] != 3:
+        raise ValueError(f"expected coordinates of the shape (frames, n, 3), not {np.shape(xyz)}")
+    return read_only(np.ascontiguousarray(xyz if np.ndim(xyz) == 3 else xyz[None], np.float32))
+
+
+def shares_of(weights: Array, xyz: Array) -> Array:
+    """Weights as rows that add up to 1: one row for all frames of `xyz`, or one for each. A row of zeros stays so."""
+    rows = np.array(weights, float, ndmin=2, order="C")
+    if rows.shape not in ((1, xyz.shape[1]), xyz.shape[:2]):
+        raise ValueError(f"weights of the shape {np.shape(weights)} do not suit coordinates of the shape {xyz.shape}")
+    totals = rows.sum(axis=1, keepdims=True)
+    return np.asarray(rows / np.where(totals == 0, 1, totals))
+
+
+def _reference_for(reference: Array, xyz: Array) -> Array:
+    frames = as_frames(reference)
+    if frames.shape not in ((1, *xyz.shape[1:]), xyz.shape):
+        raise ValueError(f"a reference of the shape {np.shape(reference)} does not suit {xyz.shape}")
+    return frames
+
+
+def weighted_centres(xyz: Array, weights: Array) -> Array:
+    """The weighted mean of each frame, with the shape (frames, 3)."""
+    xyz = as_frames(xyz)
+    centres = np.empty((len(xyz), 3))
+    _centres(xyz, shares_of(weights, xyz), centres)
+    return centres
+
+
+@vectorised
+def _centres(xyz: Array, shares: Array, centres: Array) -> None:
+    for frame in range(len(xyz)):
+        points, share = xyz[frame], shares[min(frame, len(shares) - 1)]
+        x = y = z = 0.0
+        for i in range(len(share)):
+            x += share[i] * points[i, 0]
+            y += share[i] * points[i, 1]
+            z += share[i] * points[i, 2]
+        centres[frame, 0], centres[frame, 1], centres[frame, 2] = x, y, z
+
+
+def fit_rotations(xyz: Array, reference: Array, weights: Array) -> tuple[Array, Array]:
+    """The centres (frames, 3) and rotations (frames, 3, 3) of the best fit.
+
+    `(xyz - centres[:, None]) @ rotations` lies on the reference centred on its weighted mean.
+    """
+    xyz = as_frames(xyz)
+    reference = _reference_for(reference, xyz)
+    centres, products = weighted_centres(xyz, weights), np.empty((len(xyz), 3, 3))
+    _products(xyz, centres, reference, shares_of(weights, xyz), products)
+    return centres, best_rotations(products)
+
+
+@vectorised
+def _products(xyz: Array, centres: Array, reference: Array, shares: Array, products: Array) -> None:
+    """The weighted points add up to zero about their centre, so the reference need not be centred."""
+    for frame in range(len(xyz)):
+        points, share = xyz[frame], shares[min(frame, len(shares) - 1)]
+        target = reference[min(frame, len(reference) - 1)]
+        cx, cy, cz = centres[frame, 0], centres[frame, 1], centres[frame, 2]
+        xx = xy = xz = yx = yy = yz = zx = zy = zz = 0.0
+        for i in range(len(share)):
+            x, y, z = share[i] * (points[i, 0] - cx), share[i] * (points[i, 1] - cy), share[i] * (points[i, 2] - cz)
+            u, v, w = target[i, 0], target[i, 1], target[i, 2]
+            xx, xy, xz = xx + x * u, xy + x * v, xz + x * w
+            yx, yy, yz = yx + y * u, yy + y * v, yz + y * w
+            zx, zy, zz = zx + z * u, zy + z * v, zz + z * w
+        products[frame, 0, 0], products[frame, 0, 1], products[frame, 0, 2] = xx, xy, xz
+        products[frame, 1, 0], products[frame, 1, 1], products[frame, 1, 2] = yx, yy, yz
+        products[frame, 2, 0], products[frame, 2, 1], products[frame, 2, 2] = zx, zy, zz
+
+
+def best_rotations(products: Array) -> Array:
+    """For matrices `points.T @ targets` of the shape (count, 3, 3), the rotations that lay the points on the targets."""
+    if products.shape[1:] != (3, 3):
+        raise ValueError(f"expected matrices of the shape (count, 3, 3), not {products.shape}")
+    rotations = np.empty(products.shape)
+    _rotations(np.ascontiguousarray(products, float), rotations)
+    return rotations
+
+
+@kernel
+def _rotations(products: Array, rotations: Array) -> None:
+    key, vectors = np.empty((4, 4)), np.empty((4, 4))
+    for frame in range(len(products)):
+        _key_matrix(products[frame], key)
+        best = _diagonalise(key, vectors)
+        w, x, y, z = vectors[0, best], vectors[1, best], vectors[2, best], vectors[3, best]
+        turn = rotations[frame]
+        turn[0, 0], turn[0, 1], turn[0, 2] = 1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)
+        turn[1, 0], turn[1, 1], turn[1, 2] = 2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)
+        turn[2, 0], turn[2, 1], turn[2, 2] = 2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)
+
+
+@inlined
+def _key_matrix(m: Array, key: Array) -> None:
+    """The symmetric matrix whose leading eigenvector is the quaternion of the best rotation."""
+    key[0, 0] = m[0, 0] + m[1, 1] + m[2, 2]
+    for a in range(3):
+        b, c = (a + 1) % 3, (a + 2) % 3
+        key[a + 1, a + 1] = m[a, a] - m[b, b] - m[c, c]
+        key[0, a + 1] = key[a + 1, 0] = m[b, c] - m[c, b]
+        key[a + 1, b + 1] = key[b + 1, a + 1] = m[a, b] + m[b, a]
+
+
+@inlined
+def _diagonalise(key: Array, vectors: Array) -> int:
+    """Jacobi's method, which is not upset by the equal eigenvalues of a linear set. Returns the largest one's place."""
+    size = 0.0
+    for p in range(4):
+        for q in range(4):
+            vectors[p, q] = p == q
+            size += abs(key[p, q])
+    for _ in range(MOST_SWEEPS):
+        done = True
+        for p in range(3):
+            for q in range(p + 1, 4):
+                if abs(key[p, q]) > 1e-14 * size:
+                    _turn_plane(key, vectors, p, q)
+                    done = False
+        if done:
+            break
+    best = 0
+    for p in range(1, 4):
+        if key[p, p] > key[best, best]:
+            best = p
+    return best
+
+
+@inlined
+def _turn_plane(key: Array, vectors: Array, p: int, q: int) -> None:
+    """Turn the axes `p` and `q` so that `key[p, q]` vanishes."""
+    half_gap = (key[q, q] - key[p, p]) / 2
+    tangent = key[p, q] / (half_gap + np.copysign(np.sqrt(half_gap**2 + key[p, q] ** 2), half_gap))
+    cos = 1 / np.sqrt(1 + tangent * tangent)
+    sin = tangent * cos
+    for k in range(4):
+        key[k, p], key[k, q] = cos * key[k, p] - sin * key[k, q], sin * key[k, p] + cos * key[k, q]
+        vectors[k, p], vectors[k, q] = (
+            cos * vectors[k, p] - sin * vectors[k, q],
+            sin * vectors[k, p] + cos * vectors[k, q],
+        )
+    for k in range(4):
+        key[p, k], key[q, k] = cos * key[p, k] - sin * key[q, k], sin * key[p, k] + cos * key[q, k]
+
+
+def superposed(xyz: Array, centres: Array, rotations: Array) -> Array:
+    """`(xyz - centres[:, None]) @ rotations` in single precision, for any atoms of the fitted frames."""
+    xyz = as_frames(xyz)
+    if centres.shape != (len(xyz), 3) or rotations.shape != (len(xyz), 3, 3):
+        raise ValueError(f"{len(xyz)} frames need as many centres and rotations")
+    moved = np.empty(xyz.shape, np.float32)
+    _move(xyz, np.array(centres, float, order="C"), np.array(rotations, float, order="C"), moved)
+    return moved
+
+
+@vectorised
+def _move(xyz: Array, centres: Array, rotations: Array, moved: Array) -> None:
+    for frame in range(len(xyz)):
+        points, out, turn = xyz[frame], moved[frame], rotations[frame]
+        cx, cy, cz = centres[frame, 0], centres[frame, 1], centres[frame, 2]
+        xx, xy, xz = turn[0, 0], turn[0, 1], turn[0, 2]
+        yx, yy, yz = turn[1, 0], turn[1, 1], turn[1, 2]
+        zx, zy, zz = turn[2, 0], turn[2, 1], turn[2, 2]
+        for i in range(len(points)):
+            x, y, z = points[i, 0] - cx, points[i, 1] - cy, points[i, 2] - cz
+            out[i, 0] = f32(x * xx + y * yx + z * zx)
+            out[i, 1] = f32(x * xy + y * yy + z * zy)
+            out[i, 2] = f32(x * xz + y * yz + z * zz)
