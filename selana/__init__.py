@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from selana.framework.options import option
     from selana.framework.outputs import Output
     from selana.framework.questions import Questions
-    from selana.framework.reading import read_groups
+    from selana.framework.reading import read_frames, read_groups, read_lines, read_matrices, read_tables
     from selana.framework.runner import PartialResults, run
     from selana.framework.system import System
     from selana.framework.tool import Findings, Measurements, Tool, TrajectoryAnalysisModule
@@ -46,7 +46,7 @@ _HOMES = {
     "framework.options": "option",
     "framework.outputs": "Output",
     "framework.questions": "Questions",
-    "framework.reading": "read_groups",
+    "framework.reading": "read_frames read_groups read_lines read_matrices read_tables",
     "framework.runner": "PartialResults run",
     "framework.system": "System",
     "framework.tool": "Findings Measurements Tool TrajectoryAnalysisModule",
@@ -113,7 +113,7 @@ __all__ = [
     "load",
     "note",
     "option",
-    "read_groups",
+    "read_frames", "read_groups", "read_lines", "read_matrices", "read_tables",
     "run",
     "warn",
 ]  # fmt: skip

@@ -158,9 +158,10 @@ class TprFile(Unpacker):
         _check(np.isfinite(atoms["mass"]).all() and np.isfinite(atoms["charge"]).all(), "a mass or charge is no number")
         if self.version >= 63:
             residues = self.array([("name", ">i4"), ("number", ">i4"), ("code", self.byte)], n_residues)
-            resnames, numbers, codes = self._lookup(residues["name"]), residues["number"], residues["code"]
+            resnames, codes = self._lookup(residues["name"]), residues["code"]
+            numbers: Array = residues["number"]
         else:
-            resnames, numbers = self._symbols(n_residues), np.arange(1, n_residues + 1, dtype=np.int32)
+            resnames, numbers = self._symbols(n_residues), np.arange(1, n_residues + 1)
             codes = 0 * numbers
         columns = {
             "names": names,

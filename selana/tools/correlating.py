@@ -1,0 +1,118 @@
+"""The flags and the output that all tools with correlation functions share."""
+
+from collections.abc import Iterable, Sequence
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from selana import Array, SelanaError, Table, Tables, Tool, option, warn
+from selana.numerics import correlation
+from selana.numerics.fitting import Fit, FitFailed, fit
+
+Kind = Literal["scalar", "vector", "dihedral"]
+MOST_DESCRIBED = 10  # curves in a summary
+
+
+class Correlations(NamedTuple):
+    result: Tables  # the curves one after the other, each followed by its fit
+    summary: list[str]
+    lags: Array  # as times
+    curves: Array  # (lags, curves)
+
+
+class Correlating(Tool):
+    """A base for tools, beside `TrajectoryAnalysisModule` for those with frames."""
+
+    acflen: int = option("Number of lags of a correlation function; -1 for half the frames", -1, least=-1)
+    normalize: bool = option("Divide a correlation function by its value at lag 0", True)
+    P: Literal[0, 1, 2, 3] = option("Order of the Legendre polynomial for vectors; 0 for their dot product", 0)
+    origins: Literal["all", "fixed", "blocks"] = option(
+        "Time origins: all that each lag allows, the same for all lags, or one for each block of -acflen frames", "all"
+    )
+    ncskip: int = option("Write only every so many lags", 0, least=0)
+    fitfn: Literal["none", "exp", "aexp", "exp_exp", "exp5", "exp7", "exp9", "vac"] = option("Function to fit", "none")
+    beginfit: float = option("Time at which the fit begins", 0.0, unit="ps")
+    endfit: float = option("Time at which the fit ends; -1 for the last", -1.0, unit="ps")
+
+    def lag_count(self, frames: int) -> int:
+        if self.acflen > frames:
+            warn(f"-acflen {self.acflen} is more than the {frames} frames allow, so it is cut to that.")
+        return min(self.acflen, frames) if self.acflen > 0 else correlation.default_lags(frames)
+
+    def correlate(
+        self,
+        times: Array,
+        chunks: Iterable[Array],
+        kind: Kind = "scalar",
+        average: bool = True,
+        legends: Sequence[str] = (),
+        unit: str = "",
+    ) -> Correlations:
+        """The autocorrelations of series that come a few items at a time, as `Samples.columns` gives them.
+
+        A chunk has the shape (frames, items), or (frames, items, 3) for vectors; dihedrals are in degrees. `unit` is
+        that of a curve that is not normalised.
+        """
+        spacing, lags = correlation.even_spacing(times), self.lag_count(len(times))
+        if self.P and kind != "vector":
+            raise SelanaError("-P is for the correlation of vectors, and this is one of single numbers.")
+        parts, items = [], 0
+        for chunk in chunks:
+            items += chunk.shape[1]
+            if kind == "vector":
+                parts.append(correlation.vector_correlation(chunk, lags, self.P, self.origins, average))
+            else:
+                correlator = correlation.autocorrelation if kind == "scalar" else correlation.dihedral_correlation
+                parts.append(correlator(chunk, lags, self.origins, average))
+        curves = np.sum(parts, axis=0)[:, None] / items if average else np.hstack(parts)
+        return self.present(spacing, curves, legends, "" if self.P else unit)
+
+    def present(self, spacing: float, curves: Array, legends: Sequence[str] = (), unit: str = "") -> Correlations:
+        """Normalise, integrate and fit correlation functions of the shape (lags, curves), as the flags say."""
+        curves = correlation.normalised(curves) if self.normalize else curves
+        lags, unit = np.round(spacing * np.arange(len(curves)), 10), "" if self.normalize else unit
+        legends = legends or [
+            f"set {number + 1}" if curves.shape[1] > 1 else "C(t)" for number in range(curves.shape[1])
+        ]
+        integrals, rows = correlation.running_integral(curves, spacing)[-1], slice(None, None, self.ncskip or 1)
+        meaning = "correlation time" if self.normalize else "integral"
+        tables, summary = [], []
+        for number, (curve, legend) in enumerate(zip(curves.T, legends, strict=True)):
+            tables.append(Table(lags[rows], curve[rows], ylabel="C(t)", unit=unit, legends=[legend]))
+            lines = [
+                f"{legend}: {meaning} {integrals[number]:.6g} {f'{unit} ps'.strip()}, up to a lag of {lags[-1]:g} ps"
+            ]
+            if fitted := self._fit(lags, curve, legend):
+                tables.append(
+                    Table(lags[rows], fitted(lags[rows]), ylabel="C(t)", unit=unit, legends=[f"{legend}, fit"])
+                )
+                whole = np.interp(self.beginfit, lags, correlation.running_integral(curve, spacing)) + fitted.integral(
+                    max(self.beginfit, 0)
+                )
+                lines += [
+                    *fitted.lines(),
+                    f"  With the fit's tail, the {meaning} is {whole:.6g} {f'{unit} ps'.strip()}",
+                ]
+            summary += lines if number < MOST_DESCRIBED else []
+        if len(integrals) > 1:
+            summary.append(
+                f"Mean {meaning} of {len(integrals)} curves: {integrals.mean():.6g} ps, deviation {integrals.std():.3g}"
+            )
+        return Correlations(Tables(tables), summary, lags, curves)
+
+    def _fit(self, lags: Array, curve: Array, legend: str) -> Fit | None:
+        """As in GROMACS, a squared residual weighs 1 / (t + a first estimate of the correlation time)."""
+        if self.fitfn == "none":
+            return None
+        used = (lags >= self.beginfit - 1e-9) & ((lags <= self.endfit + 1e-9) | (self.endfit <= 0))
+        later = curve[lags >= self.beginfit - 1e-9]
+        positive = later[np.logical_and.accumulate(later > 0)]
+        estimate = (positive.sum() / positive[0] - 0.5) * lags[min(1, len(lags) - 1)] if len(positive) else lags[-1]
+        try:
+            fitted = fit(self.fitfn, lags[used], curve[used], np.sqrt(estimate + lags[used]))
+        except FitFailed as error:
+            warn(f"{legend}: {error}")
+            return None
+        if fitted.doubt:
+            warn(f"{legend}: {fitted.doubt}")
+        return fitted
