@@ -26,15 +26,17 @@ from selana import (
     option,
     warn,
 )
+from selana.numerics.correlation import even_spacing
 from selana.numerics.dihedrals import on_unit_circles, periodic_means, rotamers, trans_fractions, wrapped
 from selana.numerics.statistics import row_means
 from selana.numerics.vectors import bond_angles, dihedral_angles
+from selana.tools.correlating import Correlating, Correlations
 from selana.tools.protein.histories import AngleSeries, Transitions
 
 DUMMY_BOX = 2 * np.eye(3)  # nm; it holds a unit circle
 
 
-class Angle(TrajectoryAnalysisModule):
+class Angle(Correlating, TrajectoryAnalysisModule):
     """Angles of triplets of positions, or dihedrals of quartets: their distribution, mean and dynamics.
 
     The three types of dihedral are measured alike. They run from -180 to 180 degrees, with 0 at cis, or with
@@ -129,11 +131,13 @@ class Angle(TrajectoryAnalysisModule):
     def finish(self) -> Findings:
         if not self.od.counts.any():
             raise SelanaError(f"-sel: selection '{self.sel.name}' is empty in every frame.")
+        correlations = self._correlations() if self.oc.wanted else None
         return {
             "od": self._distribution(),
+            "oc": correlations.result if correlations else None,
             "or_": self._circles() if self.or_.wanted else None,
             **(self._transitions() if self.jumps.wanted else {}),
-            "summary": self._summary(),
+            "summary": [*self._summary(), *(correlations.summary if correlations else [])],
         }
 
     def _distribution(self) -> Table:
@@ -157,6 +161,11 @@ class Angle(TrajectoryAnalysisModule):
             unit="1/degree",
         )
 
+    def _correlations(self) -> Correlations:
+        chunks = (chunk for _, chunk in self.oc.columns(values=1 << 21))
+        legends = () if self.avercorr else self.sel.set_labels(4)
+        return self.correlate(self.oc.times, chunks, "scalar" if self.chandler else "dihedral", self.avercorr, legends)
+
     def _circles(self) -> Structure:
         positions = self.or_[0]
         atoms = np.arange(positions.shape[1])
@@ -167,9 +176,7 @@ class Angle(TrajectoryAnalysisModule):
     def _duration(self) -> float:
         """Each frame stands for one spacing."""
         times = self.means.times
-        if len(times) < 2:
-            raise SelanaError("-ot and -oh need at least two frames.")
-        return float(times[-1] - times[0]) * len(times) / (len(times) - 1)
+        return even_spacing(times) * len(times)
 
     def _transitions(self) -> Findings:
         numbers, dihedrals = np.unique(self.jumps.per_dihedral[self.jumps.per_dihedral > 0], return_counts=True)
