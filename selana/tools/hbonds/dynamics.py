@@ -1,0 +1,93 @@
+"""How long bonds last: unbroken stretches, and the correlation of their existence."""
+
+from typing import Any
+
+import numpy as np
+
+from selana import Array, SelanaError, Table, warn
+from selana.numerics.correlation import autocorrelation, cross_correlation, even_spacing, normalised
+from selana.numerics.kinetics import luzar_chandler, reactive_flux
+from selana.tools.correlating import Correlating
+from selana.tools.hbonds.history import History
+
+FEWEST_LAGS = 4  # for the derivative and its two ends
+LEGENDS = ("c(t) less its tail", "C(t)", "n(t)", "-dc/dt")
+
+
+def lifetimes(history: History, noun: str) -> tuple[Table, list[str]]:
+    """The distribution of the stretches that end within the run. One of n frames stands at n - 1/2 spacings."""
+    spacing, counts = even_spacing(history.times), np.zeros(len(history.times) + 1, np.int64)
+    for _, present in history.existence(history.bonded):
+        counts += np.bincount(_finished_stretches(present), minlength=len(counts))
+    counts = counts[1 : np.flatnonzero(counts).max(initial=1) + 1]
+    times = np.round((np.arange(len(counts)) + 0.5) * spacing, 10)
+    density = counts / (max(counts.sum(), 1) * spacing)
+    table = Table(
+        times,
+        np.column_stack([density, times * density]),
+        title=f"Uninterrupted {noun} lifetime",
+        ylabel="p(t) in 1/ps, and t p(t)",
+        legends=("p(t)", "t p(t)"),
+    )
+    if not counts.any():
+        warn(f"-life: no {noun} ends within these frames, so there is no lifetime.")
+        return table, []
+    mean = np.average(times, weights=counts)
+    return table, [f"Uninterrupted lifetime: {mean:.5g} ps, the mean of {counts.sum():,} stretches"]
+
+
+def _finished_stretches(present: Array) -> Array:
+    """The lengths of the runs in the rows of a mask, without those that reach the end of their row."""
+    changes = np.diff(present, axis=1, prepend=False, append=False)
+    starts, ends = (np.flatnonzero(changes) % changes.shape[1]).reshape(-1, 2).T
+    return np.asarray((ends - starts)[ends < present.shape[1]])
+
+
+def correlations(
+    history: History, tool: Correlating, noun: str, temperature: float, **window: Any
+) -> tuple[Table, list[str]]:
+    """The table of -ac, and the times and rates that follow from it. `window` bounds the fit of the rates."""
+    frames, spacing = len(history.times), even_spacing(history.times)
+    lags = tool.lag_count(frames) if tool.acflen > 0 else (frames - 1) // 2
+    if lags < FEWEST_LAGS:
+        raise SelanaError(f"-ac needs {FEWEST_LAGS} lags, and has {lags}. Use more frames, or a greater -acflen.")
+    times = np.round(spacing * np.arange(lags), 10)
+    both, broken = _summed_correlations(history, lags, tool)
+    labels: dict[str, Any] = {"title": f"{noun.title()} Autocorrelation", "ylabel": "C(t)", "legends": LEGENDS}
+    if not both[0] > 0:
+        warn(f"-ac: there is no {noun} to correlate, so the curves are NaN.")
+        return Table(times, np.full((lags, len(LEGENDS)), np.nan), **labels), []
+
+    c, n = _without_tail(normalised(both)), broken / both[0]
+    flux = reactive_flux(times, c)
+    kinetics = luzar_chandler(times, c, n, flux, **window)
+    if not (kinetics.forward > 0 and kinetics.backward > 0):
+        warn("-ac: these curves give no two positive rates. Use more frames or closer ones, or change -fitstart.")
+    plain = tool.present(spacing, both[:, None] / len(history.codes))
+    rows = slice(None, None, tool.ncskip or 1)
+    table = Table(times[rows], np.column_stack([c, plain.curves[:, 0], n, flux])[rows], **labels)
+    return table, [*plain.summary, *kinetics.report(temperature)]
+
+
+def _summed_correlations(history: History, lags: int, tool: Correlating) -> tuple[Array, Array]:
+    """Over all bonds: the chance to exist at 0 and at t, and to exist at 0 and be broken but near at t."""
+    both, broken, criteria = np.zeros(lags), np.zeros(lags), history.search.criteria
+    always_near = history.search.sites.contact and criteria.reach == criteria.radius  # no second cut-off
+    for (_, bonded), (_, near) in zip(history.existence(history.bonded), history.existence(history.near), strict=True):
+        waiting = ~bonded if always_near else near & ~bonded
+        both += autocorrelation(bonded.T, lags, tool.origins, total=True)
+        broken += cross_correlation(bonded.T, waiting.T, lags, tool.origins, summed=(1,))
+    return np.round(both, 12), np.round(broken, 12)  # the transforms leave noise where there should be 0
+
+
+def _without_tail(c: Array) -> Array:
+    """In a finite box a bond forms again by chance, so c levels off above 0. Take that level off."""
+    tail = c[len(c) // 2 :]
+    if tail.mean() > 1 - 1e-9:
+        return c
+    if tail.std() > 1e-3:
+        warn(
+            f"-ac: the second half of C(t) is not level (mean {tail.mean():.3g}, deviation {tail.std():.2g}), "
+            "so the run may be too short for the rates."
+        )
+    return np.asarray((c - tail.mean()) / (1 - tail.mean()))

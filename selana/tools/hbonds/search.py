@@ -1,0 +1,139 @@
+"""Finding the hydrogen bonds of one frame. Atoms are given as sites throughout."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from selana import Array, Frame, SelanaError, Selection
+from selana.numerics.hydrogen_bonds import Candidates, Criteria, equal_pairs, judge
+from selana.tools.hbonds.sites import Party, Sites
+
+SLACK = 1e-4  # nm; the neighbour search rounds otherwise than the test that follows it
+
+
+class Bonds(NamedTuple):
+    donor: Array
+    slot: Array  # which of the donor's hydrogens
+    acceptor: Array
+    distance: Array
+    angle: Array
+    missed_donor: Array  # the pairs that are near, but have no bond
+    missed_acceptor: Array
+
+
+class Bridges(NamedTuple):
+    """Chains in which the donor binds a solvent atom, and that binds the acceptor."""
+
+    donor: Array
+    slot: Array
+    acceptor: Array
+    solvent: Array
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    sites: Sites
+    criteria: Criteria
+    groups: Sequence[Selection]  # one, for the bonds within it, or two
+    merged: bool  # a pair of atoms is one bond over time, whichever hydrogen it uses
+    given: bool = False  # the group lists the triplets to test
+    solvent: Selection | None = None
+    centre: Selection | None = None
+    shell: float = 0.0
+
+    @cached_property
+    def bounds(self) -> dict[Selection, Party]:
+        """All that each group, and the solvent, can bring to a frame."""
+        return {each: self.sites.party(each.atoms) for each in (*self.groups, self.solvent) if each is not None}
+
+    @cached_property
+    def triplets(self) -> Candidates:
+        sites = self.sites
+        donor, hydrogen, acceptor = np.searchsorted(sites.atoms, self.groups[0].atoms).reshape(-1, 3).T
+        _, link = equal_pairs(donor * len(sites) + hydrogen, sites.links[:, 0] * len(sites) + sites.links[:, 1])
+        return Candidates(donor, acceptor, link, link + 1)
+
+    def parties(self, frame: Frame) -> list[Party]:
+        parties = [self._party(frame, group) for group in self.groups]
+        if self.centre is None:
+            return parties
+        inside = frame.distance(frame[self.centre], frame[self.sites.selection]) < self.shell
+        return [self.sites.within(party, inside) for party in parties]
+
+    def _party(self, frame: Frame, group: Selection) -> Party:
+        return self.sites.party(frame.atoms(group)) if group.dynamic else self.bounds[group]
+
+    def bonds(self, frame: Frame, parties: Sequence[Party]) -> Bonds:
+        first, second = parties[0], parties[-1]
+        if self.criteria.reach >= frame.cell.safe_radius[0]:
+            raise SelanaError(
+                f"The cut-off of {self.criteria.reach:g} nm reaches past half the box, "
+                f"which is {frame.cell.safe_radius[0]:.3f} nm at {frame.time:g} ps."
+            )
+        if self.sites.contact:
+            return self._contacts(frame, second, first)
+        if self.given:
+            kept = frame.block.present(self.groups[0], 3)[frame.row]
+            kept = kept & first.donates[self.triplets.donor] & first.accepts[self.triplets.acceptor]
+            return self._judged(frame, Candidates(*(column[kept] for column in self.triplets)), first)
+        forth = self._between(frame, first, second)
+        if len(parties) == 1:
+            return forth
+        back = self._between(frame, second, first, skip_mutual=True)
+        return Bonds(*(np.concatenate(both) for both in zip(forth, back, strict=True)))
+
+    def bridges(self, frame: Frame, parties: Sequence[Party]) -> Bridges:
+        assert self.solvent is not None
+        solvent, found = self._party(frame, self.solvent), []
+        for giver, taker in zip(parties, reversed(parties), strict=True):
+            into, onward = self._between(frame, giver, solvent), self._between(frame, solvent, taker)
+            i, j = equal_pairs(into.acceptor, onward.donor)
+            found.append((into.donor[i], into.slot[i], onward.acceptor[j], into.acceptor[i]))
+        return Bridges(*(np.concatenate(columns) for columns in zip(*found, strict=True)))
+
+    def _between(self, frame: Frame, giver: Party, taker: Party, skip_mutual: bool = False) -> Bonds:
+        """`skip_mutual` leaves out what the opposite direction finds too, where two dynamic selections overlap."""
+        sites, reach = self.sites, self.criteria.reach
+        if self.criteria.from_hydrogen:
+            ends = frame[sites.selection][sites.links[giver.links].T]
+            reach += float(frame.distance(ends[0], ends[1]).max(initial=0))
+        donor, acceptor = self._neighbours(frame, giver, taker, reach)
+        if skip_mutual:
+            new = ~(taker.donates[donor] & giver.accepts[acceptor])
+            donor, acceptor = donor[new], acceptor[new]
+        return self._judged(frame, Candidates(donor, acceptor, sites.starts[donor], sites.starts[donor + 1]), giver)
+
+    def _neighbours(self, frame: Frame, giver: Party, taker: Party, reach: float) -> tuple[Array, Array]:
+        xyz = frame[self.sites.selection]
+        donors, acceptors = np.flatnonzero(giver.donates), np.flatnonzero(taker.accepts)
+        if not (len(donors) and len(acceptors)):
+            return donors[:0], acceptors[:0]
+        giving, taking = xyz.take(donors, axis=0), xyz.take(acceptors, axis=0)
+        if len(donors) >= len(acceptors):  # sorting the smaller set into cells is the cheaper way
+            i, j, _ = frame.pairs(giving, taking, reach + SLACK)
+        else:
+            j, i, _ = frame.pairs(taking, giving, reach + SLACK)
+        donor, acceptor = donors[i], acceptors[j]
+        return donor[donor != acceptor], acceptor[donor != acceptor]
+
+    def _judged(self, frame: Frame, pairs: Candidates, giver: Party) -> Bonds:
+        sites = self.sites
+        found = judge(frame.cell, frame[sites.selection], pairs, sites.links[:, 1], giver.links, self.criteria)
+        donor, acceptor = pairs.donor[found.pair], pairs.acceptor[found.pair]
+        missed = pairs.donor[found.missed], pairs.acceptor[found.missed]
+        return Bonds(donor, found.hydrogen - sites.starts[donor], acceptor, found.distance, found.angle, *missed)
+
+    def _contacts(self, frame: Frame, giver: Party, taker: Party) -> Bonds:
+        xyz = frame[self.sites.selection]
+        donor, acceptor = self._neighbours(frame, giver, taker, self.criteria.reach)
+        if self.merged:
+            once = (donor < acceptor) | ~(taker.accepts[donor] & giver.donates[acceptor])
+            donor, acceptor = donor[once], acceptor[once]
+        distance = frame.distance(xyz.take(donor, axis=0), xyz.take(acceptor, axis=0))
+        close = distance <= np.float32(self.criteria.radius)
+        missed = ~close & (distance <= np.float32(self.criteria.reach))
+        zeros = np.zeros(close.sum(), np.int64)
+        return Bonds(donor[close], zeros, acceptor[close], distance[close], zeros, donor[missed], acceptor[missed])
