@@ -1,0 +1,53 @@
+"""What is taken from a frame for a principal component analysis: fitted positions, or points on circles."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from selana import Array, Block, SelanaError, Selection, Topology, counted
+from selana.numerics.superposition import fit_rotations, superposed
+from selana.numerics.vectors import dihedral_angles
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A least-squares fit of `group` on `reference`, whose weighted mean is the origin."""
+
+    group: Selection
+    reference: Array
+    weights: Array
+
+    @classmethod
+    def onto(cls, group: Selection, positions: Array, by_mass: bool) -> "Fit":
+        if len(group) < 3:
+            raise SelanaError(
+                f"-fitsel: a fit needs 3 positions, and '{group.name}' has {len(group)}. covar can do without: -nofit."
+            )
+        weights = group.masses if by_mass else np.ones(len(group))
+        if not weights.sum() > 0:
+            raise SelanaError(f"-fitsel: '{group.name}' has no mass to weight the fit with.")
+        return cls(group, positions - np.average(positions, axis=0, weights=weights), weights)
+
+    def applied(self, block: Block, selection: Selection) -> Array:
+        return superposed(block[selection], *fit_rotations(block[self.group], self.reference, self.weights))
+
+
+def circle_points(block: Block, dihedrals: Sequence[Selection]) -> Array:
+    """The cosine and the sine of each dihedral in turn, with the shape (frames, 2 × dihedrals)."""
+    degrees = np.concatenate([dihedral_angles(block.cell, *block.tuples(each, 4)) for each in dihedrals], axis=1)
+    angles = np.radians(degrees)
+    return np.stack([np.cos(angles), np.sin(angles)], axis=-1).reshape(len(block), -1)
+
+
+def in_threes(rows: Array) -> Array:
+    """Rows of numbers as the positions of atoms, with zeros to fill up the last."""
+    spare = -rows.shape[1] % 3
+    return (np.pad(rows, ((0, 0), (0, spare))) if spare else rows).reshape(len(rows), -1, 3)
+
+
+def made_up_atoms(residue: str, numbers: Array) -> Topology:
+    """For a structure file of points that are no atoms. Each is a residue of its own."""
+    count = len(numbers)
+    names = {"names": np.full(count, "C"), "resnames": np.full(count, residue)}
+    return Topology(counted(count, "point"), count, {**names, "resnrs": numbers, "resindex": np.arange(count)})

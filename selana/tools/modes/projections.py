@@ -1,0 +1,95 @@
+"""The projections of a trajectory on eigenvectors, as results."""
+
+import io
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import IO, Any
+
+import numpy as np
+
+from selana import Array, Structure, Style, Table, Tables
+from selana.tools.modes.coordinates import made_up_atoms
+
+MOST_RESIDUES = 10_000  # that a .pdb can number
+
+
+@dataclass(frozen=True)
+class Projections:
+    times: Array
+    values: Array  # (frames, vectors)
+    numbers: Array  # of the vectors
+    unit: str
+    split: bool = False  # a new run starts wherever the time is zero
+
+    @property
+    def runs(self) -> list[slice]:
+        restarts = 1 + np.flatnonzero((np.abs(self.times[1:]) < 1e-5) & self.split)
+        return [slice(start, end) for start, end in pairwise([0, *restarts, len(self.times)])]
+
+    def against_time(self) -> Tables:
+        """A set for each vector and run."""
+        labels: dict[str, Any] = {"ylabel": "Projection", "unit": self.unit, "decimals": 5}
+        runs = self.runs
+        return Tables(
+            [
+                Table(self.times[run], column[run], legends=[f"vec {number}"], **labels)
+                for number, column in zip(self.numbers, self.values.T, strict=True)
+                for run in runs
+            ]
+        )
+
+    def in_a_plane(self) -> Table | Tables:
+        """The last vector against the first."""
+        across, up = (f"Projection on eigenvector {number}" for number in self.numbers[[0, -1]])
+        labels: dict[str, Any] = {"xlabel": across, "xunit": self.unit, "ylabel": up, "unit": self.unit}
+        x, y = self.values[:, 0].astype(float).round(5), self.values[:, -1]
+        tables = [Table(x[run], y[run], decimals=5, look="points", **labels) for run in self.runs]
+        return tables[0] if len(tables) == 1 else Tables(tables)
+
+    def in_space(self) -> Structure:
+        """An atom for each frame, with a fourth vector as its B-factor."""
+        frames, fourth = np.arange(len(self.times)), len(self.numbers) > 3
+        title = f"Projection on eigenvectors {', '.join(map(str, self.numbers[:4]))}"
+        if fourth or self.split:
+            residues = np.concatenate([frames[: run.stop - run.start] + 1 for run in self.runs])
+        else:
+            residues = np.ceil(frames * min(1, MOST_RESIDUES / len(frames))).astype(int)
+        return (Trail if fourth or self.split else Structure)(
+            made_up_atoms("PRJ", residues),
+            frames,
+            np.array(self.values[:, :3]),
+            np.eye(3),
+            title=title,
+            bfactors=10 * self.values[:, 3] if fourth else None,  # in Å, like the coordinates of a .pdb
+        )
+
+
+class Trail(Structure):
+    """In a .pdb, bonds join each atom to the next, until the residue numbers start again."""
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        if suffix != ".pdb":
+            super().write(file, suffix, style)
+            return
+        super().write(plain := io.BytesIO(), suffix, style)
+        atom, bonds = 0, []
+        for line in plain.getvalue().splitlines(keepends=True):
+            if line.startswith(b"ATOM"):
+                if self.topology.resnrs[atom] > 1:
+                    bonds.append(b"CONECT%5d%5d\n" % (atom, atom + 1))
+                elif atom:
+                    file.write(b"TER\n")
+                atom += 1
+            file.write(line)
+        file.writelines(bonds if atom < 100_000 else [])  # beyond that, the serial numbers repeat
+
+
+class Extremes(Structure):
+    """In a .pdb of two or three frames each is a chain of its own, so that viewers can colour them."""
+
+    def _write_frame(self, file: IO[bytes], suffix: str, style: Style, frame: int, time: float, step: int) -> None:
+        shown = self
+        if len(self.positions) <= 3:
+            chains = np.full(self.topology.n_atoms, "ABC"[frame])
+            shown = replace(self, topology=replace(self.topology, columns={**self.topology.columns, "chains": chains}))
+        Structure._write_frame(shown, file, suffix, style, frame, time, step)
