@@ -28,7 +28,8 @@ def shares_of(weights: Array, xyz: Array) -> Array:
     return np.asarray(rows / np.where(totals == 0, 1, totals))
 
 
-def _reference_for(reference: Array, xyz: Array) -> Array:
+def reference_for(reference: Array, xyz: Array) -> Array:
+    """A reference as frames: one for all frames of `xyz`, or one for each."""
     frames = as_frames(reference)
     if frames.shape not in ((1, *xyz.shape[1:]), xyz.shape):
         raise ValueError(f"a reference of the shape {np.shape(reference)} does not suit {xyz.shape}")
@@ -61,7 +62,7 @@ def fit_rotations(xyz: Array, reference: Array, weights: Array) -> tuple[Array, 
     `(xyz - centres[:, None]) @ rotations` lies on the reference centred on its weighted mean.
     """
     xyz = as_frames(xyz)
-    reference = _reference_for(reference, xyz)
+    reference = reference_for(reference, xyz)
     centres, products = weighted_centres(xyz, weights), np.empty((len(xyz), 3, 3))
     _products(xyz, centres, reference, shares_of(weights, xyz), products)
     return centres, best_rotations(products)
@@ -87,7 +88,7 @@ def _products(xyz: Array, centres: Array, reference: Array, shares: Array, produ
 
 
 def best_rotations(products: Array) -> Array:
-    """For matrices `points.T @ targets` of the shape (count, 3, 3), the rotations that lay the points on the targets."""
+    """For matrices `points.T @ targets` of the shape (count, 3, 3), the rotations of points onto targets."""
     if products.shape[1:] != (3, 3):
         raise ValueError(f"expected matrices of the shape (count, 3, 3), not {products.shape}")
     rotations = np.empty(products.shape)

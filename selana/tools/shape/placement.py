@@ -1,0 +1,61 @@
+"""How frames are laid on a reference before they are compared with it."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from selana import Array, Block, SelanaError, Selection, counted, warn
+from selana.numerics.deviations import rounding_stretches
+from selana.numerics.superposition import fit_rotations, superposed, weighted_centres
+
+Fit = Literal["rot+trans", "translation", "none"]
+
+
+def weights_of(selection: Selection, by_mass: bool = True) -> Array:
+    if by_mass and selection.masses.any():
+        return selection.masses
+    if by_mass:
+        warn(f"'{selection.name.strip()}' has no mass, so its positions count alike.")
+    return np.ones(len(selection))
+
+
+def check_fit_size(selection: Selection, flag: str) -> None:
+    if len(selection) < 3:
+        count = counted(len(selection), "position")
+        raise SelanaError(f"-{flag}: '{selection.name.strip()}' has {count}, and a rotational fit needs at least 3.")
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Gives positions as lists of arrays (frames, n, 3): first those of the fit, and then those of each selection."""
+
+    fit: Fit
+    selections: list[Selection]  # the first is that of the fit
+    weights: Array  # of the fit
+    rounded: bool = False  # frames lose their size and elongation first
+
+    def unturned(self, block: Block) -> list[Array]:
+        """Centred, unless there is no fit. A reference is prepared like this."""
+        return replace(self, fit="none" if self.fit == "none" else "translation").placed(block, [])
+
+    def placed(self, block: Block, reference: list[Array]) -> list[Array]:
+        sets = [block[each] for each in self.selections]
+        return self.fitted(self._made_round(sets) if self.rounded else sets, reference)
+
+    def fitted(self, sets: list[Array], reference: list[Array]) -> list[Array]:
+        if self.fit == "none":
+            return sets
+        if self.fit == "translation":
+            centres = weighted_centres(sets[0], self.weights)
+            rotations = np.broadcast_to(np.eye(3), (len(centres), 3, 3))
+        else:
+            centres, rotations = fit_rotations(sets[0], reference[0], self.weights)
+        return [superposed(each, centres, rotations) for each in sets]
+
+    def _made_round(self, sets: list[Array]) -> list[Array]:
+        centres = weighted_centres(sets[0], self.weights)
+        stretches = rounding_stretches(sets[0] - centres[:, None], self.weights)
+        if np.isnan(stretches).any():
+            raise SelanaError(f"-what rhosc cannot scale '{self.selections[0].name.strip()}' to a sphere: it is flat.")
+        return [superposed(each, centres, stretches) for each in sets]

@@ -1,0 +1,173 @@
+"""`selana rms`"""
+
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from selana import (
+    Array,
+    Block,
+    Findings,
+    Measurements,
+    Output,
+    Questions,
+    Result,
+    SelanaError,
+    Selection,
+    Series,
+    Sum,
+    System,
+    Table,
+    Tables,
+    counted,
+    option,
+    warn,
+)
+from selana.numerics.arrays import row_chunks
+from selana.numerics.deviations import deviations, point_deviations
+from selana.tools.shape.placement import Fit, Placement, check_fit_size, weights_of
+from selana.tools.shape.rms_matrices import RmsMatrices
+
+QUANTITIES = {"rmsd": "RMSD", "rho": "Rho", "rhosc": "Scaled rho"}
+MIRROR = np.array([-1, 1, 1], np.float32)
+
+
+class Rms(RmsMatrices):
+    """The deviation of each frame x from the structure y of -s, after a least-squares fit, with a column for each -sel.
+
+        RMSD = sqrt(sum m |x - y|^2 / sum m)        rho = 2 sqrt(sum m |x - y|^2 / sum m |x + y|^2)
+
+    The RMSD is in nm. Rho (Maiorov and Crippen, Proteins 22, 273) has no unit and does not grow with size; for rhosc
+    both structures are first stretched along their principal axes into spheres. Without -fitsel, the fit is on the
+    first -sel. Selections may hold centres, but must be the same in every frame. Molecules are made whole, and stay
+    in their periodic images: bring those of a complex together with -cluster.
+
+    -prev compares each frame with an earlier one, or with the first if there is none so far back. -mir compares with
+    the mirror image of the structure, which shows what a large value is. -a also writes -oa.
+
+    -m compares every frame with every other, or with those of -f2, for the first -sel. -dist counts these values in
+    101 bins, and -bm gives the mean angle in degrees between the same bond in the two frames. -skip thins all outputs.
+    """
+
+    classic = True
+    left_out = dict.fromkeys(("dmax", "dlog", "aver"), "Save the matrix with -m rmsd.npz, and go on from that.")
+
+    fitsel: Selection = option("Positions to fit on", static=True, compact=True)
+    sel: list[Selection] = option("Positions to compare", static=True, compact=True)
+    ng: int = option("Number of selections to ask for", 1, least=1)
+    what: Literal["rmsd", "rho", "rhosc"] = option("Measure of the deviation", "rmsd")
+    fit: Fit = option("What the fit may do to a frame", "rot+trans")
+    mw: bool = option("Weigh the fit and the deviation by mass", True)
+    prev: int = option("Compare with the frame so many before, in place of the structure", 0, least=0)
+    split: bool = option("Start a new curve wherever the time is zero")
+    pbc: bool = option("Make molecules whole; -nopbc is the same as -normpbc", True)
+
+    o = Series("rmsd.xvg", "Deviation from the reference", decimals=7, always=True)
+    mir = Series("rmsdmir.xvg", "Deviation from the mirror image", decimals=7, extra=True)
+    a = Output("avgrp.xvg", "Mean deviation of each selection", extra=True)
+    oa = Sum("aver.xvg", "Mean deviation of each position of the first selection", extra=True)
+
+    def check(self) -> None:
+        super().check()
+        if self.what == "rhosc" and self.fit != "rot+trans":
+            raise SelanaError("-what rhosc turns frames onto their principal axes, so it needs -fit rot+trans.")
+        if self.fit == "none" and self.given("fitsel"):
+            raise SelanaError("-fit none makes no fit, so it does not go with -fitsel.")
+        if self.a.wanted and not self.oa.wanted:
+            self.oa.request(self.oa.file if self.a.paths else True)
+        self.rmpbc = self.rmpbc and self.pbc
+
+    def ask(self, questions: Questions) -> None:
+        if self.fit != "none" and not self.sel:
+            questions.selections("fitsel")
+        if self.sel and self.given("ng") and self.ng != len(self.sel):
+            raise SelanaError(f"-ng is {self.ng}, but -sel has {counted(len(self.sel), 'selection')}.")
+        one_only = not self.sel and self.ng > 1 and (self.m.wanted or self.bm.wanted)
+        if one_only:
+            warn(f"A matrix is of one group, so as in GROMACS only one is asked for, in spite of -ng {self.ng}.")
+        questions.selections("sel", 1 if one_only else self.ng)
+
+    def prepare(self, system: System) -> None:
+        on = self.sel[0] if self.fitsel is None else self.fitsel
+        self.placement = Placement(self.fit, [on, *self.sel], weights_of(on, self.mw), self.what == "rhosc")
+        if self.fit == "rot+trans":
+            check_fit_size(on, "sel" if self.fitsel is None else "fitsel")
+        self.reference = self.placement.unturned(system.reference.block)
+        self.weights = [weights_of(each, self.mw) for each in self.sel]
+        self.quantity, self.unit = QUANTITIES[self.what], "nm" if self.what == "rmsd" else ""
+        self.stride = self.skip
+        self.kept.wanted = self.wants_matrices or self.prev > 0
+        for series in (self.o, self.mir):
+            series.label, series.unit = self.quantity, self.unit
+        fit = {"rot+trans": "a fit", "translation": "centring"}.get(self.fit)
+        how = f"after {fit} on {on.name.strip()}" if fit else "without a fit"
+        earlier = f"from {counted(self.prev, 'frame')} before, " if self.prev else ""
+        self.o.title = f"{self.quantity} {earlier}{how}"
+        self.mir.title = f"{self.quantity} from the mirror image, {how}"
+        if self.wants_matrices:
+            self.prepare_matrices(system)
+
+    def analyze_block(self, block: Block) -> Measurements:
+        sets = self.placement.placed(block, self.reference)
+        found: dict[str, object] = {"kept": sets if self.prev else sets[:2]}
+        found |= self._compared(sets, self.reference)
+        if self.mir.wanted:
+            mirrored = [each * MIRROR for each in self.reference]
+            found["mir"] = self._deviations(self.placement.fitted(sets, mirrored), mirrored)
+        return found
+
+    def _deviations(self, sets: list[Array], reference: list[Array]) -> list[Array]:
+        triples = zip(sets[1:], reference[1:], self.weights, strict=True)
+        return [deviations(xyz, target, weights, self.what != "rmsd") for xyz, target, weights in triples]
+
+    def _compared(self, sets: list[Array], reference: list[Array]) -> dict[str, list[Array]]:
+        found = {"o": self._deviations(sets, reference)}
+        if self.oa.wanted:
+            found["oa"] = [point_deviations(sets[1], reference[1], self.what != "rmsd")]
+        return found
+
+    def _with_earlier_frames(self) -> tuple[Array, Array]:
+        """The columns of -o and the values of -oa, for -prev."""
+        kept = [self.kept[number] for number in range(len(self.kept))]
+        columns, sums = np.empty((len(kept[0]), len(self.sel))), np.zeros(len(self.sel[0]))
+        frames = max(1, (1 << 20) // sum(each[0].size for each in kept))
+        for rows, *_ in zip(*(row_chunks(each, frames * each[0].size) for each in kept), strict=True):
+            earlier = [each[np.maximum(np.arange(rows.start, rows.stop) - self.prev, 0)] for each in kept]
+            found = self._compared(self.placement.fitted([each[rows] for each in kept], earlier), earlier)
+            columns[rows] = np.column_stack(found["o"])
+            if self.oa.wanted:
+                sums += found["oa"][0].sum(axis=0, dtype=float)
+        return columns, sums / len(columns)
+
+    def finish(self) -> Findings:
+        if self.prev:
+            columns, of_positions = self._with_earlier_frames()
+        else:
+            columns, of_positions = self.o.values, self.oa.mean() if self.oa.wanted else np.zeros(0)
+        found: dict[str, Result] = {
+            "o": self._curves(self.o.table(self.o.times, columns, [1] * len(self.sel))),
+            "a": self._means(columns.mean(axis=0), "selection"),
+            "oa": self._means(of_positions, "position"),
+        }
+        if self.mir.wanted:
+            found["mir"] = self._curves(self.mir.result())
+        summary = [self.o.title]
+        for each, column in zip(self.sel, columns.T, strict=True):
+            numbers = f"mean {column.mean():.4f}, from {column.min():.4f} to {column.max():.4f} {self.unit}"
+            summary.append(f"  {each.name.strip()}: {numbers.strip()}")
+        matrices, lines = self.matrices() if self.wants_matrices else ({}, [])
+        return {**found, **matrices, "summary": [*summary, *lines]}
+
+    def _means(self, values: Array, item: str) -> Table:
+        table = Table(np.arange(len(values)), values, xlabel=f"Number of the {item}, from 0", xunit="")
+        table.ylabel, table.unit = f"Mean {self.quantity}", self.unit
+        table.look = "points" if item == "selection" else "lines"
+        return table
+
+    def _curves(self, table: Table) -> Table | Tables:
+        starts = np.flatnonzero(np.abs(table.x[1:]) < 1e-5) + 1
+        if not (self.split and len(starts)):
+            return table
+        pieces = zip(np.split(table.x, starts), np.split(table.y, starts), strict=True)
+        return Tables([replace(table, x=x, y=y) for x, y in pieces], table.title)

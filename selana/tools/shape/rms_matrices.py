@@ -1,0 +1,179 @@
+"""The part of `selana rms` that compares all frames with each other."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+
+from selana import (
+    Array,
+    Matrix,
+    Output,
+    Result,
+    Samples,
+    SelanaError,
+    Selection,
+    Style,
+    System,
+    Table,
+    TrajectoryAnalysisModule,
+    load,
+    option,
+    warn,
+)
+from selana.numerics.arrays import row_chunks
+from selana.numerics.frame_pairs import Frames, bond_angle_matrix, rmsd_matrix
+from selana.tools.shape.placement import Placement
+
+MOST_ELEMENTS = 1 << 30  # 4 GB
+BINS = 101
+UNSET = -1.0
+
+
+@dataclass(eq=False, repr=False)
+class Dump(Result):
+    """A matrix as bare single-precision numbers, row after row."""
+
+    values: Array
+    title: str = ""
+
+    suffixes = (".dat", ".bin")
+
+    def describe(self) -> str:
+        return "{:,} by {:,} numbers".format(*self.values.shape)
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        file.write(np.ascontiguousarray(self.values, np.float32).data)
+
+
+class RmsMatrices(TrajectoryAnalysisModule):
+    """The flags and outputs of the matrices. `Rms` sets the attributes that have no value here."""
+
+    f2: Path | None = option("A second trajectory, for the y axis of the matrices", file="traj.xtc")
+    skip: int = option("Use only every so many frames", 1, least=1)
+    skip2: int | None = option("The same for -f2; as -skip if not given", least=1)
+    fitall: bool = option("Fit each pair of frames afresh, and not just both to the reference", True)
+    max: float = option("Top of the scale of -m and -dist; -1 for the greatest value", UNSET)
+    min: float = option("Bottom of the scale of -m; -1 for the least value", UNSET)
+    bmax: float = option("Top of the scale of -bm; -1 for the greatest value", UNSET, unit="degrees")
+    bmin: float = option("Bottom of the scale of -bm; -1 for the least value", UNSET, unit="degrees")
+    nlevels: int = option("Number of shades in the matrices", 80, least=2)
+
+    m = Output("rmsd.xpm", "Deviation between all pairs of frames", extra=True)
+    bin = Output("rmsd.dat", "The matrix as bare 32-bit numbers", kind=Dump, extra=True)
+    dist = Output("rmsd-dist.xvg", "Distribution of the values in the matrix", extra=True)
+    bm = Output("bond.xpm", "Mean angle between the same bond in two frames", extra=True)
+    kept = Samples()
+
+    placement: Placement
+    reference: list[Array]
+    weights: list[Array]  # of each selection that is measured
+    quantity: str
+    unit: str
+
+    @property
+    def wants_matrices(self) -> bool:
+        return any(output.wanted for output in (self.m, self.bin, self.dist, self.bm))
+
+    def check(self) -> None:
+        if self.f2 and not self.wants_matrices:
+            warn(f"-f2 serves only the matrices, so {self.f2} is not read. Add -m to compare the two trajectories.")
+        for low, high in (("min", "max"), ("bmin", "bmax")):
+            top, bottom = getattr(self, high), getattr(self, low)
+            if top != UNSET and top <= (0 if bottom == UNSET else bottom):
+                raise SelanaError(f"-{high} must be greater than {0 if bottom == UNSET else f'-{low}'}, not {top:g}.")
+
+    def prepare_matrices(self, system: System) -> None:
+        self.layout, self.window = system.layout, system.trajectory.window
+        frames = len(system.times[:: self.skip])
+        others = len(self._second_system()) if self.f2 else frames
+        if frames * others > MOST_ELEMENTS:
+            raise SelanaError(f"A matrix of {frames:,} by {others:,} frames is too large. Thin them with -skip or -dt.")
+        if self.bm.wanted:
+            self.bonds = _bonds_within(self.placement.selections[1])
+
+    def _second_system(self) -> System:
+        second = load(None, self.f2, **vars(self.window))
+        if second.layout.count != self.layout.count:
+            counts = f"{second.layout.count:,} atoms, and {self.layout.name} has {self.layout.count:,}"
+            raise SelanaError(f"-f2: {self.f2} has {counts}. They must be the same.")
+        second.layout = self.layout
+        return second.treated(self.rmpbc, self.pbc, self.cluster, stride=self.skip2 or self.skip)
+
+    def _frames_in(self, kept: Samples) -> Frames:
+        fitted, measured = kept[0], kept[1]
+        same = self.placement.selections[0].points is self.placement.selections[1].points
+        return Frames(measured if same else fitted, measured)
+
+    def _second_frames(self) -> tuple[Frames | None, Array]:
+        """Those of -f2, if there is one, and the times along y."""
+        if not self.f2:
+            return None, self.kept.times
+        second, kept = self._second_system(), Samples()
+        for block in second.blocks(*self.placement.selections):
+            kept.absorb(self.placement.placed(block, self.reference)[:2])
+        return self._frames_in(kept), second.times
+
+    def matrices(self) -> tuple[dict[str, Result], list[str]]:
+        """The results, and lines for the summary."""
+        first, (second, times) = self._frames_in(self.kept), self._second_frames()
+        fit_weights = self.placement.weights if self.fitall and self.placement.fit == "rot+trans" else None
+        name = self.placement.selections[1].name.strip()
+        found: dict[str, Result] = {}
+        summary = []
+        if self.m.wanted or self.bin.wanted or self.dist.wanted:
+            values = rmsd_matrix(first, second, fit_weights, self.weights[0], rho=self.quantity != "RMSD")
+            labels = {"title": f"{self.quantity} matrix of {name}", "label": self.quantity, "unit": self.unit}
+            matrix = self._matrix(values, times, self.min, self.max, labels)
+            found |= {"m": matrix, "bin": Dump(values)}
+            if self.dist.wanted:
+                found["dist"] = self._distribution(matrix)
+            summary.append(self._described(matrix))
+        if self.bm.wanted:
+            angles = bond_angle_matrix(first, second, fit_weights, self.bonds)
+            labels = {"title": f"Mean turn of the bonds of {name}", "label": "Angle", "unit": "degrees"}
+            found["bm"] = matrix = self._matrix(angles, times, self.bmin, self.bmax, labels)
+            summary.append(self._described(matrix))
+        return found, summary
+
+    def _matrix(self, values: Array, times: Array, low: float, high: float, labels: dict[str, Any]) -> Matrix:
+        matrix = Matrix(self.kept.times, times, values, levels=self.nlevels, **labels)
+        matrix.xlabel, matrix.ylabel = "Time", "Time in the second trajectory" if self.f2 else "Time"
+        matrix.xunit = matrix.yunit = "ps"
+        matrix.low = float(values.min()) if low == UNSET else low
+        matrix.high = float(values.max()) if high == UNSET else high
+        return matrix
+
+    def _described(self, matrix: Matrix) -> str:
+        values = matrix.values
+        pairs = values.size if self.f2 else values.size - len(values)
+        mean = values.sum(dtype=float) / (pairs or 1)
+        numbers = f"Min {values.min():.6f}, Max {values.max():.6f}, Avg {mean:.6f} {matrix.unit}".strip()
+        return f"{matrix.title}, {len(matrix.x):,} by {len(matrix.y):,} frames: {numbers}"
+
+    def _distribution(self, matrix: Matrix) -> Table:
+        """The first bin is centred on 0 and the last on the top of the scale. Each pair of frames counts once."""
+        width, counts = (matrix.high or 1) / (BINS - 1), np.zeros(BINS, np.int64)
+        for rows in row_chunks(matrix.values):
+            bins = np.minimum(matrix.values[rows] / width + 0.5, BINS).astype(int)
+            counts += np.bincount(bins.ravel(), minlength=BINS)[:BINS]
+        if not self.f2:
+            counts[0] -= len(matrix.values)
+            counts //= 2
+        labels: dict[str, Any] = {"xlabel": self.quantity, "xunit": self.unit, "ylabel": "Pairs of frames"}
+        return Table(width * np.arange(BINS), counts, title=f"Distribution of the {matrix.title}", **labels)
+
+
+def _bonds_within(selection: Selection) -> Array:
+    """As pairs of places in the selection."""
+    name = selection.name.strip()
+    if selection.kind != "atom":
+        raise SelanaError(f"-bm needs atoms with bonds, and '{name}' holds centres or fixed positions.")
+    places = np.full(selection.topology.n_atoms, -1)
+    places[selection.atoms] = np.arange(len(selection))
+    bonds = places[selection.topology.bonds]
+    bonds = bonds[(bonds >= 0).all(axis=1)]
+    if not len(bonds):
+        raise SelanaError(f"-bm: there is no bond between two atoms of '{name}'.")
+    return np.asarray(bonds)
