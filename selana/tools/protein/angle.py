@@ -154,7 +154,7 @@ class Angle(Correlating, TrajectoryAnalysisModule):
         return Table(
             self.od.centres[rows],
             counts[rows] / (total * self.od.width),
-            title=f"{name} distribution: {self.sel.name}",
+            title=f"{name} distribution",
             xlabel=name,
             xunit="degrees",
             ylabel="Probability density",

@@ -1,0 +1,88 @@
+"""`selana dssp`"""
+
+from collections.abc import Iterator
+from typing import Literal
+
+import numpy as np
+
+from selana import (
+    Array,
+    Block,
+    Findings,
+    Measurements,
+    Samples,
+    Selection,
+    Series,
+    Sum,
+    System,
+    TrajectoryAnalysisModule,
+    counted,
+    option,
+)
+from selana.numerics.secondary import BREAK, CODES, FARTHEST_CA
+from selana.tools.protein.peptides import Peptides, Rules
+from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
+
+NAMES = (
+    "Loops", "Breaks", "Bends", "Turns", "PPII-Helices",
+    "Pi-Helices", "3-10-Helices", "Beta-Strands", "Beta-Bridges", "Alpha-Helices",
+)  # fmt: skip
+
+
+class Dssp(TrajectoryAnalysisModule):
+    """Secondary structure by the rules of Kabsch and Sander, for each residue that -sel has an atom of.
+
+    An N-H binds to at most two C=O groups: those of the lowest energy below -0.5 kcal/mol, where with r in nm
+
+        E = 2.7888 (1/r(NO) + 1/r(HC) - 1/r(HO) - 1/r(NC)) kcal/mol
+
+    With -hbond geometry, it binds to the two nearest that have r(NO) <= 0.35 nm and an angle H-N-O <= 30 degrees.
+
+    A line of -o has a letter for each residue of a frame: H alpha helix, G 3-10 helix, I pi helix, P polyproline
+    helix, E strand, B lone bridge, T turn, S bend and ~ loop. An added = marks a break in the chain. As an .xpm or a
+    picture, -o is a map over time. The columns of -num count ~ = S T P I G E B H, in this order.
+    """
+
+    sel: Selection = option("Atoms of the residues to assign", "protein", static=True)
+    hmode: Literal["gromacs", "dssp"] = option(
+        "Take the amide hydrogens as they are, or place them opposite the C=O before them", "gromacs"
+    )
+    hbond: Literal["energy", "geometry"] = option("What defines a hydrogen bond", "energy")
+    nb: bool = option("Find neighbours on a grid; else try all pairs, with the same result", True)
+    cutoff: float = option("Reach of the grid search between CA atoms", FARTHEST_CA, unit="nm", least=FARTHEST_CA)
+    clear: bool = option("Leave out the residues that lack N, CA, C or O, such as caps")
+    pihelix: bool = option("Where both fit, prefer a pi helix to an alpha helix")
+    polypro: bool = option("Look for polyproline helices", True)
+    ppstretch: Literal["shortened", "default"] = option("Whether two or three residues make one", "default")
+
+    o = Samples("dssp.dat", "Secondary structure", kind=StructureMap, always=True)
+    num = Series("num.xvg", "Number of secondary structures", label="Residues", legends=NAMES, decimals=0)
+    totals = Sum()
+
+    def prepare(self, system: System) -> None:
+        stretch = 2 if self.ppstretch == "shortened" else 3
+        rules = Rules(
+            own_hydrogens=self.hmode == "gromacs",
+            geometric=self.hbond == "geometry",
+            prefer_pi=self.pihelix,
+            polyproline=stretch if self.polypro else 0,
+            search_radius=self.cutoff if self.nb else np.inf,
+        )
+        self.peptides = Peptides.of(system, self.sel, rules, only_complete=self.clear)
+
+    def analyze_block(self, block: Block) -> Measurements:
+        states = self.peptides.states(block)
+        return {"o": states} | dict.fromkeys(["num", "totals"], state_counts(states))
+
+    def finish(self) -> Findings:
+        levels = sorted(LEVELS, key=lambda level: CODES.index(level.code))
+        found = StructureMap.of(self.o.times, self.o[0], levels) if self.o.wanted else None
+        return {"o": found, "summary": summary(self.sel, self.peptides, self.totals.mean())}
+
+
+def summary(selection: Selection, peptides: Peptides, mean_counts: Array) -> Iterator[str]:
+    residues, chains = len(peptides.residues), int(peptides.chains[-1]) + 1
+    yield f"{selection.name}: {counted(residues, 'residue')} in {counted(chains, 'chain')}. On average:"
+    for state in np.argsort(-mean_counts, kind="stable"):
+        if state != BREAK and (count := mean_counts[state]):
+            yield f"  {CODES[state]} {NAMES[state]:14}{count:8.2f}{count / residues:8.1%}"
