@@ -9,6 +9,7 @@ import numpy as np
 from selana.numerics.arrays import Array, f32, owners, u64
 from selana.numerics.cell import BASIS, LIMITS, Cell, image_of
 from selana.numerics.extremes import group_extremes
+from selana.numerics.grid import Triple
 from selana.numerics.jit import inlined, kernel, vectorised
 from selana.numerics.self_images import lattice_shifts
 from selana.numerics.vectors import length
@@ -63,7 +64,7 @@ def _fill_map(
 
 
 @inlined
-def _between(table: Array, pivots: Array, run: int, other: int) -> tuple[float, float, float]:
+def _between(table: Array, pivots: Array, run: int, other: int) -> Triple:
     x: float = np.float64(pivots[other, 0]) - pivots[run, 0]
     y: float = np.float64(pivots[other, 1]) - pivots[run, 1]
     z: float = np.float64(pivots[other, 2]) - pivots[run, 2]
@@ -80,6 +81,22 @@ def _lay_out(offsets: Array, start: int, end: int, x: float, y: float, z: float,
     return place + end - start
 
 
+@inlined
+def _point(offsets: Array, i: int) -> Triple:
+    return offsets[0, i], offsets[1, i], offsets[2, i]
+
+
+@vectorised
+def _square(a: Triple, b: Triple) -> float:
+    x, y, z = a[0] - b[0], a[1] - b[1], a[2] - b[2]
+    return x * x + y * y + z * z
+
+
+@vectorised
+def _lesser(a: float, b: float) -> float:
+    return a if a < b else b
+
+
 @vectorised
 def _measure(
     offsets: Array, starts: Array, run: int, row: Array, members: Array, ends: Array, count: int, out: Array
@@ -87,13 +104,15 @@ def _measure(
     """Lower the entries of `run` to its distances from the first `count` images of the row."""
     xs, ys, zs, least = row[0], row[1], row[2], row[3]
     least[: ends[count]] = np.inf
-    for i in range(starts[run], starts[run + 1]):
-        x, y, z = offsets[0, i], offsets[1, i], offsets[2, i]
+    last = starts[run + 1] - 1
+    for i in range(starts[run], last + 1, 3):  # three points share each load and store; the last may repeat
+        a, b, c = _point(offsets, i), _point(offsets, min(i + 1, last)), _point(offsets, min(i + 2, last))
         for j in range(ends[count]):
-            square = (xs[j] - x) ** 2 + (ys[j] - y) ** 2 + (zs[j] - z) ** 2
-            least[j] = square if square < least[j] else least[j]
+            image = xs[j], ys[j], zs[j]
+            square = _lesser(_square(a, image), _lesser(_square(b, image), _square(c, image)))
+            least[j] = _lesser(square, least[j])
     for k in range(count):
         best = out[run, members[k]]
         for j in range(u64(ends[k]), u64(ends[k + 1])):
-            best = least[j] if least[j] < best else best
+            best = _lesser(least[j], best)
         out[run, members[k]] = out[members[k], run] = best

@@ -93,8 +93,8 @@ def dot_surface(cell: Cell, centres: Array, radii: Array, dots: Array) -> DotSur
     if len(centres) != len(radii):
         raise ValueError("each sphere needs a radius")
     exposed = np.zeros((len(centres), len(dots)), bool)
-    search, columns = search_of_frame(cell, centres, centres), as_in_grid(cell, dots).T.copy()
-    crosses = _expose(search, radii.astype(f32), float(radii.max()), columns, exposed)
+    search = search_of_frame(cell, centres, centres)
+    crosses = _expose(search, radii.astype(f32), float(radii.max()), as_in_grid(cell, dots), exposed)
     return DotSurface(centres, radii, dots, exposed & ~np.isnan(centres[:, :1]), crosses)
 
 
@@ -103,29 +103,42 @@ def _expose(search: Search, radii: Array, widest: float, dots: Array, exposed: A
     box, table, points, active, reference, present = search
     grid = build_grid(reference, present, box, table, 2 * widest)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
-    images, depths = np.empty(len(grid.source), np.uint32), np.empty(dots.shape[1], f32)
+    images = np.empty(len(grid.source), np.uint32)
+    caps = np.empty((len(grid.source), 4), f32)  # the vector to a neighbour, and the plane in which the spheres meet
     crosses = False
     for k in range(locate(grid, points, active, near, cells)):
         i, radius = near[k], radii[near[k]]
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
-        depths[:] = 0
+        count = 0
         for n in range(gather(grid, cells[k], x, y, z, f32((radius + widest) ** 2), images)):
             j = grid.source[images[n]]
             dx, dy, dz = grid.x[images[n]] - x, grid.y[images[n]] - y, grid.z[images[n]] - z
             square = dx * dx + dy * dy + dz * dz
             if (j == i and square < 1e-6) or square > (radius + radii[j]) ** 2:
                 continue
-            _bury(dots, dx, dy, dz, (square + radius * radius - radii[j] * radii[j]) / (radius + radius), depths)
+            caps[count, 0], caps[count, 1], caps[count, 2] = dx, dy, dz
+            caps[count, 3] = (square + radius * radius - radii[j] * radii[j]) / (radius + radius)
+            count += 1
             detour = abs(points[j, 0] - points[i, 0] - dx) + abs(points[j, 1] - points[i, 1] - dy)
             crosses |= detour + abs(points[j, 2] - points[i, 2] - dz) > 0.01
-        for dot in range(len(depths)):
-            exposed[i, dot] = depths[dot] <= 0
+        _test_dots(dots, caps, count, exposed[i])
     return crosses
 
 
 @inlined
-def _bury(dots: Array, x: float, y: float, z: float, plane: float, depths: Array) -> None:
-    """A neighbour at (x, y, z) covers the dots beyond the plane in which the two spheres meet."""
-    for dot in range(len(depths)):
-        depth = dots[0, dot] * x + dots[1, dot] * y + dots[2, dot] * z - plane
-        depths[dot] = depth if depth > depths[dot] else depths[dot]
+def _covers(caps: Array, cap: int, x: float, y: float, z: float) -> bool:
+    return bool(caps[cap, 0] * x + caps[cap, 1] * y + caps[cap, 2] * z > caps[cap, 3])
+
+
+@inlined
+def _test_dots(dots: Array, caps: Array, count: int, exposed: Array) -> None:
+    last = 0  # the cap that covered one dot is the likeliest to cover the next
+    for dot in range(len(dots)):
+        x, y, z = dots[dot, 0], dots[dot, 1], dots[dot, 2]
+        if count and _covers(caps, last, x, y, z):
+            continue
+        exposed[dot] = True
+        for cap in range(count):
+            if _covers(caps, cap, x, y, z):
+                exposed[dot], last = False, cap
+                break

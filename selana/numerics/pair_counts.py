@@ -11,6 +11,7 @@ from selana.numerics.jit import inlined, kernel
 from selana.numerics.neighbours import Search, prepare_search
 from selana.numerics.simd import LANES, lowest_bit
 
+WORD = 48  # a multiple of LANES that leaves the sign bit alone
 NO_INDICES = np.empty(0, np.int64)
 
 
@@ -69,7 +70,7 @@ def pair_histogram(
         raise ValueError("the bodies or the exclusions do not fit the points")
     axis = as_in_grid(cell, np.array([bins.axis]) / np.linalg.norm(bins.axis))[0] if bins.cones > 1 else bins.axis
     bins = bins._replace(low=float(bins.low), high=min(float(bins.high), FAR), axis=tuple(map(float, axis)))
-    counts = np.zeros((bins.shells + 1, bins.cones), np.int64)  # the last row takes what lies beyond the shells
+    counts = np.zeros((bins.shells + 1, bins.cones), np.int64)  # the last row takes the pairs that do not count
     _count_pairs(search_of_frame(cell, points, reference), bins, bodies, exclusions, counts)
     return counts[:-1]
 
@@ -94,11 +95,15 @@ def gather(grid: Grid, cell: int, x: float, y: float, z: float, limit: float, im
     count = u64(0)
     for row in range(len(grid.rows)):
         start, end = span_of(grid, cell, row)
-        for chunk in range(start, end, LANES):
-            bits = close_images(grid, chunk, end, x, y, z, limit)
+        while start < end:
+            bits = lane = 0  # a whole word of bits at a time, as the end of the loop over them is hard to predict
+            while lane < min(WORD, end - start):
+                bits |= close_images(grid, start + lane, end, x, y, z, limit) << lane
+                lane += LANES
             while bits:
-                images[count] = chunk + lowest_bit(bits)
+                images[count] = start + lowest_bit(bits)
                 bits, count = bits & bits - 1, count + u64(1)
+            start += WORD
     return np.int64(count)  # type: ignore[return-value]
 
 
@@ -133,10 +138,23 @@ def _drop_excluded(grid: Grid, point: int, images: Array, count: int, exclusions
 
 
 @inlined
-def _cone(grid: Grid, image: int, x: float, y: float, z: float, distance: float, bins: Bins) -> int:
+def _cone(grid: Grid, image: int, x: float, y: float, z: float, square: float, bins: Bins) -> int:
     along = (x - grid.x[image]) * bins.axis[0] + (y - grid.y[image]) * bins.axis[1] + (z - grid.z[image]) * bins.axis[2]
-    angle = np.arccos(max(-1.0, min(along / distance, 1.0)))
+    angle = np.arccos(max(-1.0, min(along / np.sqrt(square), 1.0))) if square > 0 else 0.0
     return min(int(angle / np.pi * bins.cones), bins.cones - 1)
+
+
+@inlined
+def _find_shells(
+    grid: Grid, x: float, y: float, z: float, images: Array, count: int, bins: Bins, squares: Array, shells: Array
+) -> None:
+    """Pairs that are not to be counted get the shell after the last. The roots have their own loop, for SIMD."""
+    floor, per_nm, beyond = f32(bins.low * bins.low), f32(1) / f32(bins.width), f32(bins.shells)
+    for n in range(count):
+        squares[n] = square_to(grid, images[n], x, y, z)
+    for n in range(count):
+        place = np.sqrt(squares[n]) * per_nm
+        shells[n] = np.int32(place if (place < beyond) & (squares[n] > floor) else beyond)
 
 
 @kernel
@@ -144,21 +162,21 @@ def _count_pairs(search: Search, bins: Bins, bodies: Array, exclusions: Exclusio
     box, table, points, active, reference, present = search
     grid = build_grid(reference, present, box, table, bins.high)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
-    images = np.empty(len(grid.source), np.uint32)
+    room = len(grid.source)
+    images, squares, shells = np.empty(room, np.uint32), np.empty(room, f32), np.empty(room, np.uint32)
     slots, barred_for = np.full(len(reference), -1), np.full(len(reference), -1)
-    floor, limit = f32(bins.low * bins.low), f32(bins.high * bins.high)
-    per_nm, beyond = f32(1) / f32(bins.width), f32(bins.shells)
     for k in range(locate(grid, points, active, near, cells)):
         i = np.int64(near[k])
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
-        count = gather(grid, cells[k], x, y, z, limit, images)
+        count = gather(grid, cells[k], x, y, z, f32(bins.high * bins.high), images)
         if len(exclusions.starts):
             count = _drop_excluded(grid, i, images, count, exclusions, barred_for)  # type: ignore[arg-type]
         if len(bodies):
             count = keep_nearest(grid, x, y, z, images, count, bodies, slots)
-        for n in range(count):
-            square = square_to(grid, images[n], x, y, z)
-            if square > floor:
-                distance = np.sqrt(square)
-                cone = _cone(grid, images[n], x, y, z, distance, bins) if bins.cones > 1 else 0
-                counts[np.uint32(min(distance * per_nm, beyond)), u64(cone)] += 1
+        _find_shells(grid, x, y, z, images, count, bins, squares, shells)
+        if bins.cones > 1:
+            for n in range(count):
+                counts[shells[n], _cone(grid, images[n], x, y, z, squares[n], bins)] += 1
+        else:
+            for n in range(count):
+                counts[shells[n], 0] += 1

@@ -24,7 +24,7 @@ def nearest_self_image(cell: Cell, points: Array) -> tuple[float, int, int]:
     for shift in lattice_shifts(reduced if needlessly_skewed else box, 1)[1:]:
         if tuple(shift) < (0, 0, 0):  # the opposite shift finds the same pairs
             continue
-        size = np.linalg.norm(shift)
+        size = float(np.linalg.norm(shift))
         heights = points @ (shift / size)
         if size - np.ptp(heights) < best[0]:
             order = np.argsort(heights)

@@ -27,7 +27,7 @@ class AtomPairs(Table):
 
     split: bool = False
 
-    suffixes = (".out", *Table.suffixes)
+    suffixes = (".out", *Table.suffixes)  # type: ignore[assignment]
 
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
         if suffix == ".out":

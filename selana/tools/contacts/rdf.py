@@ -126,7 +126,7 @@ class Rdf(TrajectoryAnalysisModule):
         xyz = frame.block[selection][frame.row]
         if selection.dynamic:
             xyz = np.where(frame.present(selection)[:, None], xyz, np.nan)
-        return xyz * np.array([1, 1, 0], np.float32) if self.xy else xyz
+        return np.asarray(xyz * np.array([1, 1, 0], np.float32) if self.xy else xyz)
 
     def analyze_frame(self, frame: Frame) -> Measurements:
         cell, reference, present = self._cell(frame), self._points(frame, self.ref), frame.present(self.ref)
@@ -177,7 +177,7 @@ class Rdf(TrajectoryAnalysisModule):
             )
 
     def _volumes(self, edges: Array) -> Array:
-        return np.diff(np.pi * edges**2 if self.xy else 4 / 3 * np.pi * edges**3)
+        return np.asarray(np.diff(np.pi * edges**2 if self.xy else 4 / 3 * np.pi * edges**3))
 
     def _quantity(self, name: str) -> tuple[str, str]:
         """The label and the unit of the normalised pairs."""
