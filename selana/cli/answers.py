@@ -2,7 +2,7 @@
 
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from selana.cli.console import say
 from selana.errors import SelanaError, note
@@ -21,10 +21,11 @@ CONTINUES_A_SELECTION = {*OPERATORS, "plus", "merge", "permute", "="}
 class PipedAnswers(Answers):
     """A line holds selections; for a classic tool it may also hold several groups, as in `echo Backbone Protein`."""
 
-    def __init__(self) -> None:
+    def __init__(self, lines: Iterable[str] | None = None) -> None:
+        """The lines are those of standard input, unless others are given."""
         self.rest = ""  # of the last line
         self.waiting: list[tree.Statement] = []
-        self._lines: Iterator[str] | None = None
+        self._lines: Iterator[str] | None = None if lines is None else iter(lines)
 
     def read(self, question: str) -> str | None:
         if self._lines is None:

@@ -2,7 +2,7 @@
 
 import os
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from selana.errors import SelanaError, note
 from selana.formats.registry import STRUCTURES, TRAJECTORIES, with_suffix
@@ -38,28 +38,29 @@ class Inputs(Configurable):
     dt: float | None = option("Use only frames at multiples of this time", least=0, in_time_unit=True)
     timestep: float | None = option("Time between frames, in place of the file's times", above=0, in_time_unit=True)
     fgroup: str | None = option("The atoms that the trajectory holds, if not the first ones")
-    nt: int = option("Number of threads; 0 uses all cores", 0, least=0)
+    nt: int = option("Number of threads; 0 uses all cores", 0, least=0, aliases=("nthreads",))
     scheduler: str | None = option("Address of a Dask scheduler to run on")
 
-    def load(self, tools: list[TrajectoryAnalysisModule]) -> System:
-        structure, trajectories = self._files(tools)
-        index = self.n or next(
-            (path for tool in tools if tool.default_index and (path := Path(tool.default_index)).exists()), None
-        )
-        if index and not self.n:
-            note(f"Using {index} of this folder.")
-        times = {"begin": self.b, "end": self.e, "dt": self.dt, "timestep": self.timestep}
-        return load(structure, trajectories, index=index, fgroup=self.fgroup, **times)
+    def load(self, tool: TrajectoryAnalysisModule) -> System:
+        return load(**self.arguments(tool))
 
-    def _files(self, tools: list[TrajectoryAnalysisModule]) -> tuple[Path | None, list[Path]]:
+    def arguments(self, tool: TrajectoryAnalysisModule) -> dict[str, Any]:
+        """Those of `selana.load`, with the files that the flags leave out."""
+        (structure, trajectories), index = self._files(tool), self.n
+        if not index and tool.default_index and Path(tool.default_index).exists():
+            note(f"Using {(index := Path(tool.default_index))} of this folder.")
+        times = {"begin": self.b, "end": self.e, "dt": self.dt, "timestep": self.timestep}
+        return {"structure": structure, "trajectory": trajectories, "index": index, "fgroup": self.fgroup, **times}
+
+    def _files(self, tool: TrajectoryAnalysisModule) -> tuple[Path | None, list[Path]]:
         structure, trajectories = self.s, self.f or []
         if self.example:
             if structure or trajectories:
                 raise SelanaError("-example brings its own files, so it goes with neither -s nor -f.")
             return EXAMPLE[0], [EXAMPLE[1]]
-        if (structure or trajectories) and not any(tool.classic for tool in tools):
+        if (structure or trajectories) and not tool.classic:
             return structure, trajectories
-        beyond_positions = any(set(tool.needs) - {"positions"} or not tool.needs for tool in tools)
+        beyond_positions = tuple(tool.needs) != ("positions",)
         usual = (
             with_suffix(Path("topol"), tuple(STRUCTURES)),
             with_suffix(Path("traj"), (".trr",) * beyond_positions + TRAJECTORIES),

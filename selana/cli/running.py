@@ -35,7 +35,7 @@ def run_tool(name: str, words: Sequence[str], kind: type[Tool] | None = None) ->
     job = Job(tool, None, presentation.style(made_by(name, words)), everything=presentation.w)
     check_outputs([job])
     if isinstance(job.tool, TrajectoryAnalysisModule):
-        job.system = inputs.load([job.tool])
+        job.system = inputs.load(job.tool)
     check_outputs([job], inputs.sf or ())
     job.prepare(answers_for_stdin(), line.selection_file)
     return complete([job], inputs, presentation)
@@ -56,7 +56,7 @@ def run_prompt(words: Sequence[str]) -> int:
         return run_tool("prompt", words, Explore)
     tool, inputs, presentation = line.build()
     assert isinstance(tool, Explore)
-    system = inputs.load([tool]).treated(position_types=(tool.seltype, tool.selrpos))
+    system = inputs.load(tool).treated(position_types=(tool.seltype, tool.selrpos))
     system = system.treated(
         tool.rmpbc, tool.pbc, system.select("; ".join(line.values[Explore]["cluster"])) if tool.cluster else None
     )
@@ -80,18 +80,18 @@ def complete(jobs: Sequence[Job], inputs: Inputs, presentation: Presentation, ti
     """Measure, save and summarise prepared jobs."""
     with backend_for(inputs.nt, inputs.scheduler) as backend:
         frames, damage = measure(jobs, backend, progress=sys.stderr.isatty() and not presentation.quiet)
-    if frames:
-        note(f"Analysed {counted(frames, 'frame')}.")
-    summaries, shown, written, failure = [], [], list[Path](), None
-    for number, job in enumerate(jobs):
-        try:
-            results = job.results()
-            written += [path for path, _ in job.save(results, caveat_for(damage))]
-        except SelanaError as error:  # the other jobs of a batch keep their results
-            failure = failure or (SelanaError(f"{titles[number]}\n{error}") if titles else error)
-            continue
-        summaries.append("\n".join(filter(None, [titles[number] if titles else "", results.summary])))
-        shown += [(result, job.style) for result in results.values() if result.drawable]
+        if frames:
+            note(f"Analysed {counted(frames, 'frame')}.")
+        summaries, shown, written, failure = [], [], list[Path](), None
+        for number, job in enumerate(jobs):
+            try:
+                results = job.results()
+                written += [path for path, _ in job.save(results, caveat_for(damage))]
+            except SelanaError as error:  # the other jobs of a batch keep their results
+                failure = failure or (SelanaError(f"{titles[number]}\n{error}") if titles else error)
+                continue
+            summaries.append("\n".join(filter(None, [titles[number] if titles else "", results.summary])))
+            shown += [(result, job.style) for result in results.values() if result.drawable]
     if any(summaries):
         print("\n\n".join(summaries), flush=True)
     if written:

@@ -23,6 +23,7 @@ class Command(NamedTuple):
 
 COMMANDS = {
     "prompt": Command("running:run_prompt", "prompt", "Try selections on a system, and save them"),
+    "batch": Command("batch:run_batch", "batch FILE", "Run many tools in one pass over the trajectory"),
     "template": Command("template:write_template", "template NAME", "Start a module of your own in NAME.py"),
     "run": Command("running:run_file", "run FILE.py", "Run a module of your own"),
     "help": Command("help:show_help", "help [TOOL | selections]", "Describe a tool, or the selection language"),
@@ -79,7 +80,7 @@ def load_module(target: str) -> type["Tool"]:
 
     name, _, wanted = target.rpartition(":") if ".py:" in target else (target, "", "")
     path = Path(name) if Path(name).is_file() or name.endswith(".py") else Path(f"{name}.py")
-    code, module = read_text(path), types.ModuleType(f"selana_module_{path.stem}_{len(console.users_files)}")
+    code, module = read_text(path), types.ModuleType(f"selana_module_{len(sys.modules)}")
     module.__file__ = str(path.resolve())
     console.users_files.add(path.resolve())
     sys.modules[module.__name__] = module

@@ -177,8 +177,10 @@ def _check_numbers(reader: Reader, frames: Array, field: Field, vectors: Array, 
     if bad.any():
         raise DamagedFrame(reader.path, int(frames["offset"][bad][0]), "its box is flat, or is not made of numbers")
     if not reader.always_finite:
-        finite = np.isfinite(vectors).all(axis=2) | (frames["fields"] & FIELD_BITS[field] == 0)[:, None]
+        finite = (np.abs(vectors) < (1e7 if field == "positions" else 1e18)).all(axis=2) | (
+            frames["fields"] & FIELD_BITS[field] == 0
+        )[:, None]
         if not finite.all():
             row, atom = np.argwhere(~finite)[0]
-            cause = f"the {field} of atom {atom + 1} are NaN or infinite"
+            cause = f"the {field} of atom {atom + 1} are NaN, or absurdly large"
             raise DamagedFrame(reader.path, int(frames["offset"][row]), cause)

@@ -83,7 +83,7 @@ class XtcReader(Reader):
         large = data[starts + 3] == LARGE_MAGIC % 256
         places = np.stack([starts + RANGES, starts + PACKED + 4 * large, starts + sizes], axis=1)
         precisions = floats(PLAIN_VALUES, 1)[:, 0]
-        usable = (precisions > 1e-20) & (precisions < np.inf)
+        usable = (precisions > 1e-3) & (precisions < np.inf)
         places[~usable] = -1
         xyz = np.empty((len(entries), count, 3), np.float32)
         good = unpack_frames(

@@ -1,18 +1,12 @@
 """Back ends. Each is one function: it maps work over tasks, and yields the outcomes in order."""
 
 import collections
-import os
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 
 from selana.framework.measuring import Outcome, Task, Work
 
 Backend = Callable[[Work, Iterable[Task]], Generator[Outcome, None, None]]
-
-
-def available_cores() -> int:
-    """Those that the process may use, which under a batch system are fewer than the machine has."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def in_threads(count: int) -> Backend:

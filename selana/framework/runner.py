@@ -2,18 +2,19 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from typing import Any, overload
 
 from selana.errors import SelanaError
 from selana.formats.reader import DamagedFrame
-from selana.framework.backends import Backend, available_cores, in_threads
+from selana.framework.backends import Backend, in_threads
 from selana.framework.blocks import cut
 from selana.framework.job import Job, Results, check_outputs
-from selana.framework.measuring import Task, Work
+from selana.framework.measuring import Outcome, Task, Work
 from selana.framework.questions import Answers
 from selana.framework.system import System
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
+from selana.numerics.threads import THREADS, thread_count
 
 
 class PartialResults(SelanaError):
@@ -57,7 +58,7 @@ def run(*arguments: Any, nt: int | None = None, scheduler: Any = None, progress:
         job.prepare(Answers())
     with backend_for(nt, scheduler) as backend:
         _, damage = measure(jobs, backend, progress)
-    found = [job.results() for job in jobs]
+        found = [job.results() for job in jobs]
     for job, results in zip(jobs, found, strict=True):
         list(job.save(results, caveat_for(damage)))
     answer = found[0] if len(found) == 1 else tuple(found)
@@ -74,13 +75,23 @@ def caveat_for(damage: DamagedFrame | None) -> str:
 def backend_for(nt: int | None, scheduler: Any) -> Iterator[Backend]:
     if nt is not None and nt < 0:
         raise SelanaError(f"The number of threads cannot be {nt}.")
-    if scheduler is None:
-        yield in_threads(nt or available_cores())
-    else:
-        from selana.framework.dask_backend import on_dask
+    from threadpoolctl import threadpool_limits
 
-        with on_dask(scheduler) as backend:
-            yield backend
+    def local(work: Work, tasks: Iterable[Task]) -> Generator[Outcome, None, None]:
+        with threadpool_limits(1, "blas"):  # its own threads would compete with ours, and change the last bits
+            yield from in_threads(thread_count())(work, tasks)
+
+    token = THREADS.set(nt or 0)
+    try:
+        if scheduler is None:
+            yield local
+        else:
+            from selana.framework.dask_backend import on_dask
+
+            with on_dask(scheduler) as backend:
+                yield backend
+    finally:
+        THREADS.reset(token)
 
 
 def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:

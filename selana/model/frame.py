@@ -74,6 +74,17 @@ class Block:
         present = self.present(selection, per)
         return np.where(present.reshape(present.shape + (1,) * (values.ndim - 2)), values, np.nan)
 
+    def masses(self, selection: Selection) -> Array:
+        """Of the atoms that each position is computed from in each frame; 0 for an absent position."""
+        return self._totals(selection, selection.masses, selection.topology.masses_of)
+
+    def charges(self, selection: Selection) -> Array:
+        return self._totals(selection, selection.charges, selection.topology.charges.take)
+
+    def _totals(self, selection: Selection, static: Array, of_atoms: Callable[[Array], Array]) -> Array:
+        totals = selection.points.totals(self, of_atoms) if selection.dynamic else static
+        return np.asarray(totals * self.present(selection))
+
     def coverage(self, selection: Selection) -> Array:
         """The share of all directions that the selection's `insolidangle` admits; 1 if it has none."""
         self._check(selection)

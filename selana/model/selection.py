@@ -28,6 +28,8 @@ class Points:
     ids: Array  # the index of each position's atom, residue or molecule
     reads: tuple[Array, ...]  # every atom whose coordinates the functions below use
     vectors: Callable[["Block", Field], Array]  # (frames, positions, 3), of absent positions too
+    # Sums a value of atoms over those that each position is computed from: in each frame, or without a block in any.
+    totals: Callable[["Block | None", Callable[[Array], Array]], Array]
     present: Callable[["Block"], Array] | None = None  # (frames, positions); None if all always are
     atoms_present: Callable[["Block"], Array] | None = None  # (frames, atoms); None if all always are
     order: Callable[["Block", int], Array] | None = None  # a frame's present positions, if not ascending
@@ -95,11 +97,11 @@ class Selection:
 
     @cached_property
     def masses(self) -> Array:
-        return read_only(np.bincount(self.owners, self.topology.masses_of(self.atoms), len(self)))
+        return read_only(self.points.totals(None, self.topology.masses_of))
 
     @cached_property
     def charges(self) -> Array:
-        return read_only(np.bincount(self.owners, self.topology.charges[self.atoms], len(self)))
+        return read_only(self.points.totals(None, self.topology.charges.take))
 
     @cached_property
     def labels(self) -> list[str]:

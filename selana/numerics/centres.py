@@ -66,9 +66,9 @@ def periodic_centre(cell: Cell, points: Array, weights: Array, counted: Array | 
 def _settle(tables: Array, points: Array, shares: Array, centres: Array) -> None:
     """Each move brings a point nearer to the centre, so the spread falls and the sweeps end."""
     for frame in range(len(points)):
-        centre, moved = centres[frame], True
-        while moved:
-            moved = False
+        centre, moved, sweeps = centres[frame], True, 0
+        while moved and sweeps < 1000:  # rounding could keep points very far from the origin moving
+            moved, sweeps = False, sweeps + 1
             for i in range(points.shape[1]):
                 point = points[frame, i]
                 x, y, z = point[0] - centre[0], point[1] - centre[1], point[2] - centre[2]

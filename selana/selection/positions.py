@@ -1,5 +1,6 @@
 """From atoms to positions: atoms themselves, centres of residues, molecules and groups, and fixed points."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -120,7 +121,14 @@ def points_of(probe: Probe, mask: Mask, ids: Array) -> Points:
         active = mask(block) if mask.test and probe.dynamic else None
         return block.once((probe, mask, field), lambda: probe.vectors(block, active, field))
 
+    def totals(block: Block | None, of_atoms: Callable[[Array], Array]) -> Array:
+        values = of_atoms(probe.members).astype(float)
+        if block is not None and mask.test and probe.dynamic:
+            values = values * mask(block)
+        return np.asarray(np.add.reduceat(values, probe.member_starts[:-1], axis=-1))
+
     return Points(
+        totals=totals,
         kind=probe.kind,
         atoms=probe.atoms,
         starts=probe.starts,
@@ -171,7 +179,13 @@ def compile_fixed(compiler: "Compiler", node: tree.Fixed, whole_selection: bool)
 
     none = np.empty(0, np.int64)
     return Points(
-        kind="fixed", atoms=none, starts=np.zeros(2, np.int64), ids=np.zeros(1, np.int64), reads=(), vectors=vectors
+        kind="fixed",
+        atoms=none,
+        starts=np.zeros(2, np.int64),
+        ids=np.zeros(1, np.int64),
+        reads=(),
+        vectors=vectors,
+        totals=lambda block, of_atoms: np.zeros(1),
     )
 
 

@@ -79,6 +79,11 @@ def _rearranged(parts: Sequence[Points], arrange: Arrangement) -> Points:
         )
         return block.once((arrange, "atoms"), lambda: np.hstack(list(masks)).take(atom_order, axis=1))
 
+    def totals(block: Block | None, of_atoms: Callable[[Array], Array]) -> Array:
+        frames = () if block is None else (len(block),)
+        sums = [np.broadcast_to(part.totals(block, of_atoms), (*frames, len(part))) for part in parts]
+        return np.concatenate(sums, axis=-1).take(order, axis=-1)
+
     def chosen(block: Block, frame: int) -> Array:
         """Each frame arranges the positions that it has, whichever they are."""
         found = [offset + part.chosen(block, frame) for offset, part in zip(offsets, parts, strict=True)]
@@ -92,6 +97,7 @@ def _rearranged(parts: Sequence[Points], arrange: Arrangement) -> Points:
         ids=np.concatenate([part.ids for part in parts])[order],
         reads=joined(part.reads for part in parts),
         vectors=vectors,
+        totals=totals,
         present=present if varies else None,
         atoms_present=atoms_present if any(part.atoms_present for part in parts) else None,
         order=chosen if varies else None,

@@ -1,0 +1,82 @@
+"""A real scheduler and worker processes, on loopback."""
+
+import os
+import socket
+from pathlib import Path
+
+import numpy as np
+import pytest
+from distributed import Client, LocalCluster
+
+import selana
+from selana import SelanaError, Series, TrajectoryAnalysisModule
+from selana.framework import dask_backend
+from selana.tools import Distance, Rdf, Rms, Select
+from tests.support import DATA
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    settings = {"host": "127.0.0.1", "dashboard_address": None, "local_directory": tmp_path_factory.mktemp("dask")}
+    with LocalCluster(n_workers=2, threads_per_worker=1, **settings) as cluster, Client(cluster) as connected:
+        yield connected
+
+
+def test_results_equal_a_local_runs(client, water):
+    system = selana.load("topol.tpr", "traj.xtc")  # a relative path, which the workers' folder lacks
+    tools = [
+        Distance(select="name OW HW1"),
+        Select(select="within 0.5 of resnr 1"),
+        Rms(sel="name OW"),
+        Rdf(ref="name OW", sel="name OW"),
+    ]
+    for ours, theirs in zip(selana.run(system, *tools), selana.run(system, *tools, scheduler=client), strict=True):
+        assert ours.summary == theirs.summary
+        assert all(np.array_equal(ours[name].y, theirs[name].y) for name in ours)
+
+
+def test_a_users_module_in_a_batch(client, command):
+    command("template mine")
+    for name, flags in {"local": "", "remote": f"-scheduler {client.scheduler.address}"}.items():
+        Path("jobs.txt").write_text(f"run mine.py -sel 'resname NA' -oav {name}.csv")
+        command(f"batch jobs.txt -example {flags}")
+    assert Path("remote.csv").read_text() == Path("local.csv").read_text()
+
+
+def test_a_killed_worker_loses_nothing(client, tmp_path):
+    killed = tmp_path / "killed"
+
+    class Fatal(TrajectoryAnalysisModule):
+        o = Series("o.xvg")
+
+        def analyze_frame(self, frame):
+            if frame.index == 50 and not killed.exists():
+                killed.touch()
+                os.kill(os.getpid(), 9)
+            return {"o": frame.index}
+
+    system = selana.load(DATA / "water" / "topol.tpr", DATA / "water" / "traj.xtc")
+    assert selana.run(system, Fatal(), scheduler=client).o[0].tolist() == list(range(101))
+    assert killed.exists()
+
+
+def test_a_file_that_workers_cannot_see(client, water):
+    with open("traj.xtc", "rb") as file:  # noqa: PTH123
+        Path("private.xtc").symlink_to(f"/proc/self/fd/{os.dup2(file.fileno(), 900)}")  # only this process has it
+    with pytest.raises(SelanaError, match=r"cannot see .*private\.xtc"):
+        selana.run(selana.load("topol.tpr", "private.xtc"), Distance(select="name OW HW1"), scheduler=client)
+    os.close(900)
+
+
+def test_another_version_on_a_worker(client, example, monkeypatch):
+    monkeypatch.setattr(dask_backend, "VERSION", "99")
+    with pytest.raises(SelanaError, match=f"has selana {selana.__version__}, and this is 99"):
+        selana.run(example, Distance(select="name OA HO"), scheduler=client)
+
+
+def test_an_unreachable_scheduler(command, monkeypatch):
+    monkeypatch.setattr(dask_backend, "CONNECT_SECONDS", 0.5)
+    with socket.socket() as closed:
+        closed.bind(("127.0.0.1", 0))
+        line = f"distance -example -select 'name OA HO' -scheduler tcp://127.0.0.1:{closed.getsockname()[1]}"
+        assert "Cannot reach a Dask scheduler" in command(line, status=1).err
