@@ -11,6 +11,7 @@ from selana.numerics.arrays import Array, row_chunks
 
 PIECE = 1 << 22  # values that are converted to double precision at a time
 LARGE = 3000  # rows of a matrix that is worth avoiding
+SMALL = 1200  # rows of a matrix that one thread diagonalises in a moment
 NOISE = 1e-10  # of the largest eigenvalue: below this, the samples do not tell a direction
 
 
@@ -33,13 +34,24 @@ def scatter(samples: Array, origin: Array, columns: slice = slice(None)) -> Arra
     return total
 
 
+def _diagonalised(matrix: Array) -> tuple[Array, Array]:
+    """LAPACK's threads wait for each other at every row, which on a busy machine costs far more than they gain.
+
+    Their number changes the last bits, so it depends on the size alone and not on -nt.
+    """
+    from threadpoolctl import threadpool_limits
+
+    with threadpool_limits(1 if len(matrix) <= SMALL else None, "blas"):
+        return np.linalg.eigh(matrix)
+
+
 def modes_of_matrix(matrix: Array, count: int) -> Modes:
     if worth_iterating(count, len(matrix)):
         from scipy.linalg import eigh
 
         values, vectors = eigh(matrix, subset_by_index=(len(matrix) - count, len(matrix) - 1))
     else:
-        values, vectors = np.linalg.eigh(matrix)
+        values, vectors = _diagonalised(matrix)
     return _tidied(values[::-1][:count], vectors.T[::-1][:count])
 
 
@@ -62,7 +74,7 @@ def modes_by_frames(samples: Array, origin: Array, count: int) -> Modes:
     for columns in pieces:
         deviations = samples[:, columns] - origin[columns]
         products += deviations @ deviations.T
-    squares, mixtures = np.linalg.eigh(products)
+    squares, mixtures = _diagonalised(products)
     squares, mixtures = squares[::-1][:count], mixtures.T[::-1][:count]
     known = np.count_nonzero(squares > NOISE * squares[0])
     mixtures = mixtures[:known] / np.sqrt(squares[:known, None])

@@ -83,7 +83,7 @@ def test_modes_do_not_depend_on_the_threads_or_on_when_the_matrix_is_built(prote
     assert one.v.positions == pytest.approx(kept.v.positions, abs=1e-6)
 
 
-@pytest.mark.parametrize(("sel", "last"), [("group Protein", -1), (FEW, 2)])
+@pytest.mark.parametrize(("sel", "last"), [("resindex 1 to 14", -1), (FEW, 2)])
 def test_no_matrix_is_built_for_few_frames_or_few_modes(protein, monkeypatch, sel, last):
     monkeypatch.setattr(covariance, "FRAMES_PER_UPDATE", 4)
     monkeypatch.setattr(principal_components, "worth_iterating", lambda count, size: count <= 2)
@@ -188,6 +188,7 @@ def test_components_need_nothing_but_the_vectors(example, command):
     assert (numbers_in("eigcomp.xvg")[:8, 1] ** 2).sum() == pytest.approx(1, abs=1e-4)
 
 
+@pytest.mark.filterwarnings("ignore:Time restarts")
 def test_split_starts_a_new_trail_where_the_time_is_zero(tmp_path):
     xyz = np.random.default_rng(3).normal(size=(6, 4, 3))
     system = made_up(tmp_path, [(1, "X", "C")] * 4, xyz, times=[0, 1, 2, 3, 0, 1])

@@ -53,12 +53,14 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
     covariance matrices are also compared:
 
         d(A, B) = sqrt(tr((sqrt(A) - sqrt(B))²))
-        normalized overlap = 1 - d(A, B) / sqrt(tr A + tr B)        shape overlap = 1 - d(A / tr A, B / tr B)
+        normalized overlap = 1 - d(A, B) / sqrt(tr A + tr B)
+        shape overlap = 1 - d(A / tr A, B / tr B)
 
     -entropy uses the mass-weighted eigenvalues L. If the analysis had no masses, they are taken from -sel.
 
         a = ħ / sqrt(k T L)
-        Schlitter = R/2 sum ln(1 + e² / a²)        quasi-harmonic = R sum a / (exp(a) - 1) - ln(1 - exp(-a))
+        Schlitter = R/2 sum ln(1 + e² / a²)
+        quasi-harmonic = R sum [a / (exp(a) - 1) - ln(1 - exp(-a))]
 
     -comp, -over, -inpr and a mass-weighted -entropy need neither a structure nor a trajectory.
     """
