@@ -5,44 +5,46 @@ import numpy as np
 from selana.numerics.arrays import Array
 from selana.numerics.gyration import gyration_tensors
 from selana.numerics.jit import vectorised
-from selana.numerics.superposition import as_frames, reference_for, shares_of
+from selana.numerics.superposition import as_frames, flat, reference_for, shares_of
+from selana.numerics.vectors import length
 
 # The six distinct elements of a symmetric tensor, in the order of a PDB file's ANISOU records.
 ROWS, COLUMNS = (0, 1, 2, 0, 0, 1), (0, 1, 2, 1, 2, 2)
 
 
-def dissimilarity(apart: Array, together: Array, rho: bool) -> Array:
-    """The RMSD, or Maiorov and Crippen's rho, from the mean squares of x - y and of x + y."""
+def dissimilarity(apart: Array, together: Array | None = None) -> Array:
+    """The RMSD from the mean square of x - y. Given that of x + y too, Maiorov and Crippen's rho."""
     apart = np.maximum(apart, 0)
-    return np.asarray(2 * np.sqrt(apart / np.maximum(together, 1e-30)) if rho else np.sqrt(apart))
+    return np.asarray(np.sqrt(apart) if together is None else 2 * np.sqrt(apart / np.maximum(together, 1e-30)))
 
 
 def deviations(xyz: Array, reference: Array, weights: Array, rho: bool = False) -> Array:
     """The weighted RMSD, or rho, of each frame as it lies. The reference is one for all frames, or one for each."""
     xyz = as_frames(xyz)
-    apart, together = np.empty((2, len(xyz)))
-    by_coordinate = shares_of(weights, xyz[:1])[0].repeat(3)
-    targets = reference_for(reference, xyz)
-    _mean_squares(xyz.reshape(len(xyz), -1), targets.reshape(len(targets), -1), by_coordinate, apart, together)
-    return dissimilarity(apart, together, rho)
+    shares = shares_of(weights, xyz[:1])[0].repeat(3)
+
+    def mean_squares(targets: Array) -> Array:
+        return _mean_squares(flat(xyz), flat(reference_for(targets, xyz)), shares)
+
+    return dissimilarity(mean_squares(reference), mean_squares(-reference) if rho else None)
 
 
 @vectorised
-def _mean_squares(frames: Array, targets: Array, shares: Array, apart: Array, together: Array) -> None:
+def _mean_squares(frames: Array, targets: Array, shares: Array) -> Array:
+    squares = np.empty(len(frames))
     for frame in range(len(frames)):
         ours, theirs = frames[frame], targets[min(frame, len(targets) - 1)]
-        minus = plus = 0.0
+        total = 0.0
         for i in range(len(shares)):
-            gap, total = ours[i] - theirs[i], ours[i] + theirs[i]
-            minus += shares[i] * gap * gap
-            plus += shares[i] * total * total
-        apart[frame], together[frame] = minus, plus
+            gap = ours[i] - theirs[i]
+            total += shares[i] * (gap * gap)
+        squares[frame] = total
+    return squares
 
 
 def point_deviations(xyz: Array, reference: Array, rho: bool = False) -> Array:
     """The same for each point alone, with the shape (frames, n)."""
-    apart, together = (np.einsum("...d,...d->...", each, each) for each in (xyz - reference, xyz + reference))
-    return dissimilarity(apart, together, rho)
+    return dissimilarity(length(xyz - reference) ** 2, length(xyz + reference) ** 2 if rho else None)
 
 
 def rounding_stretches(xyz: Array, weights: Array) -> Array:
@@ -60,19 +62,19 @@ def point_sums(xyz: Array) -> Array:
     """The sums over the frames of each point's three coordinates and of their six products: (9, n)."""
     xyz = as_frames(xyz)
     sums = np.zeros((9, xyz.shape[1]))
-    _add_points(xyz, sums)
+    _add_points(flat(xyz), sums)
     return sums
 
 
 @vectorised
 def _add_points(xyz: Array, sums: Array) -> None:
-    split = np.empty((3, xyz.shape[1]))
+    split = np.empty((3, sums.shape[1]))
     for frame in range(len(xyz)):
         points = xyz[frame]
-        for i in range(len(points)):
-            split[0, i], split[1, i], split[2, i] = points[i, 0], points[i, 1], points[i, 2]
+        for i in range(sums.shape[1]):
+            split[0, i], split[1, i], split[2, i] = points[3 * i], points[3 * i + 1], points[3 * i + 2]
         for axis in range(3):
-            for i in range(len(points)):
+            for i in range(sums.shape[1]):
                 sums[axis, i] += split[axis, i]
         for element in range(6):
             first, second, total = split[ROWS[element]], split[COLUMNS[element]], sums[3 + element]

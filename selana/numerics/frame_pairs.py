@@ -40,7 +40,7 @@ def rmsd_matrix(
             overlaps = _best_overlaps(products, squares / 2)
         else:
             overlaps = np.einsum("ijab,iabj->ij", _rotations(ours, theirs, fit_weights), products)
-        return dissimilarity(squares - 2 * overlaps, squares + 2 * overlaps, rho)
+        return dissimilarity(squares - 2 * overlaps, squares + 2 * overlaps if rho else None)
 
     return _over_tiles(first, second, compare)
 

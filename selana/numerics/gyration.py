@@ -4,14 +4,14 @@ import numpy as np
 
 from selana.numerics.arrays import Array
 from selana.numerics.jit import vectorised
-from selana.numerics.superposition import as_frames, shares_of, weighted_centres
+from selana.numerics.superposition import as_frames, flat, shares_of, weighted_centres
 
 
 def gyration_tensors(xyz: Array, weights: Array) -> Array:
     """The weighted mean of r r^T about each frame's weighted centre. Weights have the shape (n,) or (frames, n)."""
     xyz = as_frames(xyz)
     tensors = np.empty((len(xyz), 3, 3))
-    _tensors(xyz, weighted_centres(xyz, weights), shares_of(weights, xyz), tensors)
+    _tensors(flat(xyz), weighted_centres(xyz, weights), shares_of(weights, xyz), tensors)
     return tensors
 
 
@@ -22,7 +22,7 @@ def _tensors(xyz: Array, centres: Array, shares: Array, tensors: Array) -> None:
         cx, cy, cz = centres[frame, 0], centres[frame, 1], centres[frame, 2]
         xx = yy = zz = xy = xz = yz = 0.0
         for i in range(len(share)):
-            x, y, z = points[i, 0] - cx, points[i, 1] - cy, points[i, 2] - cz
+            x, y, z = points[3 * i] - cx, points[3 * i + 1] - cy, points[3 * i + 2] - cz
             xx, yy, zz = xx + share[i] * x * x, yy + share[i] * y * y, zz + share[i] * z * z
             xy, xz, yz = xy + share[i] * x * y, xz + share[i] * x * z, yz + share[i] * y * z
         tensor[0, 0], tensor[0, 1], tensor[0, 2] = xx, xy, xz

@@ -2,12 +2,13 @@
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, u64
 from selana.numerics.cell import BASIS, DUAL, LIMITS, SHIFTS, Cell
 from selana.numerics.jit import kernel, vectorised
 from selana.numerics.threads import each_in_threads, thread_count
 
 POWERS = (1, 2, -3, -6)
+SPARE_ROWS = 5
 FRAMES_AT_ONCE = 32  # their coordinates stay in the cache from one row to the next
 
 
@@ -35,7 +36,7 @@ def distance_deviations(cell: Cell, xyz: Array, reference_cell: Cell, reference:
 @kernel
 def _add_deviations(tables: Array, frames: Array, reference_table: Array, reference: Array, squares: Array) -> None:
     count = frames.shape[2]
-    spare, theirs, ours = np.empty((3, count)), np.empty(count), np.empty(count)
+    spare, theirs, ours = np.empty((SPARE_ROWS, count)), np.empty(count), np.empty(count)
     for start in range(0, len(frames), FRAMES_AT_ONCE):
         for i in range(1, count):
             _row(reference_table, reference, i, spare, theirs)
@@ -80,7 +81,7 @@ class DistanceSums:
 @kernel
 def _add_powers(tables: Array, frames: Array, first: int, step: int, sums: Array) -> None:
     count = frames.shape[2]
-    spare, distances = np.empty((3, count)), np.empty(count)
+    spare, distances = np.empty((SPARE_ROWS, count)), np.empty(count)
     for start in range(0, len(frames), FRAMES_AT_ONCE):
         for i in range(first, count, step):
             begin = i * (i - 1) // 2
@@ -100,7 +101,7 @@ def _add_powers(tables: Array, frames: Array, first: int, step: int, sums: Array
 
 @vectorised
 def _row(table: Array, points: Array, i: int, spare: Array, distances: Array) -> None:
-    """The distances from point `i` to those before it. `points` and `spare` have the shape (3, n)."""
+    """The distances from point `i` to those before it. `points` has the shape (3, n), and `spare` is room to work."""
     x, y, z, safe = points[0, i], points[1, i], points[2, i], table[LIMITS, 0]
     far = 0
     for j in range(i):
@@ -108,29 +109,42 @@ def _row(table: Array, points: Array, i: int, spare: Array, distances: Array) ->
         distances[j] = square
         far += square > safe
     if far:
-        _nearest_squares(table, points, i, spare, distances)
+        _shorten_far_ones(table, points, i, spare, distances)
     for j in range(i):
         distances[j] = np.sqrt(distances[j])
 
 
 @vectorised
-def _nearest_squares(table: Array, points: Array, i: int, spare: Array, squares: Array) -> None:
-    """What `cell.image_of` does for one vector, with each step taken for the whole row so that it vectorises."""
-    xs, ys, zs = spare[0], spare[1], spare[2]
-    for axis in range(3):
-        origin = points[axis, i]
-        for j in range(i):
-            spare[axis, j] = points[axis, j] - origin
+def _shorten_far_ones(table: Array, points: Array, i: int, spare: Array, squares: Array) -> None:
+    """The vectors that may have a nearer image are packed together first, without a branch to mispredict."""
+    xs, ys, zs, shortened, places = spare[0], spare[1], spare[2], spare[3], spare[4].view(np.uint64)
+    safe, far = table[LIMITS, 0], u64(0)
+    for j in range(i):
+        places[far] = j
+        far += u64(squares[j] > safe)
+    x, y, z = points[0, i], points[1, i], points[2, i]
+    for k in range(far):
+        xs[k], ys[k], zs[k] = points[0, places[k]] - x, points[1, places[k]] - y, points[2, places[k]] - z
+    _nearest_squares(table, xs, ys, zs, shortened[:far])
+    for k in range(far):
+        squares[places[k]] = shortened[k]
+
+
+@vectorised
+def _nearest_squares(table: Array, xs: Array, ys: Array, zs: Array, squares: Array) -> None:
+    """What `cell.image_of` does for one vector, with each step taken for all of them so that it vectorises."""
     for axis in range(3):
         x, y, z = table[BASIS + axis, 0], table[BASIS + axis, 1], table[BASIS + axis, 2]
         u, v, w = table[DUAL + axis, 0], table[DUAL + axis, 1], table[DUAL + axis, 2]
-        for j in range(i):
-            boxes = np.rint(u * xs[j] + v * ys[j] + w * zs[j])
-            xs[j], ys[j], zs[j] = xs[j] - boxes * x, ys[j] - boxes * y, zs[j] - boxes * z
-    for j in range(i):
-        squares[j] = xs[j] ** 2 + ys[j] ** 2 + zs[j] ** 2
+        for k in range(len(squares)):
+            boxes = np.rint(u * xs[k] + v * ys[k] + w * zs[k])
+            xs[k], ys[k], zs[k] = xs[k] - boxes * x, ys[k] - boxes * y, zs[k] - boxes * z
+    for k in range(len(squares)):
+        squares[k] = 0  # for now, the most that a further shift saves
     for row in range(SHIFTS, SHIFTS + int(table[LIMITS, 1])):
         x, y, z = table[row, 0], table[row, 1], table[row, 2]
-        for j in range(i):
-            sign = np.copysign(1.0, x * xs[j] + y * ys[j] + z * zs[j])
-            squares[j] = min(squares[j], (xs[j] - sign * x) ** 2 + (ys[j] - sign * y) ** 2 + (zs[j] - sign * z) ** 2)
+        cost = x * x + y * y + z * z
+        for k in range(len(squares)):
+            squares[k] = max(squares[k], 2 * abs(x * xs[k] + y * ys[k] + z * zs[k]) - cost)
+    for k in range(len(squares)):
+        squares[k] = abs(xs[k] ** 2 + ys[k] ** 2 + zs[k] ** 2 - squares[k])

@@ -6,7 +6,7 @@ Rotations come from the unit quaternion of Horn's method, so they are never refl
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, read_only
+from selana.numerics.arrays import Array, read_only
 from selana.numerics.jit import inlined, kernel, vectorised
 
 MOST_SWEEPS = 30  # Jacobi's method needs about five
@@ -17,6 +17,11 @@ def as_frames(xyz: Array) -> Array:
     if np.ndim(xyz) not in (2, 3) or np.shape(xyz)[-1] != 3:
         raise ValueError(f"expected coordinates of the shape (frames, n, 3), not {np.shape(xyz)}")
     return read_only(np.ascontiguousarray(xyz if np.ndim(xyz) == 3 else xyz[None], np.float32))
+
+
+def flat(xyz: Array) -> Array:
+    """A row of x, y, z, x, y, z, ... for each frame. Only with this fixed stride do a kernel's loops vectorise."""
+    return xyz.reshape(len(xyz), 3 * xyz.shape[1])
 
 
 def shares_of(weights: Array, xyz: Array) -> Array:
@@ -40,7 +45,7 @@ def weighted_centres(xyz: Array, weights: Array) -> Array:
     """The weighted mean of each frame, with the shape (frames, 3)."""
     xyz = as_frames(xyz)
     centres = np.empty((len(xyz), 3))
-    _centres(xyz, shares_of(weights, xyz), centres)
+    _centres(flat(xyz), shares_of(weights, xyz), centres)
     return centres
 
 
@@ -50,9 +55,9 @@ def _centres(xyz: Array, shares: Array, centres: Array) -> None:
         points, share = xyz[frame], shares[min(frame, len(shares) - 1)]
         x = y = z = 0.0
         for i in range(len(share)):
-            x += share[i] * points[i, 0]
-            y += share[i] * points[i, 1]
-            z += share[i] * points[i, 2]
+            x += share[i] * points[3 * i]
+            y += share[i] * points[3 * i + 1]
+            z += share[i] * points[3 * i + 2]
         centres[frame, 0], centres[frame, 1], centres[frame, 2] = x, y, z
 
 
@@ -64,7 +69,7 @@ def fit_rotations(xyz: Array, reference: Array, weights: Array) -> tuple[Array, 
     xyz = as_frames(xyz)
     reference = reference_for(reference, xyz)
     centres, products = weighted_centres(xyz, weights), np.empty((len(xyz), 3, 3))
-    _products(xyz, centres, reference, shares_of(weights, xyz), products)
+    _products(flat(xyz), centres, flat(reference), shares_of(weights, xyz), products)
     return centres, best_rotations(products)
 
 
@@ -77,8 +82,12 @@ def _products(xyz: Array, centres: Array, reference: Array, shares: Array, produ
         cx, cy, cz = centres[frame, 0], centres[frame, 1], centres[frame, 2]
         xx = xy = xz = yx = yy = yz = zx = zy = zz = 0.0
         for i in range(len(share)):
-            x, y, z = share[i] * (points[i, 0] - cx), share[i] * (points[i, 1] - cy), share[i] * (points[i, 2] - cz)
-            u, v, w = target[i, 0], target[i, 1], target[i, 2]
+            x, y, z = (
+                share[i] * (points[3 * i] - cx),
+                share[i] * (points[3 * i + 1] - cy),
+                share[i] * (points[3 * i + 2] - cz),
+            )
+            u, v, w = target[3 * i], target[3 * i + 1], target[3 * i + 2]
             xx, xy, xz = xx + x * u, xy + x * v, xz + x * w
             yx, yy, yz = yx + y * u, yy + y * v, yz + y * w
             zx, zy, zz = zx + z * u, zy + z * v, zz + z * w
@@ -167,7 +176,7 @@ def superposed(xyz: Array, centres: Array, rotations: Array) -> Array:
     if centres.shape != (len(xyz), 3) or rotations.shape != (len(xyz), 3, 3):
         raise ValueError(f"{len(xyz)} frames need as many centres and rotations")
     moved = np.empty(xyz.shape, np.float32)
-    _move(xyz, np.array(centres, float, order="C"), np.array(rotations, float, order="C"), moved)
+    _move(flat(xyz), np.array(centres, np.float32, order="C"), np.array(rotations, np.float32, order="C"), flat(moved))
     return moved
 
 
@@ -179,8 +188,8 @@ def _move(xyz: Array, centres: Array, rotations: Array, moved: Array) -> None:
         xx, xy, xz = turn[0, 0], turn[0, 1], turn[0, 2]
         yx, yy, yz = turn[1, 0], turn[1, 1], turn[1, 2]
         zx, zy, zz = turn[2, 0], turn[2, 1], turn[2, 2]
-        for i in range(len(points)):
-            x, y, z = points[i, 0] - cx, points[i, 1] - cy, points[i, 2] - cz
-            out[i, 0] = f32(x * xx + y * yx + z * zx)
-            out[i, 1] = f32(x * xy + y * yy + z * zy)
-            out[i, 2] = f32(x * xz + y * yz + z * zz)
+        for i in range(len(points) // 3):
+            x, y, z = points[3 * i] - cx, points[3 * i + 1] - cy, points[3 * i + 2] - cz
+            out[3 * i] = x * xx + y * yx + z * zx
+            out[3 * i + 1] = x * xy + y * yy + z * zy
+            out[3 * i + 2] = x * xz + y * yz + z * zz

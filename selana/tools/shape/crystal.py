@@ -31,7 +31,8 @@ class Crystal:
             raise SelanaError(f"-q: {path} holds no B-factors. Give a .pdb.")
         places = {key: atom for atom, key in enumerate(_keys(theirs, theirs.n_atoms))}
         keys = _keys(ours, int(atoms.max()) + 1)
-        matched = np.array([places.get(keys[atom], -1) for atom in atoms])
+        # A crystal with fewer copies of a chain lends its first to the others.
+        matched = np.array([places.get(keys[atom], places.get((*keys[atom][:-1], 1), -1)) for atom in atoms])
         lacking = atoms[matched < 0]
         if len(lacking) == len(atoms):
             raise SelanaError(f"-q: {path} has none of the selected atoms, such as {ours.atom_label(lacking[0])}.")

@@ -10,12 +10,12 @@ from selana import (
     Findings,
     Measurements,
     Output,
+    Questions,
     Samples,
     SelanaError,
     Selection,
     Series,
     System,
-    Table,
     TrajectoryAnalysisModule,
     counted,
     option,
@@ -70,6 +70,9 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
         if self.nz and not self.given("rmpbc"):
             self.rmpbc = False  # slices are for what runs through the box, such as a fibre
 
+    def ask(self, questions: Questions) -> None:
+        questions.selections("sel", compact=self.nmol == 1)
+
     def prepare(self, system: System) -> None:
         name = self.sel.name.strip()
         if self.nmol > 1 and self.sel.dynamic:
@@ -99,22 +102,16 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
         return self.sel.masses if self.weighting == "mass" else np.abs(self.sel.charges)
 
     def _weights_in(self, block: Block) -> Array:
-        """With the shape (frames, positions). The atoms behind a centre can come and go too."""
-        atoms_present = self.sel.points.atoms_present
-        if atoms_present is None or self.sel.kind == "atom" or self.weighting == "geometry":
-            return np.asarray(self.weights * block.present(self.sel))
-        topology, atoms = self.sel.topology, self.sel.atoms
-        of_atoms = topology.masses_of(atoms) if self.weighting == "mass" else topology.charges[atoms]
-        bins = np.arange(len(block))[:, None] * len(self.sel) + self.sel.owners
-        sums = np.bincount(bins.ravel(), (of_atoms * atoms_present(block)).ravel(), len(block) * len(self.sel))
-        return np.asarray(np.abs(sums).reshape(len(block), -1) * block.present(self.sel))
+        """With the shape (frames, positions), and 0 for an absent position."""
+        return np.asarray(self.weights * block.present(self.sel))
 
     def analyze_block(self, block: Block) -> Measurements:
         xyz, weights = block[self.sel], self.weights
         if self.sel.dynamic or self.nmol > 1:  # each part of each frame becomes a frame of its own
             weights = self._weights_in(block).reshape(len(block) * self.nmol, -1)
-            xyz = np.nan_to_num(xyz) if self.sel.dynamic else xyz  # an absent centre has no place
             xyz = xyz.reshape(*weights.shape, 3)
+        if self.sel.dynamic and self.sel.kind != "atom":  # the centre of no atoms is NaN
+            xyz, weights = np.nan_to_num(xyz), weights * ~np.isnan(xyz[..., 0])
         if self.nz:
             return {"o": slice_radii(xyz, weights, self._heights(block), self.nz).reshape(len(block), -1)}
         inertia, totals = inertia_of(gyration_tensors(xyz, weights)), weights.sum(axis=-1, keepdims=True)
@@ -159,5 +156,4 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
         rows = self.o.values.reshape(-1, 2 * self.nz)
         if np.isnan(rows).any():
             warn("Some slices of -nz are empty in some frames. Their radii are NaN.")
-        table: Table = self.o.table(self.o.times.repeat(self.nmol), rows, [2 * self.nz])
-        return {"o": table}
+        return {"o": self.o.table(self.o.times.repeat(self.nmol), rows, [2 * self.nz])}

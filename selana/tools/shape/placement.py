@@ -51,11 +51,17 @@ class Placement:
             rotations = np.broadcast_to(np.eye(3), (len(centres), 3, 3))
         else:
             centres, rotations = fit_rotations(sets[0], reference[0], self.weights)
-        return [superposed(each, centres, rotations) for each in sets]
+        return self._moved(sets, centres, rotations)
 
     def _made_round(self, sets: list[Array]) -> list[Array]:
         centres = weighted_centres(sets[0], self.weights)
         stretches = rounding_stretches(sets[0] - centres[:, None], self.weights)
         if np.isnan(stretches).any():
             raise SelanaError(f"-what rhosc cannot scale '{self.selections[0].name.strip()}' to a sphere: it is flat.")
-        return [superposed(each, centres, stretches) for each in sets]
+        return self._moved(sets, centres, stretches)
+
+    def _moved(self, sets: list[Array], centres: Array, matrices: Array) -> list[Array]:
+        """A selection that is both fitted and measured is moved only once."""
+        distinct = {selection.points: xyz for selection, xyz in zip(self.selections, sets, strict=True)}
+        moved = {points: superposed(xyz, centres, matrices) for points, xyz in distinct.items()}
+        return [moved[selection.points] for selection in self.selections]

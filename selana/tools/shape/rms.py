@@ -74,7 +74,7 @@ class Rms(RmsMatrices):
             raise SelanaError("-what rhosc turns frames onto their principal axes, so it needs -fit rot+trans.")
         if self.fit == "none" and self.given("fitsel"):
             raise SelanaError("-fit none makes no fit, so it does not go with -fitsel.")
-        if self.a.wanted and not self.oa.wanted:
+        if self.a.wanted and not self.given("oa"):
             self.oa.request(self.oa.file if self.a.paths else True)
         self.rmpbc = self.rmpbc and self.pbc
 

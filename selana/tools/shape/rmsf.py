@@ -77,7 +77,7 @@ class Rmsf(TrajectoryAnalysisModule):
             raise SelanaError("-nofit makes no fit, so it does not go with -fitsel.")
         if not self.fit and not self.given("rmpbc"):
             self.rmpbc = False  # frames that were fitted before no longer suit their boxes
-        if self.aniso and not self.oc.wanted:
+        if self.aniso and not self.given("oc"):
             self.oc.request(self.oc.file if self.o.paths else True)
 
     def prepare(self, system: System) -> None:
