@@ -82,10 +82,10 @@ def test_mindist_is_undefined_where_a_selection_is_empty(tmp_path):
 
 
 def test_periodic_image_of_an_assembled_complex(example):
-    apart = selana.run(example, Mindist(sel="Protein", pi=True, cluster="Protein")).od
+    found = selana.run(example, Mindist(sel="Protein", pi=True, cluster="Protein")).od
     assembled = example.treated(cluster=example.select("Protein"))
     points = assembled[0][assembled.select("Protein")]
-    assert apart["max int."][0] == pytest.approx(np.linalg.norm(points[:, None] - points, axis=-1).max(), abs=1e-5)
+    assert found["max int."][0] == pytest.approx(np.linalg.norm(points[:, None] - points, axis=-1).max(), abs=1e-5)
 
 
 def test_mdmat_forgets_a_contact_that_has_ended(tmp_path):

@@ -23,6 +23,7 @@ from selana import (
     TrajectoryAnalysisModule,
     counted,
     option,
+    warn,
 )
 from selana.numerics.approach import Cloud, ExtremePairs, closest_pairs, contact_counts, farthest_pairs
 from selana.numerics.extremes import distance_matrix
@@ -85,10 +86,10 @@ class Mindist(TrajectoryAnalysisModule):
     def ask(self, questions: Questions) -> None:
         atoms = self.o.wanted or self.ox.wanted  # these name atoms
         if self.ref is not None or not (self.pi or self.matrix):
-            questions.selections("ref", atoms=atoms)
+            questions.selections("ref", atoms=atoms, compact=self.pi)
         if not (self.pi and self.ref is not None):
-            purpose = "The group to compare with its images" if self.pi else "Groups to compare" * self.matrix
-            questions.selections("sel", 1 if self.pi else self.ng, purpose, atoms=atoms)
+            purpose = "Groups to compare" if self.matrix else "The group to compare with its images" if self.pi else ""
+            questions.selections("sel", 1 if self.pi else self.ng, purpose, atoms=atoms, compact=self.pi)
         self.groups = self.sel if self.ref is None else [self.ref, *self.sel]
         if self.pi and len(self.groups) > 1:
             raise SelanaError(f"-pi takes one group, not {len(self.groups)}.")
@@ -102,6 +103,8 @@ class Mindist(TrajectoryAnalysisModule):
         if self.pi:
             self.od.title = "Minimum distance to periodic image"
             self.od.legends = ["min per.", "max int.", "box1", "box2", "box3"]
+            if not len(system.topology.links):
+                warn(f"{system.topology.source} holds no bonds, so -pi needs molecules that are stored whole.")
             return
         self.od.title = self.or_.title = "Maximum distance" if self.max else "Minimum distance"
         self.on.title = f"Number of contacts {'>' if self.max else '<'} {self.d:g} nm"

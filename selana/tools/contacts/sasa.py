@@ -166,4 +166,5 @@ class Sasa(TrajectoryAnalysisModule):
     def _means(self, moments: Moments, numbers: Array, label: str) -> Table:
         columns = np.stack([moments[0].mean, moments[0].sample_deviation], axis=1).reshape(-1, len(numbers))
         legends = [f"{name} {what}" for name in self.o.legends for what in ("mean", "std. dev.")]
-        return moments.table(numbers, columns.T, [], xlabel=label, xunit="", legends=legends)
+        look = "lines" if (np.diff(numbers) > 0).all() else "points"  # numbers can start again in each chain
+        return moments.table(numbers, columns.T, [], xlabel=label, xunit="", legends=legends, look=look)
