@@ -81,7 +81,7 @@ class Sheet(Picture):
         if panel.blank_diagonal:
             image[np.diag_indices(min(image.shape[:2]))] = 255
         extent = (*self._set_up_axis(axes.xaxis, "x", x), *self._set_up_axis(axes.yaxis, "y", y))
-        axes.imshow(image, aspect="auto", origin="lower", extent=extent, interpolation="nearest")
+        axes.imshow(image, aspect="auto", origin="lower", extent=extent, interpolation="none")
         for name, line in (("x", axes.axvline), ("y", axes.axhline)):
             if (colour := self.settings[f"{name}-lineat0value"]) in ("black", "white"):
                 line(0, color=colour, linewidth=self.settings["linewidth"])

@@ -88,7 +88,7 @@ class Angle(Correlating, TrajectoryAnalysisModule):
             self.oc.request(self.oc.file if self.od.paths else True)
         if self.ot.wanted and not self.oh.wanted:
             self.oh.request(self.oh.file if self.ot.paths else True)
-        self.jumps.wanted = self.oh.wanted
+        self.od.wanted, self.jumps.wanted = True, self.oh.wanted  # the summary needs them
         flags = [output.flag for output in (self.of, self.ot, self.oh, self.oc, self.or_) if output.wanted]
         if self.size == 3 and (flags := flags + ["convention"] * (self.convention == "polymer")):
             raise SelanaError(f"-{flags[0]} is defined only for dihedrals. Add -type dihedral.")
@@ -96,7 +96,8 @@ class Angle(Correlating, TrajectoryAnalysisModule):
             warn("-all adds columns to -ov, which was not asked for.")
 
     def ask(self, questions: Questions) -> None:
-        if self.sel is None and len(groups := questions.system.groups) == 1:
+        indexed = any(path.suffix == ".ndx" for path in questions.system.files)
+        if self.sel is None and indexed and len(groups := questions.system.groups) == 1:  # GROMACS does not ask
             self.sel = questions.system.select(groups[0].atoms, groups[0].name)
         follows_each = self.jumps.wanted or self.oc.wanted or self.or_.wanted or not self.periodic
         questions.selections("sel", multiple_of=self.size, static=follows_each)

@@ -30,11 +30,12 @@ from selana.numerics.arrays import row_chunks
 from selana.numerics.dot_surface import dot_surface, geodesic_dots
 from selana.numerics.secondary import CODES
 from selana.tools.protein.amino_acids import EXPOSED_AREAS, HYDROPHOBIC, standard_name
+from selana.tools.protein.backbone import OXYGENS
 from selana.tools.protein.dssp import summary
 from selana.tools.protein.peptides import Peptides, Rules
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
 
-RADII = {"N": 0.165, "CA": 0.187, "C": 0.176, "O": 0.14}  # nm, those of Kabsch and Sander
+RADII = {"N": 0.165, "CA": 0.187, "C": 0.176} | dict.fromkeys(OXYGENS, 0.14)  # nm, those of Kabsch and Sander
 SIDE_CHAIN_RADIUS, WATER_RADIUS = 0.18, 0.14
 DOTS = 400
 USUAL_MAP = Path("ss.map")
