@@ -74,6 +74,16 @@ def test_gyrate_of_dynamic_selections_and_centres(example, text, mode):
     assert selana.run(example, Gyrate(sel=text, mode=mode)).o["Rg"] == pytest.approx(expected, abs=1e-5)
 
 
+def test_a_dynamic_centre_weighs_what_it_holds_in_each_frame(example):
+    atoms, expected = example.select("mol 1 and within 0.6 of resname ETH"), []
+    for frame in example:
+        masses, residues = atoms.masses[frame.chosen(atoms)], example.topology.resindex[frame.atoms(atoms)]
+        members = (residues == np.unique(residues)[:, None]) * masses
+        expected.append(radius(members @ frame[atoms] / members.sum(axis=1)[:, None], members.sum(axis=1)))
+    found = selana.run(example, Gyrate(sel="dyn_res_com of mol 1 and within 0.6 of resname ETH"))
+    assert found.o["Rg"] == pytest.approx(expected, abs=1e-5)
+
+
 def test_gyrate_is_undefined_in_a_frame_without_atoms(tmp_path):
     system = made_up(tmp_path, CARBONS[:2], [[[1, 1, 1], [1, 1, 3]], [[6, 1, 1], [6, 1, 3]]])
     with pytest.warns(selana.SelanaWarning, match="NaN in 1 frame"):
@@ -167,6 +177,11 @@ def test_rmsf_makes_the_reference_whole(example):
     moved = np.array([fitted(frame[helix], reference, helix.masses) for frame in example])
     assert found.o[0] == pytest.approx(np.sqrt(moved.var(axis=0).sum(axis=1)), abs=1e-5)
     assert found.od[0] == pytest.approx(np.sqrt(np.square(moved - reference).sum(axis=2).mean(axis=0)), abs=1e-5)
+
+
+def test_each_chain_is_a_curve_of_its_own(example):
+    curves = selana.run(example, Rmsf(sel="C-alpha", res=True)).o.figure(selana.Style()).axes[0].lines
+    assert [list(curve.get_xdata()) for curve in curves] == [list(range(1, 17)), list(range(1, 13))]
 
 
 def test_rmsf_of_centres_after_a_fit_on_other_atoms(example):

@@ -7,7 +7,8 @@ from selana.tools.shape.gyrate_legacy import GyrateLegacy, Weighting
 class Gyrate(GyrateLegacy):
     """The radius of gyration over time, and the radii about the x, y and z axes, in nm.
 
-        Rg = sqrt(sum w r^2 / sum w)        Rg(x) = sqrt(sum w (y^2 + z^2) / sum w)
+        Rg = sqrt(sum w r^2 / sum w)
+        Rg(x) = sqrt(sum w (y^2 + z^2) / sum w)
 
     The weight w is the mass, or what -mode says, and r is measured from the weighted centre. Charges count without
     their sign. A dynamic selection is measured by what it holds in each frame. Molecules are made whole, but stay in

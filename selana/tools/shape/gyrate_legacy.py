@@ -34,7 +34,8 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
 
     The columns are the radius of gyration, and the radii about the x, y and z axes, in nm:
 
-        Rg = sqrt(sum m r^2 / sum m)        Rg(x) = sqrt(sum m (y^2 + z^2) / sum m)
+        Rg = sqrt(sum m r^2 / sum m)
+        Rg(x) = sqrt(sum m (y^2 + z^2) / sum m)
 
     with r measured from the centre of mass. The help of `gyrate` explains the flags.
     """
@@ -103,7 +104,9 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
 
     def _weights_in(self, block: Block) -> Array:
         """With the shape (frames, positions), and 0 for an absent position."""
-        return np.asarray(self.weights * block.present(self.sel))
+        if self.weighting == "geometry":
+            return block.present(self.sel).astype(float)
+        return block.masses(self.sel) if self.weighting == "mass" else np.abs(block.charges(self.sel))
 
     def analyze_block(self, block: Block) -> Measurements:
         xyz, weights = block[self.sel], self.weights

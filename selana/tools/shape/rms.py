@@ -36,7 +36,8 @@ MIRROR = np.array([-1, 1, 1], np.float32)
 class Rms(RmsMatrices):
     """The deviation of each frame x from the structure y of -s, after a least-squares fit, with a column for each -sel.
 
-        RMSD = sqrt(sum m |x - y|^2 / sum m)        rho = 2 sqrt(sum m |x - y|^2 / sum m |x + y|^2)
+        RMSD = sqrt(sum m |x - y|^2 / sum m)
+        rho = 2 sqrt(sum m |x - y|^2 / sum m |x + y|^2)
 
     The RMSD is in nm. Rho (Maiorov and Crippen, Proteins 22, 273) has no unit and does not grow with size; for rhosc
     both structures are first stretched along their principal axes into spheres. Without -fitsel, the fit is on the

@@ -1,6 +1,8 @@
 """`selana rmsf`"""
 
+from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,9 +16,11 @@ from selana import (
     SelanaError,
     Selection,
     Series,
+    Style,
     Sum,
     System,
     Table,
+    Tables,
     Text,
     TrajectoryAnalysisModule,
     option,
@@ -28,6 +32,9 @@ from selana.numerics.superposition import fit_rotations, superposed, weighted_ce
 from selana.tools.shape.crystal import U_PER_NM2, Crystal, Ellipsoids
 from selana.tools.shape.placement import check_fit_size, weights_of
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 B_PER_NM2 = 100 * 8 * np.pi**2 / 3  # square angstroms of B-factor for each nm^2 of mean square fluctuation
 
 
@@ -38,10 +45,25 @@ class PointSums(Sum):
         return point_sums(values)
 
 
+class Profile(Table):
+    """Where residue numbers start again, as in a second chain, the picture starts a new curve."""
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        starts = np.flatnonzero(np.diff(self.x) < 0) + 1
+        pieces = [
+            replace(self, x=x, y=y) for x, y in zip(np.split(self.x, starts), np.split(self.y, starts), strict=True)
+        ]
+        if len(pieces) > 1:
+            for number, piece in enumerate(pieces, 1):
+                piece.legends = [f"{legend}, part {number}" for legend in self.legends or [self.ylabel]]
+        Tables(pieces, self.title).draw(axes, style)
+
+
 class Rmsf(TrajectoryAnalysisModule):
     """How far each position strays from its own mean, in nm, after a mass-weighted fit to the structure of -s.
 
-        RMSF = sqrt(<|x - <x>|^2>)        B = 8 pi^2 / 3 RMSF^2
+        RMSF = sqrt(<|x - <x>|^2>)
+        B = 8 pi^2 / 3 RMSF^2
 
     Rows are numbered by atom, or by residue or molecule for their centres. With -res, a residue's value is the root
     of the mass-weighted mean of its squares. -od measures from the structure in place of the mean. The fit is on -sel
@@ -138,7 +160,7 @@ class Rmsf(TrajectoryAnalysisModule):
         else:
             item, numbers = "Position", np.arange(len(atoms)) + 1
         title = f"{label} of {self.sel.name.strip()}"
-        return Table(numbers, values, title=title, xlabel=item, xunit="", ylabel=label, unit=unit)
+        return Profile(numbers, values, title=title, xlabel=item, xunit="", ylabel=label, unit=unit)
 
     def _beside(self, crystal: Crystal, squares: Array) -> Table:
         columns = np.column_stack([B_PER_NM2 * squares, self._by_row(crystal.bfactors, crystal.known)])
