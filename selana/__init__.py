@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from selana.formats.xpm import Level
     from selana.framework.accumulators import Histogram, Maximum, Minimum, Moments, Sum
     from selana.framework.collectors import Averages, Collector, Lifetimes, Lists, Samples, Series
+    from selana.framework.covariance import Covariance
     from selana.framework.job import Results
     from selana.framework.loading import example, load
     from selana.framework.options import option
@@ -41,6 +42,7 @@ _HOMES = {
     "formats.xpm": "Level",
     "framework.accumulators": "Histogram Maximum Minimum Moments Sum",
     "framework.collectors": "Averages Collector Lifetimes Lists Samples Series",
+    "framework.covariance": "Covariance",
     "framework.job": "Results",
     "framework.loading": "example load",
     "framework.options": "option",
@@ -68,7 +70,7 @@ __all__ = [
     "Array",
     "Averages",
     "Block",
-    "Collector",
+    "Collector", "Covariance",
     "Findings",
     "Frame",
     "Group",

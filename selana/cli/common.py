@@ -65,9 +65,8 @@ class Inputs(Configurable):
             with_suffix(Path("topol"), tuple(STRUCTURES)),
             with_suffix(Path("traj"), (".trr",) * beyond_positions + TRAJECTORIES),
         )
-        found = [
-            path for path, given in zip(usual, (structure, trajectories), strict=True) if not given and path.exists()
-        ]
+        settled = structure, trajectories or not tool.implies_trajectory
+        found = [path for path, given in zip(usual, settled, strict=True) if not given and path.exists()]
         if not (found or structure or trajectories):
             raise SelanaError(
                 "There is no topol.tpr or traj.xtc here. Name your files with -s and -f, or try -example."

@@ -1,12 +1,13 @@
 """G96: the structure files and trajectories of GROMOS."""
 
 from collections.abc import Iterator
+from typing import IO
 
 import numpy as np
 
-from selana.formats.gro import box_from
+from selana.formats.gro import BOX_ORDER, box_from
 from selana.formats.reader import CutShort, entry
-from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number
+from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
 
@@ -74,3 +75,22 @@ class G96Reader(TextReader):
         columns = {"names": atoms.text(12, 17), "resnames": resnames, "resnrs": resnrs}
         title = " ".join(blocks.get("TITLE", []))
         return Topology(str(self.path), self.n_atoms, columns | {"resindex": number_runs(resnrs, resnames)}, title)
+
+
+def write_g96_frame(
+    file: IO[bytes], topology: Topology, atoms: Array, positions: Array, box: Array, title: str, time: float, step: int
+) -> None:
+    def numbers(values: Array) -> str:
+        return "".join(f"{value:15.9f}" for value in values)
+
+    rows = zip(topology.resnrs[atoms], topology.resnames[atoms], topology.names[atoms], atoms, positions, strict=True)
+    lines = ["TITLE", one_line(title), "END"] * (file.tell() == 0) + [
+        "TIMESTEP",
+        f"{step:15d}{time:15.6f}",
+        "END",
+        "POSITION",
+    ]
+    for number, residue, name, atom, xyz in rows:
+        lines.append(f"{number % 100000:5d} {residue:<5.5} {name:<5.5}{(atom + 1) % 10**7:7d}{numbers(xyz)}")
+    lines += ["END", "BOX", numbers(box.reshape(-1)[BOX_ORDER]), "END", ""]
+    file.write("\n".join(lines).encode())

@@ -40,7 +40,7 @@ def decode(data: bytes) -> str:
         text = data.decode(_wide_encoding(data) or "utf-8-sig")
     except UnicodeDecodeError:
         text = data.decode("cp1252", errors="replace")
-    return text.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")
 
 
 def read_text(path: Path, may_be_empty: bool = False) -> str:

@@ -26,7 +26,7 @@ class Columns:
 
 
 def read_columns(path: Path) -> Columns:
-    text = read_text(path).replace("−", "-").replace("\xa0", " ")
+    text = read_text(path).replace("−", "-")
     found, sets = Columns(), list[list[Line]]([[]])
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
@@ -93,7 +93,10 @@ class _Dialect:
 
     def is_data(self, line: str) -> bool:
         cells = self.cells(line)
-        return bool(cells) and all(NUMBER.fullmatch(cell) for cell in cells[: max(len(cells) - 1, 2)])
+        numbers = [bool(NUMBER.fullmatch(cell)) for cell in cells]
+        # A first row with one bad cell is data too, or it would be dropped as a heading without a word.
+        spoilt = numbers.count(False) == 1 and any(re.fullmatch(r"[-+]?\d*[.,]\d+\S*", cell) for cell in cells)
+        return bool(cells) and (all(numbers[: max(len(cells) - 1, 2)]) or spoilt)
 
     def is_unfinished(self, line: str, before: str, ended: bool) -> bool:
         """A program that is still writing leaves fewer cells, or a number with fewer digits and no line end."""
@@ -107,8 +110,9 @@ class _Dialect:
         return not ended and (not NUMBER.fullmatch(cells[-1]) or (aligned and decimals[0] < decimals[1]))
 
     def numbers(self, lines: list[Line]) -> Array:
-        first = self.cells(lines[0][1])
-        width = len(first) - (not NUMBER.fullmatch(first[-1]))  # a row may end in a label
+        first, last = self.cells(lines[0][1]) or [""], self.cells(lines[-1][1]) or [""]
+        labelled = all(not NUMBER.fullmatch(cell) and cell[:1].isalpha() for cell in (first[-1], last[-1]))
+        width = len(first) - labelled  # rows may end in a label
         if width == len(first):
             try:
                 return np.loadtxt([line for _, line in lines], delimiter=self.separator, comments=None, ndmin=2)

@@ -58,13 +58,9 @@ def axis_format(values: Array) -> str:
 
 def write_rows(file: IO[bytes], x: Array, y: Array, decimals: int | None, labels: Sequence[str] = ()) -> None:
     cell = " %12.7g" if decimals is None else f" %{decimals + 5 if decimals else 1}.{decimals}f"
-    row = axis_format(x) + cell * y.shape[1]
+    row = axis_format(x) + cell * y.shape[1] + ("  %s\n" if len(labels) else "\n")
     for rows in row_chunks(y):
         values = np.column_stack([x[rows], y[rows]])
         if len(labels):
-            write_lines(
-                file,
-                (f"{row % tuple(each)}  {label}" for each, label in zip(values.tolist(), labels[rows], strict=True)),
-            )
-        else:
-            file.write(((row + "\n") * len(values) % tuple(values.ravel().tolist())).encode())
+            values = np.column_stack([values.astype(object), np.array(labels[rows], object)])
+        file.write((row * len(values) % tuple(values.ravel().tolist())).encode(errors="replace"))

@@ -110,13 +110,13 @@ class Covariance(Collector):
         return principal_components.projected(self._frames.array(), self._origin + self._shift, vectors)
 
     def result(self) -> Matrix:
-        return covariance_map(self.matrix(), "Index", self.unit, self.title)
+        return self.map_of(self.matrix(), "Index", self.unit, self.title)
 
-
-def covariance_map(values: Array, axis: str, unit: str, title: str = "") -> Matrix:
-    """A square matrix that is blue where it is negative and red where it is positive."""
-    numbers = np.arange(1, len(values) + 1)
-    shades: dict[str, Any] = {"low": min(float(values.min()), 0), "colours": (BLUE, WHITE, RED)}
-    return Matrix(
-        numbers, numbers, values, title=title, xlabel=axis, ylabel=axis, label="Covariance", unit=unit, **shades
-    )
+    @staticmethod
+    def map_of(values: Array, axis: str, unit: str, title: str = "") -> Matrix:
+        """A square matrix that is blue where it is negative and red where it is positive."""
+        numbers = np.arange(1, len(values) + 1)
+        shades: dict[str, Any] = {"low": min(float(values.min()), 0), "colours": (BLUE, WHITE, RED)}
+        return Matrix(
+            numbers, numbers, values, title=title, xlabel=axis, ylabel=axis, label="Covariance", unit=unit, **shades
+        )

@@ -121,15 +121,7 @@ class Job:
         for collector in self.outputs.values():
             if isinstance(collector, Collector) and (named := [each for each in chosen if each]):
                 collector.selection_names = [selection.name.strip() for selection in named[0]]
-        warn_if_split(
-            system,
-            [
-                each
-                for option in options
-                if option.contract.compact
-                for each in _found(getattr(tool, option.name), Selection)
-            ],
-        )
+        warn_if_split(system, [selection for each in chosen for selection in each if selection.compact])
         tool.prepare(system)
         for selection in self.selections():
             system.layout.check(selection)

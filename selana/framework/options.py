@@ -42,7 +42,7 @@ class Contract:
         if count % self.multiple_of:
             sets = {2: "pairs", 3: "triplets", 4: "quartets"}.get(self.multiple_of, f"sets of {self.multiple_of}")
             raise SelanaError(f"{start} has {counted(count, 'position')}, which cannot be split into {sets}.")
-        return replace(selection, masked=self.masked)
+        return replace(selection, masked=self.masked, compact=self.compact)
 
 
 @dataclass(frozen=True, eq=False)

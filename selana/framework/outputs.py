@@ -21,7 +21,6 @@ DATA_SUFFIXES = {suffix for kind in KINDS for suffix in kind.suffixes} | {
     ".jpeg",
     ".tif",
     ".xlsx",
-    ".g96",
 }
 
 

@@ -47,6 +47,8 @@ def read_tables(path: str | Path, time: bool = True) -> list[Table]:
         if time and values.shape[1] < 2:
             raise SelanaError(f"{path} has only one column. If that holds values and no times, give -notime.")
         x, y = (values[:, 0], values[:, 1:]) if time else (np.arange(len(values), dtype=float), values)
+        if not np.isfinite(x).all():
+            raise SelanaError(f"{path}: the first column of row {np.isfinite(x).argmin() + 1} is not a finite number.")
         own, legends = legends[: y.shape[1]], legends[y.shape[1] :]
         labels = {"title": columns.title, "xlabel": xlabel, "xunit": xunit, "ylabel": ylabel, "unit": unit}
         tables.append(Table(x, y, legends=own if time and len(own) == y.shape[1] else (), **labels))  # type: ignore[arg-type]

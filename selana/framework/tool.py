@@ -65,6 +65,7 @@ class TrajectoryAnalysisModule(Tool):
     # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
     classic: ClassVar[bool] = False
     default_index: ClassVar[str] = ""
+    implies_trajectory: bool = True  # `check` may clear it, where the flags ask nothing of the frames
 
     rmpbc: bool = option("Make molecules whole in each frame", True)
     pbc: bool = option("Measure distances to the nearest periodic image", True)

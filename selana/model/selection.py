@@ -56,6 +56,7 @@ class Selection:
     topology: Topology
     points: Points
     masked: bool = False  # frames keep the absent positions, and `present` tells them apart
+    compact: bool = False  # it is measured as one body
 
     def __len__(self) -> int:
         return len(self.points)

@@ -9,6 +9,7 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 
 from selana.errors import counted
+from selana.formats.g96 import write_g96_frame
 from selana.formats.gro import write_gro_frame
 from selana.formats.pdb import write_pdb_frame
 from selana.formats.trr import write_trr_frame
@@ -36,7 +37,7 @@ class Structure(Result):
     occupancies: Array | None = None  # only a .pdb holds these two
     bfactors: Array | None = None
 
-    suffixes = (".pdb", ".gro", ".xtc", ".trr", ".npz", *PICTURES)
+    suffixes = (".pdb", ".gro", ".g96", ".xtc", ".trr", ".npz", *PICTURES)
 
     def __post_init__(self) -> None:
         self.positions = self.positions[None] if self.positions.ndim == 2 else self.positions
@@ -67,6 +68,8 @@ class Structure(Result):
         title = style.titled(self.title) + ("" if self.times is None else f" t= {time:.5f} step= {step}")
         if suffix == ".trr":
             write_trr_frame(file, positions, box, time, step, 0 if self.lambdas is None else self.lambdas[frame])
+        elif suffix == ".g96":
+            write_g96_frame(file, self.topology, self.atoms, positions, box, style.titled(self.title), time, step)
         elif suffix == ".gro":
             write_gro_frame(file, self.topology, self.atoms, positions, box, title)
         else:

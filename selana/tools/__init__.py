@@ -6,14 +6,33 @@ from typing import TYPE_CHECKING, Any
 from selana.tools.catalog import CATALOG
 
 if TYPE_CHECKING:
+    from selana.tools.contacts.mdmat import Mdmat as Mdmat
+    from selana.tools.contacts.mindist import Mindist as Mindist
+    from selana.tools.contacts.rdf import Rdf as Rdf
+    from selana.tools.contacts.sasa import Sasa as Sasa
     from selana.tools.core.distance import Distance as Distance
     from selana.tools.core.gangle import Gangle as Gangle
     from selana.tools.core.pairdist import Pairdist as Pairdist
     from selana.tools.core.select import Select as Select
     from selana.tools.core.trajectory import Trajectory as Trajectory
+    from selana.tools.hbonds.hbond import Hbond as Hbond
+    from selana.tools.hbonds.hbond_legacy import HbondLegacy as HbondLegacy
     from selana.tools.index.make_ndx import MakeNdx as MakeNdx
     from selana.tools.index.mk_angndx import MkAngndx as MkAngndx
     from selana.tools.index.view import View as View
+    from selana.tools.index.xpm2ps import Xpm2ps as Xpm2ps
+    from selana.tools.modes.anaeig import Anaeig as Anaeig
+    from selana.tools.modes.covar import Covar as Covar
+    from selana.tools.protein.angle import Angle as Angle
+    from selana.tools.protein.do_dssp import DoDssp as DoDssp
+    from selana.tools.protein.dssp import Dssp as Dssp
+    from selana.tools.protein.rama import Rama as Rama
+    from selana.tools.protein.wheel import Wheel as Wheel
+    from selana.tools.shape.gyrate import Gyrate as Gyrate
+    from selana.tools.shape.gyrate_legacy import GyrateLegacy as GyrateLegacy
+    from selana.tools.shape.rms import Rms as Rms
+    from selana.tools.shape.rmsdist import Rmsdist as Rmsdist
+    from selana.tools.shape.rmsf import Rmsf as Rmsf
 else:
     _HOMES = {entry.class_name: entry.module for entry in CATALOG}
     __all__ = sorted(_HOMES)

@@ -4,7 +4,12 @@ from typing import NamedTuple
 
 SUBJECTS = {
     "core": "Selections, distances and angles",
-    "index": "Index files and the viewer",
+    "contacts": "Neighbours, contacts and surfaces",
+    "shape": "Size and deviation",
+    "modes": "Principal components",
+    "hbonds": "Hydrogen bonds",
+    "protein": "Angles and secondary structure",
+    "index": "Index files and pictures",
 }
 
 _TOOLS = {
@@ -15,10 +20,39 @@ _TOOLS = {
         "gangle": "Angles, dihedrals, and angles between vectors and planes",
         "trajectory": "Coordinates, velocities and forces of selections",
     },
+    "contacts": {
+        "rdf": "Radial distribution functions, also by angle",
+        "mindist": "Least distances and contacts between groups, and to periodic images",
+        "mdmat": "Distance maps of residues",
+        "sasa": "Solvent-accessible surface areas",
+    },
+    "shape": {
+        "gyrate": "Radius of gyration and moments of inertia",
+        "gyrate-legacy": "The same, with only the flags of GROMACS before 2024",
+        "rms": "Deviation from a reference, and between frames",
+        "rmsf": "Fluctuation of each atom or residue",
+        "rmsdist": "Deviation of the distances between atoms",
+    },
+    "modes": {
+        "covar": "Covariance matrix and its eigenvectors",
+        "anaeig": "Projections, filters, overlaps and entropies from eigenvectors",
+    },
+    "hbonds": {
+        "hbond": "Counts, geometry, lifetimes and occupancies of hydrogen bonds",
+        "hbond-legacy": "The same, with only the flags of GROMACS before 2024",
+    },
+    "protein": {
+        "angle": "Distributions, transitions and correlations of angles and dihedrals",
+        "rama": "Ramachandran plots",
+        "dssp": "Secondary structure",
+        "do_dssp": "The same, with the flags and the map of GROMACS before 2023",
+        "wheel": "Helical wheels",
+    },
     "index": {
         "make_ndx": "Make and edit index groups",
         "mk_angndx": "Index groups of the topology's angles and dihedrals",
         "view": "Draw the atoms and the box, with a selection highlighted",
+        "xpm2ps": "Draw and combine .xpm matrices",
     },
 }
 

@@ -30,7 +30,8 @@ def test_a_batch_decodes_once_and_equals_separate_runs(peptide, command, monkeyp
     monkeypatch.setattr(Trajectory, "read", counting)
     assert "== gyrate" in command("batch jobs.txt -b 8").out
     assert sorted(frames) == list(range(8, 81, 4))
-    assert len(alone := list(Path().glob("alone-*"))) == 7
+    alone = list(Path().glob("alone-*"))
+    assert len(alone) == 7
     for path in alone:
         assert Path(path.name.replace("alone", "batch")).read_text() == path.read_text()
 

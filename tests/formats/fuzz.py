@@ -15,6 +15,7 @@ import numpy as np
 
 import selana
 from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES
+from selana.selection.tokens import OPERATORS, PARAMETERS
 from tests.formats.test_text_files import G96, GRO, PDB, TABLES
 from tests.support import DATA, public_file
 
@@ -29,11 +30,7 @@ ODD_WORDS = [
     b"\x4e\x6e\x6b\x28",
 ]
 ODD_TEXT = [b"nan", b"1e99", b"-", b"\n", b" ", b"99999999999", b"\xc3", b"END\n", b"&\n", b'"', b"."]
-WORDS = [
-    *BUILT_IN_KEYWORDS,
-    *POSITION_TYPES[:6],
-    *["and", "or", "not", "xor", "of", "as", "from", "to", "cutoff", "pbc", "stride", "center", "span", "OW", "SOL", "water", "a"],
-]
+WORDS = [*BUILT_IN_KEYWORDS, *POSITION_TYPES[:6], *OPERATORS, *sorted(PARAMETERS), "OW", "SOL", "water", "a"]
 WORDS += [
     *"()[],{}<=+-*/^;~",
     "0",

@@ -104,7 +104,13 @@ def test_a_half_written_last_line_is_dropped(last):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [("0 1\n1 2 3\n2 3\n", "line 2: it has 3"), ("0 1\n1 x\n2 3\n", "line 2: 'x'"), ("words\n", "no rows")],
+    [
+        ("0 1\n1 2 3\n2 3\n", "line 2: it has 3"),
+        ("0 1\n1 x\n2 3\n", "line 2: 'x'"),
+        ("words\n", "no rows"),
+        ("t,a\nn/a,1.5\n1,2.5\n", "line 2: 'n/a'"),
+        ("0,1,2.5-\n1,2,3\n", "line 1"),
+    ],
 )
 def test_a_bad_table_names_the_line(text, cause):
     Path("a.xvg").write_text(text)
@@ -138,7 +144,8 @@ def test_gro_velocities_on_some_lines():
 
 
 def atom(name="CA", residue="ALA", number="1", code="", chain="A", altloc="", serial="1", x=0.0, element=""):
-    return f"ATOM  {serial:>5} {name:<4}{altloc:1}{residue:<4}{chain:1}{number:>4}{code:1}   {x:8.3f}{0:8.3f}{0:8.3f}{element:>24}\n"
+    labels = f"{serial:>5} {name:<4}{altloc:1}{residue:<4}{chain:1}{number:>4}{code:1}"
+    return f"ATOM  {labels}   {x:8.3f}{0:8.3f}{0:8.3f}{element:>24}\n"
 
 
 def test_pdb_residues_stay_distinct():

@@ -1,1 +1,1 @@
-"""Index files and the viewer."""
+"""Index files and pictures."""

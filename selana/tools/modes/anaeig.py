@@ -97,7 +97,7 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
         super().check()
         moving = self.proj.wanted or self.plane.wanted or self.space.wanted or self.filt.wanted
         self.projections.wanted = moving or (self.extr.wanted and not self.max)
-        self.filtered.wanted = self.filt.wanted
+        self.filtered.wanted, self.implies_trajectory = self.filt.wanted, self.projections.wanted
         if self.given("dihedrals"):
             for name in ("sel", "fitsel", "rmsf", "filt", "extr", "entropy"):
                 if self.given(name) and getattr(self, name):

@@ -7,6 +7,7 @@ import numpy as np
 from selana import (
     Array,
     Block,
+    Covariance,
     Findings,
     Measurements,
     Output,
@@ -25,7 +26,6 @@ from selana import (
     note,
     option,
 )
-from selana.framework.covariance import Covariance, covariance_map
 from selana.numerics.principal_components import Modes
 from selana.tools.modes.coordinates import Fit, circle_points, in_threes, made_up_atoms
 from selana.tools.modes.projections import Projections
@@ -183,10 +183,10 @@ class Covar(TrajectoryAnalysisModule):
             for axis in range(width):
                 summed += self.covariance.matrix(slice(axis, None, width))
             title = "Covariance of the dihedrals, summed over cosine and sine" if self.dihedrals else ""
-            found["xpma"] = covariance_map(summed, item, self.unit, title)
+            found["xpma"] = Covariance.map_of(summed, item, self.unit, title)
         if self.xpm.wanted or self.ascii.wanted:
             matrix, line = self.covariance.matrix(), " ".join(["%g"] * width)
-            found["xpm"] = covariance_map(matrix, "Coordinate", self.unit)
+            found["xpm"] = Covariance.map_of(matrix, "Coordinate", self.unit)
             found["ascii"] = Text(
                 lambda: (line % tuple(each) for row in matrix for each in row.reshape(-1, width).tolist())
             )

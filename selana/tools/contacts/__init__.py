@@ -1,0 +1,1 @@
+"""Neighbours, contacts and surfaces."""
