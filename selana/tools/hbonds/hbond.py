@@ -27,7 +27,7 @@ class Hbond(HbondLegacy):
     Selections may be dynamic.
 
     -num has the number of bonds, then that of the other donor-acceptor pairs within the distance. -hx splits the bonds
-    by how many residues lie between D and A. -don and -nhbdist count the hydrogens by their number of bonds, and -dan
+    by how many residues apart D and A lie. -don and -nhbdist count the hydrogens by their number of bonds, and -dan
     the donors and acceptors in use. -dist and -ang integrate to 1.
 
     -hbn lists the bonds, -g names them, and -hbm has a row for each, with the first at the bottom. -occ is a labelled

@@ -17,7 +17,8 @@ from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Sites
 
 BITS_AT_ONCE = 1 << 29  # of existence functions, for one pass over the frames
-VALUES_AT_ONCE = 1 << 21
+VALUES_AT_ONCE = 1 << 19  # of those, unpacked
+CODES_AT_ONCE = 1 << 21  # for finding the distinct ones, if a frame has one for each site
 
 
 def encode(sites: Sites, donor: Array, slot: Array | int, acceptor: Array) -> Array:
@@ -97,7 +98,7 @@ class History:
         """The distinct codes, and the number of frames with each."""
         codes, counts = np.empty((2, 0), np.int64)
         frames = (lists[0] for lists in self.bonded)
-        batch = max(1, VALUES_AT_ONCE // len(self.search.sites))
+        batch = max(1, CODES_AT_ONCE // len(self.search.sites))
         while some := list(islice(frames, batch)):
             new = np.concatenate(some, dtype=np.int64, casting="unsafe")
             codes, counts = _summed(np.append(codes, new), np.append(counts, np.ones_like(new)))
