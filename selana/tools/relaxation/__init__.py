@@ -1,0 +1,1 @@
+"""Rotation, dipoles and currents."""

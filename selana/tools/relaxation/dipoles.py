@@ -1,0 +1,261 @@
+"""`selana dipoles`"""
+
+from collections.abc import Iterator
+from typing import ClassVar, Literal
+
+import numpy as np
+
+from selana import (
+    Array,
+    Block,
+    Findings,
+    Measurements,
+    Moments,
+    Output,
+    Questions,
+    Samples,
+    SelanaError,
+    Selection,
+    Series,
+    Sum,
+    System,
+    Table,
+    TrajectoryAnalysisModule,
+    counted,
+    option,
+    warn,
+)
+from selana.numerics.correlation import even_spacing
+from selana.numerics.multipoles import principal_quadrupoles
+from selana.numerics.orientation_pairs import mean_alignment
+from selana.numerics.statistics import row_means
+from selana.numerics.vectors import length, unit
+from selana.tools.correlating import Correlating, Correlations
+from selana.tools.relaxation.dielectric import Fluctuations, running_mean
+from selana.tools.relaxation.groups import only_group
+from selana.tools.relaxation.kirkwood import Shells
+from selana.tools.relaxation.molecules import Molecules
+
+# Flags that act only on one output.
+SERVING = {
+    "c": tuple(Correlating.options),
+    "g": ("gkratom", "gkratom2", "rcmax", "phi", "nlevels", "ndegrees"),
+    "cos": ("pairs",),
+}
+
+
+class Dipoles(Correlating, TrajectoryAnalysisModule):
+    """Dipoles of molecules, in Debye, and the dielectric constant from the fluctuation of their sum M.
+
+    The selection must hold whole molecules. The dipole of a charged one is taken about its centre of mass. With V the
+    volume of the whole box, N molecules and their mean dipole mu,
+
+        A = (<|M|²> - |<M>|²) / (3 epsilon_0 V k T)
+        epsilon = 1 + A / (1 - A / (2 epsilonRF + 1))
+        G_k = (<|M|²> - |<M>|²) / (N mu²)
+
+    and g_k is the Kirkwood factor G_k corrected to an infinite system. -o holds M. -a and -eps hold the values up to
+    each time, which show whether they have converged: water takes nanoseconds. -d counts the molecules of an average
+    frame by their dipole. -corr correlates the molecules' dipoles, together or apart, or M, without removing the mean.
+
+    A row of -g is for the 0.01 nm below r. It holds G_k(r), which is 1 plus the cosines between a dipole and all
+    within r; the shell's mean cosine; h = 3 g <cos>; the radial distribution g; and -<cos> / (8 pi epsilon_0 r³).
+    Past half the box, g and h fall off. -cmap counts the pairs of all frames by distance and angle, per shell volume.
+
+    -cos holds the mean |cos| between pairs of dipoles, the distance of the next three columns from the 0.5 of random
+    directions, and the mean |cos| with x, y and z. -slab holds the summed dipole of each slice of the box.
+    Molecules without a dipole take no part in -corr, -g and -cos. -g and -corr mol need a fixed selection.
+    """
+
+    classic = True
+    left_out: ClassVar = {
+        "en": "mdrun sums the dipole of an energy file over broken molecules, so GROMACS refuses it too; use -f",
+        "dip3d": "it is a gnuplot script that draws each dipole",
+    }
+
+    sel: Selection = option("Whole molecules", atoms=True)
+    sel2: Selection | None = option("The molecules that -g pairs with those of -sel", atoms=True, static=True)
+    mu: float = option("Dipole of a molecule for the Kirkwood factors; -1 for the mean", -1.0, unit="Debye")
+    mumax: float = option("Largest dipole in -d", 5.0, unit="Debye", above=0)
+    epsilonRF: float = option("Dielectric constant of the reaction field; 0 for infinity, as with PME", 0.0, least=0)
+    temp: float = option("Temperature of the simulation", 300.0, unit="K", above=0)
+    skip: int = option("Write only every so many frames; all are used", 0, least=0)
+    corr: Literal["none", "mol", "molsep", "total"] = option("Which dipoles to correlate, for -c", "none")
+    pairs: bool = option("Include the mean over all pairs in -cos", True)
+    quad: bool = option("Report the principal quadrupole moments too")
+    ncos: Literal[1, 2] = option("Number of groups for -g, which it turns on", 1)
+    axis: Literal["X", "Y", "Z"] = option("The axis that -slab divides", "Z")
+    sl: int = option("Number of slices in -slab", 10, least=1)
+    gkratom: int = option("The atom of a molecule that -g measures from; 0 for its centre of charge", 0, least=0)
+    gkratom2: int = option("The same for the second group", 0, least=0)
+    rcmax: float = option("Largest distance in -cmap; 0 for all", 0.0, unit="nm", least=0)
+    phi: bool = option("In -cmap, take the torsion of two dipoles about the line between them")
+    nlevels: int = option("Number of shades in -cmap", 20, least=2)
+    ndegrees: int = option("Number of bins for the angle in -cmap", 90, least=2)
+
+    o = Output("Mtot.xvg", "Total dipole", always=True)
+    eps = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True)
+    a = Output("aver.xvg", "Fluctuation of the total dipole", always=True)
+    d = Sum("dipdist.xvg", "Distribution of molecular dipoles", always=True)
+    c = Samples("dipcorr.xvg", "Dipole autocorrelation")
+    g = Sum("gkr.xvg", "Kirkwood factor by distance")
+    adip = Output("adip.xvg", "Mean molecular dipole")
+    cos = Series("cosaver.xvg", "Alignment of dipoles")
+    cmap = Output("cmap.xpm", "Orientation of dipole pairs")
+    slab = Sum("slab.xvg", "Dipole of each slice")
+    frames = Series()  # M; the volume; the box along -axis; the number of molecules, and the sum of their |mu|
+    magnitudes = Moments(pooled=True)
+    quadrupoles = Moments(pooled=True)
+
+    def check(self) -> None:
+        if self.c.wanted and self.corr == "none":
+            raise SelanaError("-c needs -corr mol, molsep or total.")
+        if self.mu <= 0 and self.mu != -1:
+            raise SelanaError(f"-mu must be positive, or -1 for the measured mean, not {self.mu:g}.")
+        if self.given("sel2"):
+            self.ncos = 2
+        by_distance = self.g.wanted or self.cmap.wanted or self.given("ncos") or self.ncos == 2
+        sliced = self.given("sl") or self.given("axis")
+        # GROMACS writes these files without their flags.
+        implied = {self.c: self.corr != "none", self.g: by_distance, self.cmap: by_distance, self.slab: sliced}
+        for output, needed in implied.items():
+            if needed and not output.wanted:
+                output.request(output.file if self.o.paths else True)
+        self.quadrupoles.wanted = self.quad
+        for name, flags in SERVING.items():
+            if not getattr(self, name).wanted and (idle := [flag for flag in flags if self.given(flag)]):
+                warn(f"-{idle[0]} acts only on -{name}, which was not asked for.")
+
+    def ask(self, questions: Questions) -> None:
+        if self.sel is None and (group := only_group(questions.system)):
+            self.sel = group
+        questions.selections("sel", static=self.g.wanted or self.corr in ("mol", "molsep"))
+        if self.ncos == 2:
+            questions.selections("sel2")
+
+    def prepare(self, system: System) -> None:
+        self.groups = [Molecules.of(self.sel, "sel", self.gkratom, "gkratom")]
+        if self.sel2 is not None:
+            if np.isin(self.sel2.atoms, self.sel.atoms).any():
+                raise SelanaError("The two groups share molecules. For pairs within one group, use -ncos 1.")
+            self.groups.append(Molecules.of(self.sel2, "sel2", self.gkratom2, "gkratom2"))
+        self.polar = np.concatenate([group.polar for group in self.groups])
+        if not self.polar.any():
+            raise SelanaError(f"-sel: no molecule of '{self.sel.name}' has partial charges that could give a dipole.")
+        if self.c.wanted:
+            even_spacing(system.times)
+        self.bins = 1 + int(self.mumax / 0.01 + 1e-9)
+        self.shells = Shells.filling(system.first_frame.box, self.groups, self.ndegrees, self.phi)
+
+    def analyze_block(self, block: Block) -> Measurements:
+        if not block.volumes.all():
+            raise SelanaError(f"The frame at {block.times[block.volumes.argmin()]:g} ps has no box, and so no volume.")
+        dipoles = np.concatenate([group.dipoles(block) for group in self.groups], axis=1)
+        sizes, axis = length(dipoles), "XYZ".index(self.axis)
+        present, heights = ~np.isnan(sizes), block.boxes[:, axis, axis]
+        totals = np.einsum("fmd->fd", np.nan_to_num(dipoles) if self.sel.dynamic else dipoles)
+        found: dict[str, object] = {
+            "frames": [totals, block.volumes, heights, present.sum(axis=1), np.nansum(sizes, axis=1)],
+            "magnitudes": sizes,
+            "d": _binned(np.floor(sizes * self.bins / self.mumax + 0.5), present, self.bins),
+        }
+        if self.c.wanted:
+            found["c"] = totals[:, None] if self.corr == "total" else dipoles[:, self.polar].astype(np.float32)
+        if self.g.wanted:
+            found["g"] = [_spread_over(sums, len(block)) for sums in self.shells.measure(block, dipoles)]
+        if self.cos.wanted:
+            found["cos"] = self._alignment(unit(dipoles))
+        if self.slab.wanted:
+            middles = np.concatenate([group.middles(block)[..., axis] for group in self.groups], axis=1)
+            slices = np.floor(middles * self.sl / heights[:, None]) % self.sl
+            found["slab"] = [
+                _binned(slices, component, self.sl) for component in np.nan_to_num(dipoles).transpose(2, 0, 1)
+            ]
+        if self.quad:
+            found["quadrupoles"] = self._quadrupoles(block)
+        return found
+
+    def _alignment(self, directions: Array) -> list[Array]:
+        with_axes = np.column_stack([row_means(np.abs(directions[..., axis])) for axis in range(3)])
+        return [*([mean_alignment(directions)] if self.pairs else []), length(with_axes - 0.5), with_axes]
+
+    def _quadrupoles(self, block: Block) -> list[Array]:
+        """In GROMACS's order: the lowest, the highest, and the one between."""
+        parts = []
+        for group in self.groups:
+            moments = principal_quadrupoles(block[group.selection], group.charges, group.selection.masses, group.starts)
+            parts.append(group.only_present(block, moments))
+        return [np.concatenate(parts, axis=1)[..., place] for place in (0, 2, 1)]
+
+    def finish(self) -> Findings:
+        times, rows = self.frames.times, slice(None, None, self.skip or 1)
+        totals, (volumes, heights, counts, sizes) = self.frames.values[:, :3], self.frames.values[:, 3:].T
+        if not counts.any():
+            raise SelanaError(f"-sel: selection '{self.sel.name}' is empty in every frame.")
+        mu = self.mu if self.mu > 0 else np.cumsum(sizes) / np.maximum(np.cumsum(counts), 1)
+        fluctuations = Fluctuations(totals, volumes, running_mean(counts) * mu**2, self.temp, self.epsilonRF)
+        correlations = self._correlations() if self.c.wanted else None
+        means = sizes / np.where(counts > 0, counts, np.nan)
+        return {
+            **fluctuations.tables(times, rows),
+            "d": self._distribution(counts.sum()),
+            "adip": Table(times[rows], means[rows], ylabel="Mean dipole", unit="Debye"),
+            "c": correlations.result if correlations else None,
+            "g": self.shells.factors(self.g[0], len(times), volumes.mean()) if self.g.wanted else None,
+            "cmap": self.shells.map(self.g[1], self.rcmax, self.nlevels) if self.g.wanted else None,
+            "cos": self._cosines(rows) if self.cos.wanted else None,
+            "slab": self._slices(heights[-1]) if self.slab.wanted else None,
+            "summary": [*self._moments(counts), *fluctuations.lines(), *(correlations.summary if correlations else [])],
+        }
+
+    def _distribution(self, samples: float) -> Table:
+        if (beyond := 1 - self.d[0].sum() / samples) > 1e-3:
+            warn(f"-d leaves out the {beyond:.1%} of the dipoles that exceed -mumax {self.mumax:g} Debye.")
+        centres = np.arange(self.bins) * self.mumax / self.bins
+        return Table(centres, self.d.mean(), xlabel="Dipole", xunit="Debye", ylabel="Molecules per frame")
+
+    def _correlations(self) -> Correlations:
+        apart = self.corr == "molsep"
+        legends = np.concatenate([group.labels for group in self.groups])[self.polar].tolist() if apart else ()
+        chunks = (chunk for _, chunk in self.c.columns(values=1 << 21))
+        return self.correlate(self.c.times, chunks, "vector", not apart, legends, "Debye²")
+
+    def _cosines(self, rows: slice) -> Table:
+        legends = [*["Between pairs"] * self.pairs, "Anisotropy", "With x", "With y", "With z"]
+        return Table(self.cos.times[rows], self.cos.values[rows], ylabel="<|cos|>", legends=legends)
+
+    def _slices(self, height: float) -> Table:
+        dipoles = np.column_stack([self.slab.mean(axis) for axis in range(3)])
+        return Table(
+            (np.arange(self.sl) + 0.5) * height / self.sl,
+            np.column_stack([dipoles, length(dipoles)]),
+            xlabel=self.axis.lower(),
+            xunit="nm",
+            ylabel="Dipole",
+            unit="Debye",
+            legends=["x", "y", "z", "Length"],
+        )
+
+    def _moments(self, counts: Array) -> Iterator[str]:
+        number = (
+            f"{counts.mean():.6g} molecules on average" if self.sel.dynamic else counted(int(counts[0]), "molecule")
+        )
+        yield f"{' and '.join(group.selection.name for group in self.groups)}: {number}"
+        spreads = {"Dipole of a molecule (Debye)": self.magnitudes[0]}
+        for place, name in enumerate(("Lowest", "Highest", "Middle") if self.quad else ()):
+            spreads[f"{name} quadrupole moment (Debye Å)"] = self.quadrupoles[place]
+        for name, spread in spreads.items():
+            error = spread.deviation / np.sqrt(spread.count)
+            yield f"{name}:"
+            yield f"Average  = {spread.mean:8.4f}  Std. Dev. = {spread.deviation:8.4f}  Error = {error:8.4f}"
+
+
+def _binned(bins: Array, weights: Array, count: int) -> Array:
+    """For each frame, the sum of the weights in each bin. Bins from `count` on, or of NaN, are left out."""
+    places = np.fmin(bins, count).astype(np.int64) + (count + 1) * np.arange(len(bins))[:, None]
+    return np.bincount(places.ravel(), weights.ravel(), len(bins) * (count + 1)).reshape(len(bins), -1)[:, :count]
+
+
+def _spread_over(total: Array, frames: int) -> Array:
+    """A block's total in the shape that a `Sum` takes."""
+    return np.broadcast_to(total / frames, (frames, *total.shape))
