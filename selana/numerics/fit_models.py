@@ -34,7 +34,9 @@ def _decays(x: Array, times: Sequence[float] | Array) -> Array:
     return np.asarray(np.exp(-x[:, None] / np.asarray(times)))
 
 
-def _exponentials(count: int) -> Model:
+def exponentials(count: int) -> Model:
+    """A sum of `count` exponentials and a constant."""
+
     def curve(x: Array, *p: float) -> Array:
         return np.asarray(_decays(x, p[1:-1:2]) @ p[:-1:2] + p[-1])
 
@@ -160,9 +162,9 @@ MODELS = {
         ),
         _mixture_ordered,
     ),
-    "exp5": _exponentials(2),
-    "exp7": _exponentials(3),
-    "exp9": _exponentials(4),
+    "exp5": exponentials(2),
+    "exp7": exponentials(3),
+    "exp9": exponentials(4),
     # The transverse-current form, which `-fitfn` calls vac.
     "vac": Model(
         "exp(-v) (cosh(w v) + sinh(w v) / w), with v = t / (2 tau) and w² = 1 - a",

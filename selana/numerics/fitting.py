@@ -53,11 +53,12 @@ class Fit:
         return [f"Fit to {self.model.formula}", *parameters, *filter(None, [self.doubt])]
 
 
-def fit(name: str, x: Array, y: Array, sigma: Array | None = None, guess: Sequence[float] | None = None) -> Fit:
-    """Fit `MODELS[name]`. Residuals are divided by `sigma`, and `guess` joins the model's own starting values."""
+def fit(name: str | Model, x: Array, y: Array, sigma: Array | None = None, guess: Sequence[float] | None = None) -> Fit:
+    """Fit a model, or one of `MODELS` by name. Residuals are divided by `sigma`; `guess` joins the starting values."""
     from scipy.optimize import least_squares
 
-    model, x, y = MODELS[name], np.asarray(x, float), np.asarray(y, float)
+    model, name = (MODELS[name], name) if isinstance(name, str) else (name, name.formula)
+    x, y = np.asarray(x, float), np.asarray(y, float)
     sigma = np.ones(len(x)) if sigma is None else np.asarray(sigma, float)
     if len(np.unique(x)) <= len(model.limits):
         raise FitFailed(f"The fit to {name} needs more than {len(model.limits)} points, and its range has {len(x)}.")

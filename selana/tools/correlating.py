@@ -1,7 +1,7 @@
 """The flags and the output that all tools with correlation functions share."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -33,6 +33,8 @@ class Correlating(Tool):
     fitfn: Literal["none", "exp", "aexp", "exp_exp", "exp5", "exp7", "exp9", "vac"] = option("Function to fit", "none")
     beginfit: float = option("Time at which the fit begins", 0.0, unit="ps")
     endfit: float = option("Time at which the fit ends; -1 for the last", -1.0, unit="ps")
+
+    lag_label, lag_unit = "Time", "ps"  # a tool that reads tables takes these from its file
 
     def lag_count(self, frames: int) -> int:
         if self.acflen > frames:
@@ -76,28 +78,21 @@ class Correlating(Tool):
         ]
         integrals, rows = correlation.running_integral(curves, spacing)[-1], slice(None, None, self.ncskip or 1)
         meaning = "correlation time" if self.normalize else "integral"
+        axes: dict[str, Any] = {"xlabel": self.lag_label, "xunit": self.lag_unit, "ylabel": "C(t)", "unit": unit}
+        area_unit, reach = f" {unit} {self.lag_unit}".replace("  ", " ").rstrip(), f"{lags[-1]:g} {self.lag_unit}"
         tables, summary = [], []
         for number, (curve, legend) in enumerate(zip(curves.T, legends, strict=True)):
-            tables.append(Table(lags[rows], curve[rows], ylabel="C(t)", unit=unit, legends=[legend]))
-            lines = [
-                f"{legend}: {meaning} {integrals[number]:.6g} {f'{unit} ps'.strip()}, up to a lag of {lags[-1]:g} ps"
-            ]
+            tables.append(Table(lags[rows], curve[rows], legends=[legend], **axes))
+            lines = [f"{legend}: {meaning} {integrals[number]:.6g}{area_unit}, up to a lag of {reach.strip()}"]
             if fitted := self._fit(lags, curve, legend):
-                tables.append(
-                    Table(lags[rows], fitted(lags[rows]), ylabel="C(t)", unit=unit, legends=[f"{legend}, fit"])
-                )
-                whole = np.interp(self.beginfit, lags, correlation.running_integral(curve, spacing)) + fitted.integral(
-                    max(self.beginfit, 0)
-                )
-                lines += [
-                    *fitted.lines(),
-                    f"  With the fit's tail, the {meaning} is {whole:.6g} {f'{unit} ps'.strip()}",
-                ]
+                tables.append(Table(lags[rows], fitted(lags[rows]), legends=[f"{legend}, fit"], **axes))
+                head = np.interp(self.beginfit, lags, correlation.running_integral(curve, spacing))
+                whole = head + fitted.integral(max(self.beginfit, 0))
+                lines += [*fitted.lines(), f"  With the fit's tail, the {meaning} is {whole:.6g}{area_unit}"]
             summary += lines if number < MOST_DESCRIBED else []
         if len(integrals) > 1:
-            summary.append(
-                f"Mean {meaning} of {len(integrals)} curves: {integrals.mean():.6g} ps, deviation {integrals.std():.3g}"
-            )
+            spread = f"{integrals.mean():.6g}{area_unit}, deviation {integrals.std():.3g}"
+            summary.append(f"Mean {meaning} of {len(integrals)} curves: {spread}")
         return Correlations(Tables(tables), summary, lags, curves)
 
     def _fit(self, lags: Array, curve: Array, legend: str) -> Fit | None:

@@ -1,0 +1,240 @@
+"""Statistics, correlations, errors and fits of any table."""
+
+import itertools
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Literal
+
+import numpy as np
+
+from selana import Array, Findings, Output, Result, SelanaError, option, warn
+from selana.numerics.curve_statistics import centred
+from selana.tools.correlating import Correlating, Correlations
+from selana.tools.series import set_fits, set_kinetics, set_statistics
+from selana.tools.series.data_sets import DataSets, read_sets
+
+Parts = Iterator[tuple[dict[str, Result], list[str]]]  # of each analysis: its outputs, and its lines of the summary
+MOST_BALLISTIC_TERMS = 8
+VALUES_AT_ONCE = 1_000_000  # in a Fourier transform
+SERVED = {  # flags, and the analyses that they bear on
+    "bw": "dist",
+    "errbar": "av",
+    "dp": "d",
+    "aver_start": "integrate",
+    "xydy": "integrate regression luzar fitfn",
+    "beginfit endfit": "fitfn",
+    "subav acflen normalize origins ncskip": "ac xc",
+    "oneacf P": "ac",
+    "xcset": "xc",
+    "smooth": "ac luzar",
+    "nbmin resol eeexpfit eenlc eefitac": "ee",
+    "temp": "luzar",
+    "fitstart": "luzar gem",
+    "nbalexp baltime": "bal",
+    "fitend rcut D": "gem",
+}
+
+
+class Analyze(Correlating):
+    """Statistics, correlations, errors and fits of the sets in a table.
+
+    The table is an .xvg, a .csv, plain columns or one of selana's .npz files. Its first column is the time, and each
+    further one is a set. With `-n`, the sets follow one another, separated by &. Times in flags and outputs are in
+    the file's own unit, or in that of `-tu`. With `-d`, the forward differences of the sets are analysed.
+
+    For each set, the summary gives the average, the standard deviation s, the naive error s / sqrt(n - 1), which
+    holds for independent points only, and two measures that are 0 for a Gaussian:
+
+        cum. 3 = skewness / sqrt(8/pi)        cum. 4 = kurtosis / 3 - 1
+
+    `-av` averages over the sets. Its error bars are their deviation, the error of their mean, or the distances up
+    and down to the range that is left without the highest and the lowest 5%. `-dist` gives probability densities in
+    bins that are centred on multiples of `-bw`. `-integrate` uses the trapezium rule; with `-aver_start` it averages
+    the running integral from there on.
+
+    `-ac`, `-xc`, `-msd`, `-cc`, `-ee` and `-filter` need even steps. `-ac` gives autocorrelations; with `-P`, each
+    three sets are a vector, whose average stays in. `-xc` gives the mean of a(t) b(t + lag) for each pair of sets,
+    normalised by their root mean squares: a peak at a positive lag says that b follows a. `-filter` gives the root
+    mean square of what is left after taking off a moving mean with the weights cos(pi t / length). `-cc` compares
+    set i with a cosine of i half periods, which is what a principal component of free diffusion looks like:
+
+        content = 2 (sum of y(t) cos(i pi t / T))² / (n sum of y(t)²)
+
+    `-ee` gives the error of the average from blocks of each length t, and then a fit that assumes two exponentials
+    in the autocorrelation (Hess, J. Chem. Phys. 116, 209). The estimate is the fit's limit for long blocks:
+
+        error(t)² = 2 s² / T (a e(tau1) + (1 - a) e(tau2)),    e(tau) = tau (1 + tau/t (exp(-t/tau) - 1))
+
+    `-fitfn` fits the autocorrelations if there is `-ac`. Otherwise, or with `-g` or `-fitted`, it fits the sets;
+    the log is then written, and `-fitted` gives a file for each set, ending in _0, _1 and so on. `-regression` fits
+    a x + b to a single set, and the first of several to a sum of the others. `-power` fits b t^a on logarithmic axes,
+    over positive times and up to the first value that is not positive. With `-xydy` the second set holds the errors
+    of the first, for `-fitfn`, `-regression` and `-integrate`.
+
+    Three analyses take the curves of `hbond -ac`, never their derivatives, and count in ps from the first row.
+    `-luzar` fits -dc/dt = k c - k' n, with c as set 1 and n as set 3; with `-xydy` it takes c, n and -dc/dt, each
+    followed by its error. `-bal` fits exponentials to the start of a curve, takes off the one with the shortest time
+    (with `-d`, the steepest) and normalises the rest. `-gem` fits the rate constants of reversible geminate
+    recombination (Markovitch and Agmon, J. Chem. Phys. 129, 084505) to the logarithm of a curve, after `-bal` if that
+    is given: ka of binding, kd of parting, and with `-D 0` also kD = 4 pi rcut D.
+    """
+
+    f: Path = option("The table", file="graph.xvg", suffixes=(".csv", ".dat", ".txt", ".npz"))
+    time: bool = option("The first column is the time; if not, the points are at 0, 1, 2, ...", True)
+    b: float | None = option("First time to use")
+    e: float | None = option("Last time to use")
+    tu: Literal["fs", "ps", "ns", "us", "ms", "s"] | None = option("Unit to convert the file's times to")
+    n: int = option("Number of sets to read that are separated by &", 1, least=1)
+    d: bool = option("Analyse the derivative")
+    dp: int = option("Number of steps that the derivative spans", 1, least=1)
+    bw: float = option("Bin width of -dist", 0.1, above=0)
+    errbar: Literal["none", "stddev", "error", "90"] = option("Error bars of -av", "none")
+    integrate: bool = option("Integrate the sets")
+    aver_start: float = option("Average the running integral from this time on; 0 for the whole integral", 0.0, least=0)
+    xydy: bool = option("The second set holds the errors of the first")
+    regression: bool = option("Fit a straight line, or the first set to a sum of the others")
+    power: bool = option("Fit b t^a")
+    filter: float = option("Length of a cosine filter, to measure the fluctuation about", 0.0, least=0)
+    subav: bool = option("Take off each set's average before correlating", True)
+    oneacf: bool = option("Average the autocorrelations of all sets")
+    xcset: int = option("The set that -xc correlates with the others; 0 for every pair", 0, least=0)
+    smooth: float = option("From this time on, replace the curves of -ac and -luzar by a fit to A exp(-t/tau)", -1.0)
+    beginfit: float = option("Time at which the fit begins; if not given, the first", 0.0)
+    endfit: float = option("Time at which the fit ends; -1 for the last", -1.0)
+    nbmin: int = option("Fewest blocks for -ee", 4, least=2)
+    resol: int = option("Block lengths of -ee for each factor of two", 10, least=1)
+    eeexpfit: bool = option("Fit -ee with one exponential")
+    eenlc: bool = option("Let the slow term of -ee be negative")
+    eefitac: bool = option("Add to -ee the curve that follows from a fit to the autocorrelation")
+    luzar: bool = option("Fit the rates of hydrogen bonds after Luzar and Chandler")
+    temp: float = option("Temperature for the barriers of -luzar", 298.15, unit="K", above=0)
+    fitstart: float = option("Time at which the fits of -luzar and -gem begin", 1.0, unit="ps", least=0)
+    fitend: float = option("Time at which the fit of -gem ends; -1 for the last", 60.0, unit="ps")
+    nbalexp: int = option("Number of exponentials that -bal fits", 4, least=1)
+    baltime: float = option("Time up to which -bal fits", 0.2, unit="ps", above=0)
+    rcut: float = option("Distance at which a pair binds, for -gem", 0.35, unit="nm", above=0)
+    D: float = option("Relative diffusion constant of a pair, for -gem; 0 to fit it", 5e-5, unit="cm²/s", least=0)
+
+    ac = Output("autocorr.xvg", "Autocorrelation", extra=True)
+    xc = Output("crosscorr.xvg", "Cross-correlation", extra=True)
+    msd = Output("msd.xvg", "Mean square displacement", extra=True)
+    cc = Output("coscont.xvg", "Cosine content", extra=True)
+    dist = Output("distr.xvg", "Distribution", extra=True)
+    av = Output("average.xvg", "Average over the sets")
+    ee = Output("errest.xvg", "Error estimates from blocks", extra=True)
+    bal = Output("ballisitc.xvg", "Correlation without its ballistic term", extra=True)  # spelt as in GROMACS
+    gem = Output("geminate.xvg", "Fit of geminate recombination", extra=True)
+    fitted = Output("fitted.xvg", "Data and fit", extra=True)
+    g = Output("fitlog.log", "Parameters of the fits to the sets", extra=True)
+
+    @classmethod
+    def dialect(cls, words: Sequence[str]) -> type["Analyze"]:
+        """As in GROMACS, a command that fits the sets themselves writes its log without being asked."""
+        function = dict(itertools.pairwise(words)).get("-fitfn", "none")
+        return cls if "-ac" in words or "none".startswith(function.lower()) else LoggedAnalyze
+
+    def _asked(self, name: str) -> bool:
+        value = getattr(self, name)
+        return value.wanted if isinstance(value, Output) else value not in (False, "none")
+
+    def check(self) -> None:
+        if self.fitfn == "none" and (self.g.wanted or self.fitted.wanted):
+            raise SelanaError("-g and -fitted hold a fit, so they need a function from -fitfn.")
+        if self.fitfn != "none" and not self.ac.wanted:
+            self.g.wanted = self.fitted.wanted = True  # for Python; without a name they are not saved
+        if self.nbalexp > MOST_BALLISTIC_TERMS:
+            raise SelanaError(f"-nbalexp must be at most {MOST_BALLISTIC_TERMS}, not {self.nbalexp}.")
+        for flags, analyses in SERVED.items():
+            for flag in flags.split():
+                changed = getattr(self, flag) != self.options[flag].default
+                if changed and not any(map(self._asked, analyses.split())):
+                    warn(f"-{flag} has no effect without -{' or -'.join(analyses.split())}.")
+
+    def finish(self) -> Findings:
+        read = read_sets(self.f, self.time, self.n)
+        read = (read.in_unit(self.tu, "-tu") if self.tu else read).between(self.b, self.e)
+        sets = read.derivative(self.dp) if self.d else read
+        results, summary = dict[str, Result](), set_statistics.moments(sets)
+        for outputs, lines in (*self._measures(sets), *self._correlations(sets), *self._fits(sets), *self._rates(read)):
+            results |= outputs
+            summary += ["", *lines] if lines else []
+        return {**results, "summary": summary}
+
+    def _measures(self, sets: DataSets) -> Parts:
+        if self.av.wanted:
+            yield {"av": set_statistics.average(sets, self.errbar)}, []
+        if self.dist.wanted:
+            yield {"dist": set_statistics.distributions(sets, self.bw)}, []
+        if self.msd.wanted:
+            yield {"msd": set_statistics.displacements(sets)}, []
+        if self.cc.wanted:
+            table, lines = set_statistics.cosine_contents(sets)
+            yield {"cc": table}, lines
+        if self.integrate:
+            yield {}, set_statistics.integrals(sets, self.xydy, self.aver_start)
+        if self.filter:
+            yield {}, set_statistics.fluctuations(sets, self.filter)
+
+    def _correlations(self, sets: DataSets) -> Parts:
+        prepared = replace(sets, y=centred(sets.y)) if self.subav else sets
+        if self.ac.wanted:
+            found = self._autocorrelations(sets if self.P else prepared)
+            yield {"ac": found.result}, found.summary
+        if self.xc.wanted:
+            lags = self.lag_count(len(sets.x))
+            table, lines = set_statistics.cross_correlations(
+                prepared, self.xcset, lags, self.origins, self.normalize, self.ncskip or 1
+            )
+            yield {"xc": table}, lines
+
+    def _autocorrelations(self, sets: DataSets) -> Correlations:
+        sets.spacing()  # so that a refusal names the file
+        self.lag_label, self.lag_unit = sets.xlabel, sets.xunit
+        items, names = sets.y, sets.names
+        if self.P:
+            if sets.count % 3:
+                raise SelanaError(f"-P takes each three sets as a vector, and {sets.source} has {sets.count}.")
+            items = items.reshape(len(items), -1, 3)
+            names = [f"vector {number + 1}" for number in range(items.shape[1])]
+        step = max(1, VALUES_AT_ONCE // len(items))
+        chunks = (items[:, start : start + step] for start in range(0, len(names), step))
+        legends = ["all sets"] if self.oneacf else names
+        return self.correlate(sets.x, chunks, "vector" if self.P else "scalar", self.oneacf, legends, sets.squared_unit)
+
+    def present(self, spacing: float, curves: Array, legends: Sequence[str] = (), unit: str = "") -> Correlations:
+        lags = spacing * np.arange(len(curves))
+        return super().present(spacing, set_kinetics.smoothed(lags, curves, self.smooth), legends, unit)
+
+    def _fits(self, sets: DataSets) -> Parts:
+        if self.ee.wanted:
+            blocking = set_fits.Blocking(self.nbmin, self.resol, self.eeexpfit, self.eenlc, self.eefitac)
+            tables, lines = set_fits.error_estimates(sets, blocking)
+            yield {"ee": tables}, lines
+        if self.g.wanted or self.fitted.wanted:
+            begin, end = self.beginfit if self.given("beginfit") else None, None if self.endfit == -1 else self.endfit
+            curves, log, lines = set_fits.decays(sets, self.fitfn, begin, end, self.xydy)
+            yield {"fitted": curves, "g": log}, lines
+        if self.power:
+            yield {}, set_fits.power_laws(sets)
+        if self.regression:
+            yield {}, set_fits.regression(sets, self.xydy)
+
+    def _rates(self, sets: DataSets) -> Parts:
+        if self.luzar:
+            yield {}, set_kinetics.luzar(sets.in_unit("ps", "-luzar"), self.xydy, self.temp, self.fitstart, self.smooth)
+        if self.bal.wanted or self.gem.wanted:
+            flag = "-bal" if self.bal.wanted else "-gem"
+            sets = set_kinetics.correlation_functions(sets.in_unit("ps", flag), flag)
+        if self.bal.wanted:
+            sets, lines = set_kinetics.without_ballistic(sets, self.nbalexp, self.baltime, steepest=self.d)
+            yield {"bal": set_kinetics.curves_of(sets)}, lines
+        if self.gem.wanted:
+            table, lines = set_kinetics.geminate(sets, self.fitstart, self.fitend, self.rcut, self.D)
+            yield {"gem": table}, lines
+
+
+class LoggedAnalyze(Analyze):
+    __doc__ = Analyze.__doc__
+
+    g = Output(Analyze.g.file, Analyze.g.title, always=True)
