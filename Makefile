@@ -16,6 +16,11 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# Needs GROMACS. ONLY='rms rdf' picks benchmarks.
+bench: $(VENV)/.installed-dev
+	$(BIN)/pip install --quiet --editable '.[bench]'
+	$(BIN)/python -m tests.benchmarks $(ONLY)
+
 # Rewrites the pages that come from declarations and from the help.
 docs: $(VENV)/.installed
 	$(BIN)/python -m selana.cli.manual docs

@@ -1,0 +1,105 @@
+"""The jobs in MolAR: `python with_molar.py JOB FOLDER FRAMES` prints the mean of the result."""
+
+import itertools
+import sys
+
+import numpy as np
+import pymolar
+
+JOB, FOLDER, FRAMES = sys.argv[1], sys.argv[2], int(sys.argv[3])
+system = pymolar.System(f"{FOLDER}/conf.gro")  # its wheel reads no .tpr
+protein, oxygens = system("protein"), system("name OW")
+BACKBONE = "protein and name N CA C"
+
+
+def frames():
+    for state in itertools.islice(pymolar.FileHandler(f"{FOLDER}/traj.xtc", "r"), FRAMES):
+        system.replace_state_deep(state)
+        yield
+
+
+def make_whole(chain, box):
+    """Each atom goes next to the one before it. `unwrap_simple` fails, as this protein spans over half the box."""
+    matrix, xyz = box.get_matrix(), chain.coords
+    jumps = np.rint(np.linalg.inv(matrix) @ np.diff(xyz, prepend=xyz[:, :1]))
+    chain.coords = np.asfortranarray(xyz - matrix @ jumps.cumsum(axis=1))
+
+
+def whole_frames():
+    for _ in frames():
+        make_whole(protein, system.box)
+        yield
+
+
+def reference():
+    other = pymolar.System(f"{FOLDER}/conf.gro")
+    make_whole(other("protein"), other.box)
+    return other
+
+
+def near(cutoff, *selections):
+    return pymolar.distance_search(cutoff, *selections, dims=pymolar.PBC_FULL)
+
+
+def job_distance():
+    first, second = system("resindex 0:29"), system("resindex 119:159")
+    full = pymolar.PBC_FULL
+    return [system.box.distance(first.com(full), second.com(full), full) for _ in frames()]
+
+
+def job_within():
+    return [len(system("name OW and within 0.5005 pbc of protein")) for _ in frames()]
+
+
+def job_shell():
+    text = "resname SOL and same residue as within 0.3505 pbc of (protein and name /[NO].*/)"
+    return [len(system(text)) for _ in frames()]
+
+
+def job_pairdist():
+    residues, rows = np.array([atom.resindex for atom in protein]), []
+    for _ in frames():
+        pairs, gaps = near(1.0, protein, oxygens)
+        rows.append(np.ones(residues.max() + 1, np.float32))
+        np.minimum.at(rows[-1], residues[pairs[:, 0]], gaps)
+    return rows
+
+
+def job_rdf():
+    counts = sum(np.histogram(near(1.2, oxygens)[1], 600, (0, 1.2))[0] for _ in frames())
+    shells = np.diff(4 / 3 * np.pi * np.linspace(0, 1.2, 601) ** 3)
+    return counts / FRAMES / shells * 2 * np.linalg.det(system.box.get_matrix()) / len(oxygens) ** 2
+
+
+def job_rms():
+    start, rows = reference(), []
+    fitted, targets = system(BACKBONE), (start(BACKBONE), start("protein"))
+    for _ in whole_frames():
+        protein.apply_transform(pymolar.fit_transform(fitted, targets[0]))
+        rows.append(pymolar.rmsd_mw(protein, targets[1]))
+    return rows
+
+
+def job_mindist():
+    water = system("resname SOL")
+    return [near(0.6, protein, water)[1].min() for _ in frames()]
+
+
+def job_covar():
+    fitted, target, rows = system(BACKBONE), reference()(BACKBONE), []
+    for _ in whole_frames():
+        fitted.apply_transform(pymolar.fit_transform(fitted, target))
+        rows.append(fitted.coords.ravel())
+    return np.linalg.eigh(np.cov(np.transpose(rows)))[0]
+
+
+def job_density():
+    atoms, total = system(), 0
+    masses = np.array([atom.mass for atom in atoms])
+    for _ in frames():
+        box = system.box.get_matrix()
+        total += np.histogram(atoms.coords[2] / box[2, 2] % 1, 50, (0, 1), weights=masses)[0] * 50 / np.linalg.det(box)
+    return total / FRAMES * 1.66054
+
+
+print(np.mean(globals()[f"job_{JOB.replace('-', '_')}"]()))
