@@ -14,8 +14,7 @@ from pathlib import Path
 from typing import Any
 
 from selana.errors import SelanaError, note
-from selana.framework.backends import Backend
-from selana.framework.measuring import Outcome, Task, Work
+from selana.framework.measuring import Backend, Outcome, Task, Work
 from selana.resources import VERSION
 
 CONNECT_SECONDS = 10

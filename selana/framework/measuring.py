@@ -1,7 +1,7 @@
 """The work of one pass over a trajectory, cut into tasks that any back end can run."""
 
 import copy
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -67,6 +67,10 @@ class Work:
             good = task.frames[: bad.argmax()]
             outcome = self(replace(task, frames=good)) if len(good) else Outcome([{} for _ in self.modules], 0)
             return replace(outcome, damage=outcome.damage or damage)
+
+
+# A back end is one function: it maps work over tasks, and yields the outcomes in order.
+Backend = Callable[[Work, Iterable[Task]], Generator[Outcome, None, None]]
 
 
 def _measure(module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block) -> Parts:

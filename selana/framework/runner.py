@@ -2,19 +2,18 @@
 
 import contextlib
 import sys
-from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
 
 from selana.errors import SelanaError
 from selana.formats.reader import DamagedFrame
-from selana.framework.backends import Backend, in_threads
 from selana.framework.blocks import cut
 from selana.framework.job import Job, Results, check_outputs
-from selana.framework.measuring import Outcome, Task, Work
+from selana.framework.measuring import Backend, Task, Work
 from selana.framework.questions import Answers
 from selana.framework.system import System
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
-from selana.numerics.threads import THREADS, thread_count
+from selana.numerics.threads import THREADS, map_in_threads
 
 
 class PartialResults(SelanaError):
@@ -75,16 +74,10 @@ def caveat_for(damage: DamagedFrame | None) -> str:
 def backend_for(nt: int | None, scheduler: Any) -> Iterator[Backend]:
     if nt is not None and nt < 0:
         raise SelanaError(f"The number of threads cannot be {nt}.")
-    from threadpoolctl import threadpool_limits
-
-    def local(work: Work, tasks: Iterable[Task]) -> Generator[Outcome, None, None]:
-        with threadpool_limits(1, "blas"):  # its own threads would compete with ours, and change the last bits
-            yield from in_threads(thread_count())(work, tasks)
-
     token = THREADS.set(nt or 0)
     try:
         if scheduler is None:
-            yield local
+            yield map_in_threads
         else:
             from selana.framework.dask_backend import on_dask
 
@@ -99,9 +92,8 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
     passes: dict[object, tuple[System, list[Job]]] = {}
     for job in jobs:
         if job.system is not None and isinstance(job.tool, TrajectoryAnalysisModule) and job.collectors:
-            passes.setdefault((job.system.trajectory, tuple(job.system.needs), job.system.stride), (job.system, []))[
-                1
-            ].append(job)
+            frames = (job.system.trajectory, tuple(job.system.needs), job.system.stride)
+            passes.setdefault(frames, (job.system, []))[1].append(job)
     ends = [_one_pass(system, sharing, backend, progress) for system, sharing in passes.values()]
     return max((frames for frames, _ in ends), default=0), next((damage for _, damage in ends if damage), None)
 

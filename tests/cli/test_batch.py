@@ -8,7 +8,7 @@ LINES = [
     "distance -select 'com of resname TYR plus com of resname TRP' -oav {}distance.csv -oallstat {}stat.csv",
     "gyrate -sel 'mol 1' -o {}gyrate.csv",
     "rms -fitsel Backbone -sel Protein -cluster protein -o {}rms.csv",
-    "rmsf -sel C-alpha -nofit -o {}rmsf.csv",
+    "rmsf -sel 'mol 1 and name CA' -nofit -o {}rmsf.csv",
     "select -select 'name OW and within 0.5 of protein' -os {}size.csv -nopbc",
     "run mine.py -sel 'resname NA' -oav {}mine.csv",
 ]
@@ -24,7 +24,7 @@ def test_a_batch_decodes_once_and_equals_separate_runs(peptide, command, monkeyp
     read, frames = Trajectory.read, []
 
     def counting(self, entries, count, field):
-        frames.extend(entries["time"] if count > 1000 else ())
+        frames.extend(entries["time"] if str(self) == "traj.xtc" else ())
         return read(self, entries, count, field)
 
     monkeypatch.setattr(Trajectory, "read", counting)
