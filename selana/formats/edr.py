@@ -28,6 +28,7 @@ WINDOW = 1 << 23  # bytes that are read at a time
 LONGEST_TERM = 256  # bytes for a name and its unit
 SAME_TIME = 1e-6  # ps
 Part = list[Array]  # the arrays of `Energies`, times first, for some frames
+SUMMING = slice(3, None)  # those of its arrays that describe the steps between frames
 Paths = str | Path | Sequence[str | Path]
 
 
@@ -88,7 +89,7 @@ def read_energies(
             if number == 0:
                 start = float(part[0][0])
                 if start > earlier_start + SAME_TIME:
-                    parts = _before_restart(parts, start, earlier, file)
+                    parts = _before_restart(parts, part, earlier, file)
                 else:
                     warn(f"{file.path} starts at {start:g} ps, no later than {earlier.path}. All frames are used.")
                 earlier, earlier_start = file, start
@@ -105,14 +106,20 @@ def _only(part: Part, used: Array) -> list[Part]:
     return [[array[used] for array in part]] if used.any() else []
 
 
-def _before_restart(parts: list[Part], start: float, earlier: "_File", later: "_File") -> list[Part]:
-    """Without the last frames, if a run that was restarted from a checkpoint wrote them again."""
-    kept, again = list(parts), 0
+def _before_restart(parts: list[Part], restart: Part, earlier: "_File", later: "_File") -> list[Part]:
+    """Without the last frames, if a run that was restarted from a checkpoint wrote them again.
+
+    The restart's first frame has no sums of the steps before it, so it takes over those of the frame it replaces.
+    """
+    kept, again, start = list(parts), 0, restart[0][0]
     while kept and kept[-1][0][-1] >= start - SAME_TIME:
         last = kept.pop()
         repeated = np.logical_and.accumulate(last[0][::-1] >= start - SAME_TIME)[::-1]
         kept += _only(last, ~repeated)
         again += int(repeated.sum())
+        if last[0][row := repeated.argmax()] <= start + SAME_TIME:
+            for new, old in zip(restart[SUMMING], last[SUMMING], strict=True):
+                new[0] = old[row]
     if again:
         note(f"Dropping the last {counted(again, 'frame')} of {earlier.path}, which {later.path} repeats.")
     return kept

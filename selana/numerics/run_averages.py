@@ -11,7 +11,7 @@ SHORTEST_BLOCK = 0.8  # of an even share of the run
 
 @dataclass(frozen=True)
 class Sampled:
-    """Frame i holds `counts[i]` samples from the `spans[i]` steps that end at `steps[i]`. Steps must increase."""
+    """Frame i holds `counts[i]` samples from the `spans[i]` steps that end at `steps[i]`. Steps never decrease."""
 
     steps: Array
     spans: Array

@@ -95,6 +95,14 @@ def test_unusable_files_are_refused(data, message):
         read_energies(written(data))
 
 
+def test_the_sums_go_on_across_a_restart():
+    summed = [edr_frame(i, 2 * i, [[1, 1], [3, 3]], 2) for i in range(5)]
+    Path("a.edr").write_bytes(HEADER + b"".join(summed[:4]))
+    Path("b.edr").write_bytes(HEADER + edr_frame(2, 4, [3, 3]) + b"".join(summed[3:]))
+    joined = read_energies(["a.edr", "b.edr"], ["A"])
+    assert np.column_stack([joined.spans, joined.counts, joined.sums, joined.squares]).tolist() == [[2, 2, 4, 2]] * 5
+
+
 def test_a_restart_replaces_the_frames_that_it_repeats():
     first = write_edr("a.edr", {"A": np.zeros(6), "B": np.ones(6)})
     second = write_edr("b.edr", {"B": np.full(4, 2)}, start=4)

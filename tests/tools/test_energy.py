@@ -11,6 +11,7 @@ from scipy.signal import lfilter
 import selana
 from selana.tools import Energy, Viscosity
 from tests.energy_files import edr_frame, edr_header, pressure_terms, write_edr
+from tests.recorded.record import answers_of
 from tests.support import numbers_in, write_gro
 
 
@@ -49,6 +50,17 @@ def test_statistics_cover_every_summed_step(command):
     assert drift == pytest.approx(1000 * np.polyfit(np.arange(1001), samples, 1)[0], 1e-3)
     tens = samples[1:].reshape(-1, 10)
     np.testing.assert_allclose(numbers_in("energy.xvg")[:, 2:].T, [tens.mean(axis=1), tens.std(axis=1)], 1e-5)
+
+
+def test_a_term_without_sums_is_averaged_over_the_frames(command):
+    frames = [edr_frame(i, 2 * i, [[-5, i], [5, i]], 2) for i in range(5)]
+    Path("ener.edr").write_bytes(edr_header(["Bond", "Angle"]) + b"".join(frames))
+    assert printed("Bond", command("energy -terms 1 2").out)[0] == 5
+
+
+def test_the_drift_of_a_straight_line_is_its_rise(command):
+    write_edr("ener.edr", {"Potential": 3.0 * np.arange(5)})
+    assert printed("Potential", command("energy -terms 1").out)[3] == 12
 
 
 def test_all_energies_and_nothing_else_are_per_molecule():
@@ -101,6 +113,13 @@ def test_the_viscosities_of_a_constant_stress(command):
         assert (selana.read_tables("energy.xvg")[0]["Volume"] == 24).all()
         np.testing.assert_allclose(numbers_in("visco.xvg"), [(t, 1e3 * rate * t, 0) for t in range(1, 10)], 1e-6)
         np.testing.assert_allclose(numbers_in("eviscoi.xvg")[:, 4], rate * np.arange(6) ** 2 / 2, 1e-6)
+
+
+def test_the_integrals_that_are_fitted_are_those_of_gromacs(command, water):
+    Path("visco.xvg").write_text(answers_of("energy")["energy-viscosity"]["outputs"]["visco.xvg"])
+    command("viscosity -e 10 -endfit 0.6", "6.45626")
+    shear, bulk = selana.read_tables("viscosity.xvg")
+    np.testing.assert_allclose(np.transpose([shear.x, shear[0], bulk[0]])[1:], numbers_in("visco.xvg")[:30], 1e-4)
 
 
 def test_the_fit_recovers_the_viscosity_of_exponential_correlations():

@@ -131,6 +131,7 @@ class Energy(EnergyTool, Correlating):
         if self.viscous:
             found |= self._viscosities(run, summary)
         elif self.corr.wanted:
+            correlation.even_spacing(curves.x, str(self.f[0]))  # so that a refusal names the file
             series = curves.y - curves.y.mean(axis=0) if self.fluc else curves.y
             chunks = (series[:, [column]] for column in range(series.shape[1]))
             correlations = self.correlate(curves.x, chunks, "scalar", False, curves.legends, f"({curves.unit})^2")
@@ -168,7 +169,7 @@ class Energy(EnergyTool, Correlating):
     def _statistics(self, run: Run) -> Iterator[str]:
         read = run.energies
         summed = [run.is_summed(column) for column in range(len(read.names))]
-        basis = f"{counted(len(read.times), 'frame')} from {read.times[0]:.10g} to {read.times[-1]:.10g} ps"
+        basis = f"{counted(len(read.times), 'frame')} from {read.times[0]:.8g} to {read.times[-1]:.8g} ps"
         yield f"Statistics of {basis}" + f", which sum up {1 + read.counts[1:].sum():,} samples" * any(summed)
         if any(summed) and not all(summed):
             yield f"Only the frames count for {', '.join(np.array(read.names)[np.logical_not(summed)])}"
@@ -244,7 +245,7 @@ class Energy(EnergyTool, Correlating):
             gaps = second.values[:count, column].astype(float) - first.values[:count, column]
             columns += [gaps, 0 - thermodynamics.exponential_average(-gaps, self.fetemp)]
             legends += [f"{name}: difference", f"{name}: free energy so far"]
-            summary.append(f"{name:<24} {columns[-1][-1]:11g}  ({ENERGY_UNIT})")
+            summary.append(f"{name:<24} {round(columns[-1][-1], 10) + 0:11g}  ({ENERGY_UNIT})")
         return Table(first.times[:count], np.transpose(columns), ylabel="Energy", unit=ENERGY_UNIT, legends=legends)
 
 

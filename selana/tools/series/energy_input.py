@@ -23,8 +23,10 @@ class Run:
     def __init__(self, energies: Energies) -> None:
         self.energies, self.steps = energies, energies.steps
         gaps = np.diff(self.steps)
-        if (gaps <= 0).any():
-            warn(f"The step numbers start anew at {energies.times[1:][gaps <= 0][0]:g} ps, so frames count as steps.")
+        if (gaps < 0).any() or (len(gaps) and not gaps.any()):  # a joined file may well repeat the step at a seam
+            warn(
+                f"The step numbers do not go on at {energies.times[1 + gaps.argmin()]:g} ps, so frames count as steps."
+            )
             self.steps = np.arange(len(self.steps))
         self._gapless = bool(len(gaps) and (energies.counts[1:] > 1).all() and (energies.spans[1:] == gaps).all())
 
