@@ -16,7 +16,8 @@ from tests.support import numbers_in, write_gro
 
 
 def printed(name, text):
-    return [float(word) for word in re.search(rf"{name} *[=:]? +((?:[-+.\de]+ +)+)", text)[1].split()]
+    words = re.search(rf"{name} *[=:]? +((?:[-+.\de]+ +)+)", text)[1].split()
+    return [None if word == "--" else float(word) for word in words]
 
 
 def legends(path="energy.xvg"):
