@@ -1,0 +1,279 @@
+"""`selana order`"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import ClassVar
+
+import numpy as np
+
+from selana import (
+    Array,
+    Block,
+    Findings,
+    Measurements,
+    Output,
+    Questions,
+    SelanaError,
+    Selection,
+    Structure,
+    Sum,
+    System,
+    Table,
+    Tables,
+    counted,
+    note,
+    option,
+    read_groups,
+)
+from selana.model.groups import default_groups, groups_called
+from selana.numerics import neighbours
+from selana.numerics.cell import Cell
+from selana.numerics.vectors import angle_between, unit
+from selana.tools.interfaces.segments import Segments
+from selana.tools.interfaces.slicing import check_slices, warn_if_leaning
+from selana.tools.interfaces.tails import bonds_around, find_tails, tails_of_groups
+from selana.tools.interfaces.tetrahedral import TetrahedralOrder
+
+
+class Order(TetrahedralOrder):
+    """Order parameters of carbon chains, or the tetrahedral order of a liquid.
+
+        S = < 3 cos² θ - 1 > / 2
+
+    θ lies between the normal and an axis of a segment: z runs from the carbon before to the carbon after, x is normal
+    to the plane of the three, and y to both. -o holds Sx, Sy and Sz, and -od holds -Scd, where θ is that of the C-H
+    bonds. For a carbon without hydrogens, or with -noch, Scd = (2 Sx + Sy) / 3, which holds only for a saturated CH2.
+    Rows count from 1 at the second carbon.
+
+    -sel finds the tails of a selection such as `resname POPC`, through the bonds or else by distance. A tail runs from
+    a methyl end to a fork, or to a carbon that bears another element. Each kind gets a set of rows, labelled by atom
+    name. Or name one chain carbon by carbon: with -carbons, or with an index file that holds only those groups.
+
+    -os holds the mean Sz of the segments in each slice, at its lower edge. With -permolecule it holds -Scd for each
+    chain instead, and -o its mean. -calcdist puts a column before these: the distance in the plane from the second
+    carbon to the nearest of -ref, or with -radial the angle to the centre of -ref, in radians.
+
+    -Sg and -Sk measure instead how the four nearest neighbours within -sel depart from a regular tetrahedron:
+
+        Sg = 3/32 sum (cos ψ + 1/3)² over the six angles        Sk = sum (r - <r>)² / (12 <r>²)
+    """
+
+    classic = True
+    default_index = "index.ndx"
+    left_out: ClassVar[Mapping[str, str]] = {
+        "unsat": "GROMACS removed it. Double bonds come out right where the carbons have their hydrogens"
+    }
+
+    carbons: list[Selection] | None = option(
+        "A selection for each carbon of a chain, in order", atoms=True, static=True
+    )
+    radialsel: Selection | None = option("Group from whose centre the normal points outwards", compact=True)
+    ref: Selection | None = option("Group to measure distances from")
+    nr: Path | None = option("Index groups for the questions of -radial and -calcdist", file="index.ndx")
+    ch: bool = option("Use the real C-H bonds of carbons that have any", True)
+    szonly: bool = option("Write only Sz, by carbon and by slice")
+    permolecule: bool = option("Write -Scd for each chain")
+    radial: bool = option("Take the normal from a centre to each carbon, as in a vesicle")
+    calcdist: bool = option("With -permolecule, also write each chain's distance from a group")
+
+    o = Output("order.xvg", "Order tensor", always=True)
+    od = Output("deuter.xvg", "Deuterium order parameter", always=True)
+    os = Output("sliced.xvg", "Order by slice", always=True)
+    ob = Output("eiwit.pdb", "Carbons, with -Scd as B-factor and the distance as occupancy", extra=True)
+
+    counts = Sum()
+    tensor = Sum()
+    deuterium = Sum()
+    distances = Sum()
+
+    def check(self) -> None:
+        check_slices(self.sl)
+        self.radial, self.calcdist = self.radial or self.given("radialsel"), self.calcdist or self.given("ref")
+        self.tetrahedral = any(each.wanted for each in (self.Sg, self.Sk, self.Sgsl, self.Sksl))
+        if self.tetrahedral:
+            self._settle_tetrahedral_outputs()
+            return
+        clashes = {
+            "Give the tails with -sel or with -carbons, not both.": self.given("sel") and self.given("carbons"),
+            "-permolecule goes with neither -sl nor -szonly.": self.permolecule and (self.sl > 1 or self.szonly),
+            "-calcdist needs -permolecule.": self.calcdist and not self.permolecule,
+            "-nr goes only with -radial or -calcdist.": self.nr and not (self.radial or self.calcdist),
+        }
+        for message, clash in clashes.items():
+            if clash:
+                raise SelanaError(message)
+        if self.szonly or self.permolecule:
+            self._drop_unless_named(self.od)
+        elif self.sl == 1:
+            self._drop_unless_named(self.os)
+
+    def _settle_tetrahedral_outputs(self) -> None:
+        if self.o.paths:  # as in GROMACS, a command line that asks for one of the four gets all
+            for output in (self.Sg, self.Sk, self.Sgsl, self.Sksl):
+                output.request(output.paths or output.file)
+        for output in (self.o, self.od, self.os):
+            self._drop_unless_named(output)
+        flags = [each.flag for each in (self.o, self.od, self.os, self.ob) if each.wanted]
+        flags += [name for name in ("carbons", "nr", "ch") if self.given(name)]
+        flags += [name for name in ("szonly", "permolecule", "radial", "calcdist") if getattr(self, name)]
+        if flags:
+            raise SelanaError(f"-{flags[0]} is for chains, and does not go with -Sg and -Sk.")
+
+    def _drop_unless_named(self, output: Output) -> None:
+        if not self.given(output.name) or output.paths == [Path(output.file)]:
+            output.wanted, output.paths = False, []
+
+    def ask(self, questions: Questions) -> None:
+        system = questions.system
+        if self.tetrahedral:
+            questions.selections("sel", help="Positions whose neighbours to measure")
+            return
+        if self.given("sel") or not (self.carbons or system.names.index):
+            questions.selections("sel", help="Molecules or carbons whose tails to measure", atoms=True)
+        for name, needed in (("radialsel", self.radial), ("ref", self.calcdist)):
+            if needed and not self.given(name) and (self.nr or system.names.index):
+                setattr(self, name, self._ask_other_index(questions, name))
+            if needed:
+                questions.selections(name)
+
+    def _ask_other_index(self, questions: Questions, name: str) -> Selection:
+        """-n is taken up by the carbons, so these groups are those of -nr, or the default ones."""
+        system, question = questions.system, self.options[name].help
+        groups = read_groups(self.nr) if self.nr else default_groups(system.topology, system.names.classes)
+        questions.show("\n".join(f"{number:4d} {group.name}" for number, group in enumerate(groups)))
+        word = questions.word(question) or ""
+        found = groups[int(word) :][:1] if word.isdecimal() else groups_called(word, groups)
+        if not word or len(found) != 1:
+            raise SelanaError(f"-{name} needs a selection, or one of the listed groups as an answer, not '{word}'.")
+        return system.select(found[0].atoms, found[0].name)
+
+    def prepare(self, system: System) -> None:
+        if self.sl > 1:
+            warn_if_leaning(system.first_frame.box, self.axis)
+        if self.tetrahedral:
+            return
+        if self.given("sel") or not (self.carbons or system.names.index):
+            bonds = bonds_around(system, self.sel)
+            tails = find_tails(self.sel, bonds)
+        else:
+            groups = self.carbons or [system.select(group.atoms, group.name) for group in system.groups]
+            tails = [tails_of_groups(groups, "-carbons" if self.carbons else str(system.names.index))]
+            bonds = bonds_around(system, system.select(tails[0].carbons.ravel()))
+        self.segments = Segments(system, tails, bonds if self.ch else bonds[:0], self.sel)
+        self.atoms_in_use = [self.segments.carbons, self.segments.hydrogens]  # so that they are read
+        self.segments.warn_of_doubts(system)
+        if self.segments.hydrogens is not None:
+            note("Scd comes from the real C-H bonds. With -noch it comes from the carbons alone, as in GROMACS.")
+        first = system.first_frame
+        self.first_positions, self.first_box = np.array(first[self.segments.carbons]), np.array(first.box)
+
+    def analyze_block(self, block: Block) -> Measurements:
+        if self.tetrahedral:
+            return self.measure_tetrahedra(block)
+        segments, normals = self.segments, np.eye(3, dtype=np.float32)[self.axis]
+        xyz, present = block[segments.carbons], segments.present(block)
+        if self.radialsel is not None:
+            normals = unit(block.displacement(_centre(block, self.radialsel), xyz))
+        back, ahead = segments.arms(block)
+        tensor = segments.tensor(block, back, ahead, normals)
+        measured = {
+            "counts": present,
+            "tensor": tensor * present[..., None],
+            "deuterium": segments.deuterium(block, tensor, normals) * present,
+        }
+        if self.ref is not None:
+            measured["distances"] = self._distances(block, self.ref, xyz, normals) * present
+        if not self.os.wanted or self.permolecule:
+            return measured
+        middles = xyz[:, segments.inner] + (back + ahead) / 2
+        return {**measured, **self.sliced(block, middles, present[:, segments.inner], tensor[:, segments.inner, 2])}
+
+    def _distances(self, block: Block, ref: Selection, xyz: Array, normals: Array) -> Array:
+        centre = _centre(block, ref)
+        if self.radialsel is not None:
+            return np.asarray(
+                np.radians(angle_between(block.displacement(_centre(block, self.radialsel), centre), normals))
+            )
+        flat = 1 - normals
+        plane = Cell(block.cell.vectors * flat * flat[:, None])
+        seconds, chain_of = np.unique(self.segments.second, return_inverse=True)
+        gaps = neighbours.nearest(plane, xyz[:, seconds] * flat, block[ref] * flat, present=block.present(ref))
+        return gaps[:, chain_of]
+
+    def finish(self) -> Findings:
+        if self.tetrahedral:
+            return self.tetrahedral_findings()
+        if not self.counts[0][self.segments.inner].any():
+            raise SelanaError(f"'{self.sel.name}' holds no carbon from inside a tail in any frame.")
+        scd = self._by_carbon(self.deuterium[0][:, None], ["-Scd"], with_ends=True)
+        tensor = (
+            self._by_carbon(self.tensor[0][:, 2:], ["Sz"])
+            if self.szonly
+            else self._by_carbon(self.tensor[0], ["Sx", "Sy", "Sz"])
+        )
+        findings = {"o": _joined(tensor), "od": _joined(scd)}
+        if self.permolecule:
+            findings |= {"o": _joined(scd, self.od.title), "os": _joined(list(self._by_chain()), "Order by chain")}
+        elif self.os.wanted:
+            findings["os"] = self.slice_table(1, "Sz", 0)
+        lines = [f"  {table.remarks[0]}: mean {table.y.mean():.4f}, greatest {table.y.max():.4f}" for table in scd]
+        return {**findings, "ob": self._structure(), "summary": ["Deuterium order parameter, -Scd", *lines]}
+
+    def _by_carbon(self, sums: Array, legends: Sequence[str], with_ends: bool = False) -> list[Table]:
+        """A table for each kind of tail. The ends of a chain have a value only through their hydrogens."""
+        segments, tables = self.segments, []
+        parts = (segments.by_tails(each) for each in (sums, self.counts[0], segments.hydrogen_counts))
+        for tails, values, counts, hydrogens in zip(segments.tails, *parts, strict=True):
+            shown = counts.any(axis=0)
+            shown[[0, -1]] &= hydrogens[:, [0, -1]].all(axis=0) & (with_ends and bool(tails.labels))
+            if shown.any():
+                places = np.flatnonzero(shown)
+                means = values.sum(axis=0)[places] / counts.sum(axis=0)[places, None]
+                table = Table(places, means, xlabel="Carbon", xunit="", ylabel="S" if len(legends) > 1 else legends[0])
+                table.legends = [f"{tails.name} {each}" for each in legends] if tails.labels else legends
+                table.row_labels = [tails.labels[place] for place in places.tolist()] if tails.labels else ()
+                table.remarks = [f"{tails.name}, {counted(len(values), 'chain')}"]
+                tables.append(table)
+        return tables
+
+    def _means(self, sums: Sum) -> Array:
+        """Of each carbon over the frames that select it; NaN if none does."""
+        return np.asarray(sums[0] / np.where(self.counts[0] > 0, self.counts[0], np.nan))
+
+    def _by_chain(self) -> Iterator[Table]:
+        segments, order = self.segments, self._means(self.deuterium)
+        distances = segments.by_tails(self._means(self.distances) if self.calcdist else order)
+        for tails, values, distance in zip(segments.tails, segments.by_tails(order), distances, strict=True):
+            places = 1 + np.flatnonzero(np.isfinite(values[:, 1:-1]).any(axis=0))
+            if not len(places):
+                continue
+            columns = values[:, places]
+            legends = [tails.labels[place] if tails.labels else f"carbon {place}" for place in places.tolist()]
+            if self.calcdist:
+                columns = np.column_stack([distance[:, places[0]], columns])
+                legends.insert(0, "angle (rad)" if self.radial else "distance (nm)")
+            yield Table(np.arange(len(columns)), columns, xlabel="Chain", xunit="", ylabel="-Scd", legends=legends)
+
+    def _structure(self) -> Structure:
+        segments = self.segments
+        shown = segments.inner[self.counts[0][segments.inner] > 0]
+        structure = Structure(
+            segments.carbons.topology, segments.atoms[shown], self.first_positions[shown], self.first_box
+        )
+        structure.bfactors = self._means(self.deuterium)[shown]
+        structure.occupancies = self._means(self.distances)[shown] if self.calcdist else None
+        return structure
+
+
+def _centre(block: Block, selection: Selection) -> Array:
+    """The geometric centre, with the shape (frames, 1, 3)."""
+    present = block.present(selection)[..., None]
+    if (empty := ~present.any(axis=(1, 2))).any():
+        raise SelanaError(f"At {block.times[empty][0]:g} ps, selection '{selection.name}' is empty.")
+    return np.asarray(np.mean(block[selection], axis=1, dtype=float, where=present, keepdims=True))
+
+
+def _joined(tables: list[Table], title: str = "") -> Table | Tables:
+    joined = tables[0] if len(tables) == 1 else Tables(tables)
+    joined.title = title
+    return joined
