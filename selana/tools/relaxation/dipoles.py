@@ -1,6 +1,6 @@
 """`selana dipoles`"""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -20,6 +20,7 @@ from selana import (
     Sum,
     System,
     Table,
+    Tool,
     TrajectoryAnalysisModule,
     counted,
     option,
@@ -32,6 +33,7 @@ from selana.numerics.statistics import row_means
 from selana.numerics.vectors import length, unit
 from selana.tools.correlating import Correlating, Correlations
 from selana.tools.relaxation.dielectric import Fluctuations, running_mean
+from selana.tools.relaxation.dipoles_from_energies import DipolesFromEnergies
 from selana.tools.relaxation.groups import only_group
 from selana.tools.relaxation.kirkwood import Shells
 from selana.tools.relaxation.molecules import Molecules
@@ -65,13 +67,12 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
     -cos holds the mean |cos| between pairs of dipoles, the distance of the next three columns from the 0.5 of random
     directions, and the mean |cos| with x, y and z. -slab holds the summed dipole of each slice of the box.
     Molecules without a dipole take no part in -corr, -g and -cos. -g and -corr mol need a fixed selection.
+
+    With -en, M comes from an energy file: see `selana dipoles -en -h`.
     """
 
     classic = True
-    left_out: ClassVar = {
-        "en": "mdrun sums the dipole of an energy file over broken molecules, so GROMACS refuses it too; use -f",
-        "dip3d": "it is a gnuplot script that draws each dipole",
-    }
+    left_out: ClassVar = {"dip3d": "It is no analysis, but a gnuplot script that draws each dipole."}
 
     sel: Selection = option("Whole molecules", atoms=True)
     sel2: Selection | None = option("The molecules that -g pairs with those of -sel", atoms=True, static=True)
@@ -107,6 +108,10 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
     magnitudes = Moments(pooled=True)
     quadrupoles = Moments(pooled=True)
 
+    @classmethod
+    def dialect(cls, words: Sequence[str]) -> type[Tool]:
+        return DipolesFromEnergies if "-en" in words else cls
+
     def check(self) -> None:
         if self.c.wanted and self.corr == "none":
             raise SelanaError("-c needs -corr mol, molsep or total.")
@@ -114,6 +119,8 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
             raise SelanaError(f"-mu must be positive, or -1 for the measured mean, not {self.mu:g}.")
         if self.given("sel2"):
             self.ncos = 2
+        if self.gkratom2 and self.ncos == 1:
+            raise SelanaError("-gkratom2 is for a second group. Add -ncos 2 or -sel2.")
         by_distance = self.g.wanted or self.cmap.wanted or self.given("ncos") or self.ncos == 2
         sliced = self.given("sl") or self.given("axis")
         # GROMACS writes these files without their flags.

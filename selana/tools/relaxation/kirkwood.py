@@ -1,17 +1,28 @@
 """The orientation of pairs of dipoles as a function of their distance."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from selana import Array, Block, Matrix, SelanaError, Table
+from selana import Array, Block, Matrix, SelanaError, Style, Table
 from selana.numerics.multipoles import COULOMB
 from selana.numerics.orientation_pairs import pair_orientations
 from selana.numerics.vectors import unit
 from selana.tools.relaxation.molecules import Molecules
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
 WIDTH = 0.01  # nm
+
+
+class FactorTable(Table):
+    """Drawn without its last column, the energy, which would dwarf the others."""
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        Table.draw(replace(self, y=self.y[:, :-1], legends=self.legends[:-1]), axes, style)
 
 
 @dataclass(frozen=True)
@@ -52,7 +63,7 @@ class Shells:
         }
         rows = slice(np.flatnonzero(pairs)[-1] + 1)
         values = np.column_stack(list(columns.values()))[rows]
-        return Table(radii[rows], values, xlabel="r", xunit="nm", ylabel="G_k(r)", legends=list(columns))
+        return FactorTable(radii[rows], values, xlabel="r", xunit="nm", ylabel="G_k(r)", legends=list(columns))
 
     def map(self, pairs: Array, reach: float, levels: int) -> Matrix:
         rows = slice(1 + int(reach / WIDTH) if reach else None)

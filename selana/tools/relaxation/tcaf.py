@@ -78,8 +78,8 @@ class Tcaf(TrajectoryAnalysisModule):
     classic = True
     needs = ("positions", "velocities")
     left_out: ClassVar = {
-        "P": "the currents are single numbers, which have no Legendre polynomial",
-        "fitfn": "the viscosity follows from one function only",
+        "P": "The currents are single numbers, which have no Legendre polynomial.",
+        "fitfn": "The viscosity follows from one function only.",
     }
 
     sel: Selection = option("The particles that carry the current")
@@ -194,18 +194,20 @@ class Tcaf(TrajectoryAnalysisModule):
     def _fits(self, lags: Array, curves: Array, k: Array, names: Sequence[str], legend: str = "Each wave") -> Fits:
         used = (lags >= self.beginfit - 1e-9) & ((lags <= self.endfit + 1e-9) | (self.endfit <= 0))
         used &= lags < 100 * self.wt  # later points weigh nothing
-        fitted_curves, viscosities, lines = [], [], []
+        fitted_curves, viscosities, lines, doubtful = [], [], [], []
         for curve, wave_number, name in zip(curves.T, k, names, strict=True):
             try:
                 fitted = fit("vac", lags[used], curve[used], np.exp(lags[used] / (2 * self.wt)))
             except FitFailed as error:
                 raise SelanaError(f"{error} Use more frames, a larger -wt, or a wider range for the fit.") from None
             if fitted.doubt:
-                warn(f"The viscosity for k = {name} is doubtful. Are the frames close enough to resolve the decay?")
+                doubtful.append(name)
             eta = 1e-3 * self.density * fitted["a"] / (4 * fitted["tau"] * wave_number**2)
             fitted_curves.append(fitted(lags))
             viscosities.append(eta)
             lines.append(f"{name:<9} k {wave_number:6.3f} /nm  tau {fitted['tau']:7.4f} ps  eta {eta:8.5f} mPa s")
+        if doubtful:
+            warn(f"The fit is doubtful for k = {', '.join(doubtful)}. Is the run long, with frames close enough?")
         table = Table(
             k, np.array(viscosities), xlabel="k", xunit="1/nm", ylabel="Viscosity", unit="mPa s", look="points"
         )
