@@ -1,8 +1,11 @@
 """Locating the two interfaces of a slab in profiles of its density."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from selana.numerics.arrays import Array
+from selana.numerics.fit_models import MODELS
 from selana.numerics.fitting import fit
 
 
@@ -27,10 +30,12 @@ def crossings(profiles: Array, level: float, rising: bool) -> Array:
 
 def fitted_steps(x: Array, profiles: Array, guess: Array) -> Array:
     """The position and the root of the width of an erf step in each row; NaN for a row that has none in its range."""
+    # One good start is much faster than the model's search, and is not drawn to a spike of noise.
+    model = replace(MODELS["interface"], starts=lambda x, y: iter([tuple(guess)]))
     steps = np.full((len(profiles), 2), np.nan)
     for step, profile in zip(steps, profiles, strict=True):
         if np.ptp(profile) > 0:
-            found = fit("interface", x, profile, guess=guess.tolist())
+            found = fit(model, x, profile)
             if x[0] <= found["position"] <= x[-1]:
                 step[:] = found["position"], found["root_width"]
     return steps

@@ -5,7 +5,7 @@ import numpy as np
 from selana.numerics.arrays import Array, f32, read_only
 from selana.numerics.jit import kernel
 
-BATCH = 512  # points at a time, which stay in the fastest cache
+BATCH = 64  # points at a time: so few that the processor overlaps the loops over them
 LANES = 4  # neighbouring atoms share a slice, and would wait for one another at a single sum
 
 

@@ -151,6 +151,8 @@ class Densorder(TrajectoryAnalysisModule):
         x = numbers * self.bwn
         bulk = (self.d1, self.d2) if side == "lower" else (self.d2, self.d1)
         overall = fit("interface", x, mean, guess=(*bulk, x.mean(), 0.5))
+        if not abs(overall["above"] - overall["below"]) > 0.1 * mean.max():
+            warn(f"The density of '{self.sel.name}' hardly changes in the {side} half, so the fits there mean little.")
         steps = [fitted_steps(x, grid[..., half].reshape(-1, len(x)), overall.values) for grid in field]
         return np.reshape(steps, (-1, *self.grids.shape[:2], 2))
 
