@@ -1,0 +1,91 @@
+"""Following positions across the periodic boundary, from frame to frame."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from selana import Array, Block, Collector, Selection, System
+from selana.numerics.bodies import Bodies
+from selana.numerics.cell import Cell
+from selana.numerics.unwrapping import Unwrapper
+
+
+@dataclass(frozen=True)
+class Track:
+    """The positions of a static selection, or the centres of mass of `bodies` that are made of them.
+
+    The centre of a whole molecule jumps by a box vector, which is undone like an atom's jump. That of several
+    molecules, or of a broken one, jumps by a fraction of it. Then its `atoms` are followed, and averaged afterwards.
+    """
+
+    selection: Selection
+    bodies: Bodies | None
+    atoms: Selection | None
+
+    @classmethod
+    def of(cls, system: System, selection: Selection, bodies: Bodies | None = None) -> "Track":
+        if (selection.kind == "atom" and bodies is None) or _each_in_one_piece(system, selection, bodies):
+            return cls(selection, bodies, None)
+        return cls(selection, bodies, system.select(np.unique(np.concatenate(selection.points.reads))))
+
+    def __len__(self) -> int:
+        return len(self.bodies or self.selection)
+
+    @property
+    def masses(self) -> Array:
+        return self.bodies.masses(self.selection.masses)[0] if self.bodies else self.selection.masses
+
+    def wrapped(self, block: Block) -> Array:
+        """The points to unwrap."""
+        return block[self.atoms] if self.atoms else self._positions(block)
+
+    def positions(self, unwrapped: Array) -> Array:
+        if self.atoms is None:
+            return unwrapped
+        frames = np.arange(len(unwrapped))
+        by_atom = np.empty((len(frames), self.atoms.atoms[-1] + 1, 3), np.float32)
+        by_atom[:, self.atoms.atoms] = unwrapped
+        cell = Cell.open(len(frames))
+        return self._positions(Block(frames, frames, frames, cell.vectors, cell, lambda _: by_atom))
+
+    def _positions(self, block: Block) -> Array:
+        xyz = block[self.selection]
+        return self.bodies.centres(xyz, self.selection.masses) if self.bodies else xyz
+
+
+def _each_in_one_piece(system: System, selection: Selection, bodies: Bodies | None) -> bool:
+    """Whether the atoms behind each position or body hang together by bonds, and are made whole."""
+    if not len(selection.atoms):
+        return True
+    if not (system.treatment.rmpbc and len(system.topology.links)):
+        return False
+    pieces = system.layout.molecules()
+    if len(np.unique(pieces[np.concatenate(selection.points.reads)])) > len(bodies or selection):
+        return False
+    of_atoms, owners = pieces[selection.atoms], selection.owners
+    if bodies:
+        owners = np.repeat(np.arange(len(bodies)), np.diff(bodies.starts))[np.argsort(bodies.members)][owners]
+    of_owners = np.zeros(len(bodies or selection), int)
+    of_owners[owners] = of_atoms
+    return bool((of_owners[owners] == of_atoms).all())
+
+
+class Paths(Collector):
+    """Unwraps tracks in frame order. It keeps only the last frame, and hands the paths on."""
+
+    def follow(self, tracks: Sequence[Track], deliver: Callable[[list[Array]], None], on_lattice: bool = False) -> None:
+        """`deliver` is given the paths of each block, and then what else was measured with them."""
+        self.tracks, self.deliver = tracks, deliver
+        self.unwrappers = [Unwrapper(len(track.atoms or track), on_lattice) for track in tracks]
+
+    def measure(self, block: Block, *besides: Array) -> list[Array]:
+        return [block.cell.vectors, *(track.wrapped(block) for track in self.tracks), *besides]
+
+    def reduce(self, sets: Sequence[Array]) -> list[Sequence[Array]]:
+        return [sets]  # none is a view of a larger array, so none needs a copy
+
+    def absorb(self, sets: Sequence[Array]) -> None:
+        cell, wrapped, besides = Cell(sets[0]), sets[1 : 1 + len(self.tracks)], sets[1 + len(self.tracks) :]
+        followed = zip(self.tracks, self.unwrappers, wrapped, strict=True)
+        self.deliver([*(track.positions(unwrap(cell, xyz)) for track, unwrap, xyz in followed), *besides])

@@ -1,0 +1,120 @@
+"""`selana velacc`"""
+
+import numpy as np
+
+from selana import (
+    Array,
+    Block,
+    Findings,
+    Measurements,
+    Output,
+    Samples,
+    SelanaError,
+    Selection,
+    System,
+    Table,
+    TrajectoryAnalysisModule,
+    counted,
+    option,
+)
+from selana.numerics.bodies import Bodies
+from selana.numerics.correlation import even_spacing, running_integral, vector_correlation
+from selana.numerics.diffusion import DIFFUSION_UNIT, PER_NM2_PS
+from selana.tools.correlating import Correlating
+from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
+
+LIGHT_SPEED = 0.0299792458  # cm/ps
+
+
+class Velacc(TrajectoryAnalysisModule, Correlating):
+    """The autocorrelation of velocities, its spectrum, and the diffusion constant D by Green-Kubo.
+
+        C(τ) = <v(t) · v(t + τ)>,   D = ∫ C(τ) dτ / 3
+
+    The mean is over time origins, and over the positions or, with -mol, the molecules' centres of mass. -m correlates
+    momenta. Frames with velocities must be evenly spaced, and much closer than the time in which C changes.
+
+    D is in 1e-5 cm²/s, and always comes from the velocities themselves, whatever -m, -P and -normalize are. -oi shows
+    it against the upper limit of the integral: trust it only where that curve has levelled off. -os is the squared
+    modulus of the discrete Fourier transform of the curve in -o.
+    """
+
+    classic = True
+    needs = ("velocities",)
+
+    sel: Selection = option("Positions whose velocities are correlated", static=True)
+    m: bool = option("Correlate momenta")
+    mol: bool = option("Split the selection into whole molecules, and take their centres of mass")
+    recip: bool = option("Give the spectrum against wavenumbers in 1/cm, and not frequencies in 1/ps", True)
+
+    o = Output("vac.xvg", "Velocity autocorrelation", always=True)
+    os = Output("spectrum.xvg", "Vibrational power spectrum")
+    oi = Output("vacint.xvg", "Diffusion constant by Green-Kubo")
+    velocities = Samples()
+
+    def check(self) -> None:
+        if not (self.mol or self.m):
+            vars(self)["default_index"] = "index.ndx"
+        if self.m:
+            self.o.title = "Momentum autocorrelation"
+
+    def prepare(self, system: System) -> None:
+        even_spacing(system.times)
+        self.molecules = self._whole_molecules() if self.mol else None
+
+    def _whole_molecules(self) -> Bodies:
+        molindex, molecules = self.sel.topology.molindex, molecules_of(self.sel)
+        expected = np.flatnonzero(np.isin(molindex, molindex[self.sel.atoms]))
+        if not np.array_equal(np.sort(self.sel.atoms), expected):
+            raise SelanaError(
+                f"-mol needs the atoms of whole molecules, each once, unlike '{self.sel.name.strip()}'. "
+                "For parts of molecules, select 'mol_com of ...' without -mol."
+            )
+        require_mass(self.sel, molecules)
+        return molecules
+
+    def analyze_block(self, block: Block) -> Measurements:
+        velocities = block.velocities(self.sel)
+        return {"velocities": self.molecules.centres(velocities, self.sel.masses) if self.molecules else velocities}
+
+    def finish(self) -> Findings:
+        frames, spacing = len(self.velocities.times), even_spacing(self.velocities.times)
+        lags = self.lag_count(frames)
+        plain = self._mean_correlation(lags)
+        curve = self._mean_correlation(lags, self.P, self.m) if self.P or self.m else plain
+        unit = "" if self.P else "u² nm²/ps²" if self.m else "nm²/ps²"
+        shown = self.present(spacing, curve[:, None], unit=unit)
+        constants = running_integral(plain, spacing) * PER_NM2_PS / 3
+        late = constants[lags // 2 :]
+        what = counted(len(self.molecules), "molecule") if self.molecules else counted(len(self.sel), "position")
+        summary = [
+            f"{self.sel.name.strip()}: {what} in {frames:,} frames, {spacing:g} ps apart",
+            *shown.summary,
+            f"Green-Kubo: D = {constants[-1]:.5g} ({DIFFUSION_UNIT}) at a lag of {shown.lags[-1]:g} ps; "
+            f"from {late.min():.4g} to {late.max():.4g} over the later half of the lags",
+        ]
+        return {
+            "o": shown.result,
+            "os": self._spectrum(shown.curves[: lags if self.acflen > 0 else frames // 2, 0], spacing),
+            "oi": Table(shown.lags, constants, xlabel="Upper limit", ylabel="D", unit=DIFFUSION_UNIT),
+            "summary": summary,
+        }
+
+    def _mean_correlation(self, lags: int, order: int = 0, momenta: bool = False) -> Array:
+        count = len(self.molecules or self.sel)
+        factors = np.ones(count)
+        if momenta:
+            factors = self.molecules.masses(self.sel.masses)[0] if self.molecules else self.sel.masses
+
+        def summed(items: slice, velocities: Array) -> Array:
+            return vector_correlation(velocities * factors[items, None], lags, order, self.origins, total=True)
+
+        return np.asarray(sum(in_pieces(self.velocities, 0, summed)) / count)
+
+    def _spectrum(self, curve: Array, spacing: float) -> Table:
+        below_nyquist = slice((len(curve) + 1) // 2)
+        power = np.abs(np.fft.rfft(curve)[below_nyquist]) ** 2
+        frequencies = np.fft.rfftfreq(len(curve), spacing)[below_nyquist]
+        if self.recip:
+            return Table(frequencies / LIGHT_SPEED, power, xlabel="Wavenumber", xunit="1/cm", ylabel="Power")
+        return Table(frequencies, power, xlabel="Frequency", xunit="1/ps", ylabel="Power")
