@@ -24,7 +24,7 @@ short_run = pytest.mark.filterwarnings("ignore:The fit is doubtful")
 
 @pytest.fixture(scope="module")
 def water():
-    return selana.load(WATER / "topol.tpr", WATER / "traj.xtc")
+    return selana.load(WATER / "topol.tpr", WATER / "traj.xtc", dt=1)
 
 
 @pytest.fixture(scope="module")
@@ -107,7 +107,7 @@ def test_dipoles_need_whole_molecules(water, text):
 @pytest.mark.parametrize("second", [None, "resindex 101 to 150"])
 def test_kirkwood_factor_by_distance(water, second):
     first = "resindex 11 to 40"
-    found = selana.run(water, Dipoles(sel=first, sel2=second, g=True, gkratom=1, gkratom2=1)).g
+    found = selana.run(water, Dipoles(sel=first, sel2=second, g=True, gkratom=1, gkratom2=1 if second else 0)).g
     groups = [water.select(first), water.select(second or first)]
     cosines, counts = np.zeros(100), np.zeros(100)
     for frame in water:
