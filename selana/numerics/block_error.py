@@ -11,7 +11,7 @@ import numpy as np
 from selana.numerics.arrays import Array
 from selana.numerics.correlation import autocorrelation, normalised, running_integral
 from selana.numerics.curve_statistics import centred
-from selana.numerics.fit_models import FRACTION, MODELS, POSITIVE, Model
+from selana.numerics.fit_models import ANY, FRACTION, MODELS, Model
 from selana.numerics.fitting import FitFailed, fit
 
 TWO_TERMS = MODELS["block_error"]
@@ -54,7 +54,7 @@ def squared_errors(series: Array, lengths: Array) -> Array:
 def fit_blocks(lengths: Array, squares: Array, points: int, single: bool = False, negative: bool = False) -> Decay:
     """The decay that explains the squared errors, with no time longer than the series.
 
-    `single` asks for one exponential, and `negative` lets the slower one have a negative amplitude.
+    `single` asks for one exponential, and `negative` allows a negative amplitude.
     """
     if len(lengths) < 2:
         raise FitFailed("There are too few block lengths for a fit.")
@@ -68,8 +68,11 @@ def fit_blocks(lengths: Array, squares: Array, points: int, single: bool = False
         )
         time = fit(one_term, lengths, squares, sigma)["tau"]
         return Decay(time, 1.0, time)
-    limits = {"tau1": times, "A": POSITIVE if negative else FRACTION, "tau2": times}
-    return Decay(*fit(replace(TWO_TERMS, limits=limits), lengths, squares, sigma).values.tolist())
+    limits = {"tau1": times, "A": ANY if negative else FRACTION, "tau2": times}
+    peak = float(squares.max())  # with a negative term the errors rise to about twice the fast time, and then fall
+    guess = (peak / 2, 1.05, 5 * peak) if negative else None
+    fast, share, slow = fit(replace(TWO_TERMS, limits=limits), lengths, squares, sigma, guess).values.tolist()
+    return Decay(fast, 1.0 if share <= 1 and slow - fast < 1e-5 * slow else share, slow)  # equal times are one term
 
 
 def _uncertainties(lengths: Array, squares: Array, points: int) -> Array:

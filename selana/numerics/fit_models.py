@@ -22,6 +22,7 @@ class Model:
     starts: Callable[[Array, Array], Starts]  # candidates for the data; the best few are refined
     tail: Callable[..., float] | None = None  # the integral from x on, without a constant term
     ordered: Callable[[Array], Array] = np.asarray  # the same curve with its time constants ascending
+    patience: int = 300  # steps of the optimiser for each parameter
 
 
 def _times(x: Array, count: int) -> Array:

@@ -80,7 +80,7 @@ def fit(name: str | Model, x: Array, y: Array, sigma: Array | None = None, guess
         starts = [np.clip(start, lows + 1e-300, highs) for start in model.starts(x[some], y[some])]
         starts = sorted(starts, key=lambda start: float(np.sum(residuals(start, some) ** 2)))[:REFINED]
         starts += [] if guess is None else [np.clip(guess, lows + 1e-300, highs)]
-        tolerances = {"ftol": 1e-13, "xtol": 1e-13, "gtol": 1e-13, "max_nfev": 300 * len(lows)}
+        tolerances = {"ftol": 1e-13, "xtol": 1e-13, "gtol": 1e-13, "max_nfev": model.patience * len(lows)}
         tried = [
             least_squares(residuals, start, "3-point", (lows, highs), x_scale="jac", **tolerances) for start in starts
         ]

@@ -12,18 +12,42 @@ from selana.numerics.arrays import Array
 from selana.numerics.fit_models import POSITIVE, Model, Starts, exponentials
 from selana.numerics.fitting import Fit, fit
 
+EXACT = 1e-7  # a residual that is only the rounding of a file
+SAME_TIME = 0.1  # the relative difference below which two exponentials count as one
+NEGLIGIBLE = 0.005  # of the largest amplitude
+
 
 def fit_ballistic(lags: Array, c: Array, terms: int) -> Fit:
-    """A constant and exponentials. Their amplitudes are positive, or two could grow and cancel each other."""
-    model = exponentials(terms)
+    """A constant and up to `terms` exponentials.
+
+    A further one is taken only if the Bayesian information criterion favours it. Otherwise it would follow the noise
+    of the first points, and pass for the fastest decay.
+    """
+    best = fit(_positive_exponentials(1), lags, c)
+    for count in range(2, terms + 1):
+        if np.sqrt(best.residual / len(c)) < EXACT:
+            break
+        larger = fit(_positive_exponentials(count), lags, c)
+        if larger.residual > best.residual * len(c) ** (-2 / len(c)):
+            break
+        best = larger
+    return best
+
+
+def _positive_exponentials(count: int) -> Model:
+    """Amplitudes of both signs could grow and cancel each other."""
+    model = exponentials(count)
     limits = {name: limit if name == "c" else POSITIVE for name, limit in model.limits.items()}
-    return fit(replace(model, limits=limits), lags, c)
+    return replace(model, limits=limits, patience=25)
 
 
 def fastest_term(fitted: Fit, steepest: bool) -> tuple[float, float]:
     """The amplitude and time of the term with the shortest time, or of that with the steepest start."""
     amplitudes, times = fitted.values[:-1].reshape(-1, 2).T
-    speeds = (amplitudes if steepest else amplitudes > 1e-6 * amplitudes.max()) / times
+    # With more terms than the data hold, the fit shares one decay among several, or leaves some next to nothing.
+    alike = np.abs(np.log(times[:, None] / times)) < SAME_TIME
+    amplitudes, times = alike @ amplitudes, alike @ (amplitudes * times) / (alike @ amplitudes)
+    speeds = (amplitudes if steepest else amplitudes > NEGLIGIBLE * amplitudes.max()) / times
     return float(amplitudes[speeds.argmax()]), float(times[speeds.argmax()])
 
 

@@ -124,6 +124,14 @@ def test_fitted_curves_follow_their_parameters(function, terms, constant):
         assert after(found.summary, f"tau{number} =") == pytest.approx(time, rel=0.01)
 
 
+def test_the_fit_to_an_autocorrelation_starts_at_lag_zero():
+    saved(np.arange(20_000), lfilter([1], [1, -np.exp(-1 / 5)], noise(20_000)))
+    found = analyzed(ac=True, acflen=15, fitfn="exp", beginfit=3)
+    time = after(found.summary, "tau =")
+    assert time == pytest.approx(5, rel=0.1)
+    assert found.ac[1][0] == pytest.approx(np.exp(-np.arange(15) / time), rel=1e-4)
+
+
 def test_the_log_is_written_only_for_a_fit_to_the_sets(command):
     saved(np.arange(40), np.exp(-np.arange(40) / 4))
     for line in ("analyze", "analyze -fitfn none", "analyze -ac -fitfn exp"):
@@ -154,6 +162,15 @@ def test_block_errors_of_a_drift_and_of_a_constant():
     with pytest.warns(selana.SelanaWarning, match="set 1 do not level off"):
         found = analyzed(ee=True)
     assert not found.ee[1].y.any()
+
+
+def test_block_errors_with_a_negative_tail():
+    kicks = noise(30_000)
+    saved(np.arange(30_000), lfilter([1], [1, -0.6], kicks) - 0.06 * lfilter([1], [1, -0.95], kicks))
+    exact = (1 / 0.4 - 0.06 / 0.05) / np.sqrt(30_000)  # the sum of the response to one kick
+    error, share = after(analyzed(ee=True, eenlc=True, nbmin=40).summary, "err.est.", 2)
+    assert share > 1
+    assert error == pytest.approx(exact, rel=0.2)
 
 
 def test_regression_errors():
@@ -198,6 +215,14 @@ def test_ballistic_term(steepest, size, time):
     saved(times, c + 1e-5 * noise(400))
     expected = (c - size * np.exp(-times / time)) / (1 - size)
     assert analyzed(bal=True, nbalexp=2, d=steepest).bal[0] == pytest.approx(expected, abs=5e-4)
+
+
+@pytest.mark.filterwarnings("ignore:-bal")
+def test_ballistic_term_among_too_many():
+    times = np.arange(200) / 200
+    slow = np.exp(-times / 2)
+    saved(times, 0.2 * np.exp(-times / 0.02) + 0.8 * slow + 1e-5 * noise(200))
+    assert analyzed(bal=True).bal[0] == pytest.approx(slow, abs=2e-3)
 
 
 def test_geminate_model():

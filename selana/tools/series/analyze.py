@@ -111,7 +111,7 @@ class Analyze(Correlating):
     temp: float = option("Temperature for the barriers of -luzar", 298.15, unit="K", above=0)
     fitstart: float = option("Time at which the fits of -luzar and -gem begin", 1.0, unit="ps", least=0)
     fitend: float = option("Time at which the fit of -gem ends; -1 for the last", 60.0, unit="ps")
-    nbalexp: int = option("Number of exponentials that -bal fits", 4, least=1)
+    nbalexp: int = option("Most exponentials that -bal fits; it takes fewer if more gain nothing", 4, least=1)
     baltime: float = option("Time up to which -bal fits", 0.2, unit="ps", above=0)
     rcut: float = option("Distance at which a pair binds, for -gem", 0.35, unit="nm", above=0)
     D: float = option("Relative diffusion constant of a pair, for -gem; 0 to fit it", 5e-5, unit="cm²/s", least=0)

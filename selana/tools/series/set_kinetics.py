@@ -70,7 +70,7 @@ def without_ballistic(sets: DataSets, terms: int, duration: float, steepest: boo
         if amplitude > 0.999:
             raise SelanaError(f"-bal: the fastest term of {name} is all of it. Raise -nbalexp or -baltime.")
         if fitted.doubt:
-            warn(f"-bal: the data do not determine all {terms} terms of {name}. Lower -nbalexp, or raise -baltime.")
+            warn(f"-bal: the data do not determine every term of {name}. Lower -nbalexp, or raise -baltime.")
         curves.append((c - amplitude * np.exp(-sets.x / time)) / (1 - amplitude))
         heading, *details = fitted.lines()
         lines += [f"{name}: {heading}", *details, f"  Ballistic term: {amplitude:.6g} exp(-t / {time:.6g} ps)"]
