@@ -114,7 +114,7 @@ class Traj(TrajectoryAnalysisModule):
         if self._wants(USERS["velocities"]) or self._wants(USERS["forces"]):
             self.needs = ()
         if self.mol and not self.given("sel"):
-            vars(self)["default_index"] = "index.ndx"
+            self.default_index = "index.ndx"
 
     def ask(self, questions: Questions) -> None:
         several = self.com and not self.mol

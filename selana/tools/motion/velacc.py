@@ -54,7 +54,7 @@ class Velacc(TrajectoryAnalysisModule, Correlating):
 
     def check(self) -> None:
         if not (self.mol or self.m):
-            vars(self)["default_index"] = "index.ndx"
+            self.default_index = "index.ndx"
         if self.m:
             self.o.title = "Momentum autocorrelation"
 
