@@ -1,6 +1,6 @@
 """Analysis of molecular dynamics trajectories, with GROMACS's selections, flags and numbers.
 
-The names in `__all__`, the tools in `selana.tools` and the functions of `selana.numerics` are the public interface.
+The public interface is the names in `__all__` and the tools in `selana.tools`.
 """
 
 from importlib import import_module
@@ -10,6 +10,7 @@ from selana.resources import VERSION as __version__
 
 if TYPE_CHECKING:
     from selana.errors import SelanaError, SelanaWarning, counted, note, warn
+    from selana.formats.edr import Energies, read_energies
     from selana.formats.xpm import Level
     from selana.framework.accumulators import Histogram, Maximum, Minimum, Moments, Sum
     from selana.framework.collectors import Averages, Collector, Lifetimes, Lists, Samples, Series
@@ -39,6 +40,7 @@ if TYPE_CHECKING:
 # Each name is imported when it is first used, so that `selana -h` need not wait for NumPy.
 _HOMES = {
     "errors": "SelanaError SelanaWarning counted note warn",
+    "formats.edr": "Energies read_energies",
     "formats.xpm": "Level",
     "framework.accumulators": "Histogram Maximum Minimum Moments Sum",
     "framework.collectors": "Averages Collector Lifetimes Lists Samples Series",
@@ -71,6 +73,7 @@ __all__ = [
     "Averages",
     "Block",
     "Collector", "Covariance",
+    "Energies",
     "Findings",
     "Frame",
     "Group",
@@ -115,6 +118,7 @@ __all__ = [
     "load",
     "note",
     "option",
+    "read_energies",
     "read_frames", "read_groups", "read_lines", "read_matrices", "read_tables",
     "run",
     "warn",

@@ -10,7 +10,8 @@ from selana.framework.loading import EXAMPLE, load
 from selana.framework.options import Configurable, option
 from selana.framework.system import System
 from selana.framework.tool import TrajectoryAnalysisModule
-from selana.results.base import TIME_UNITS, Style
+from selana.numerics.units import TIME_UNITS
+from selana.results.base import Style
 
 
 class Presentation(Configurable):

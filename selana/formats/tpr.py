@@ -189,7 +189,7 @@ class TprFile(Unpacker):
                     function.atoms and len(values) % (function.atoms + 1) == 0, f"its {function.name} are incomplete"
                 )
                 rows = values.reshape(-1, function.atoms + 1).astype(np.int32)
-                atoms = rows[:, 1:]
+                atoms: Array = rows[:, 1:]
                 if function.name == "SETTLE" and function.atoms == 1:
                     atoms = atoms + np.arange(3, dtype=np.int32)  # old files name only the oxygen
                 _check(_in_range(atoms, n_atoms), f"one of its {function.name} names an atom outside the molecule")

@@ -103,12 +103,12 @@ def _pixmap(text: str) -> Pixmap:
     def ticks(axis: str, length: int) -> Array:
         values = np.array(" ".join(re.findall(rf"/\* *{axis}-axis:(.*)\*/", text)).split(), float)
         if len(values) == length + 1:  # the edges of the cells
-            return (values[1:] + values[:-1]) / 2
+            return np.asarray((values[1:] + values[:-1]) / 2)
         return values if len(values) == length else np.arange(length, dtype=float)
 
     labels = [described.get(key, "") for key in ("title", "legend", "x-label", "y-label")]
     discrete = described.get("type", "").lower() == "discrete"
-    return Pixmap(indices[::-1].T, levels, ticks("x", columns), ticks("y", rows), *labels, discrete=discrete)  # type: ignore[misc,arg-type]
+    return Pixmap(indices[::-1].T, levels, ticks("x", columns), ticks("y", rows), *labels, discrete=discrete)  # type: ignore[misc]
 
 
 def _colour(text: str) -> str:

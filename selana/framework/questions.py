@@ -119,6 +119,8 @@ class Questions:
         classic = getattr(self._tool, "classic", False)
         request = Request(self.system, option, count if option.many else 1, classic)
         found = answers.selections(request)
+        if classic and not found and len(groups := self.system.groups) == 1:  # GROMACS does not ask for an only group
+            found = [request.accept(self.system.select(groups[0].atoms, groups[0].name))] * (request.count or 1)
         if len(found) < (request.count or 1):
             need = counted(request.count, "selection") if request.count else "a selection"
             raise SelanaError(f"-{option.flag} needs {need}: {option.help[:1].lower()}{option.help[1:]}.")

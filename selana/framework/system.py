@@ -119,6 +119,9 @@ class System:
     def __len__(self) -> int:
         return len(self.entries)
 
+    def __bool__(self) -> bool:
+        return True  # without this, Python would index the trajectory to find its length
+
     def __iter__(self) -> Iterator[Frame]:
         for block in self.blocks():
             yield from block

@@ -64,7 +64,7 @@ class TrajectoryAnalysisModule(Tool):
     # Like GROMACS's older tools, a classic one reads groups from a pipe word by word, and takes topol.tpr and traj.xtc
     # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
     classic: ClassVar[bool] = False
-    default_index: ClassVar[str] = ""
+    default_index: str = ""
     implies_trajectory: bool = True  # `check` may clear it, where the flags ask nothing of the frames
 
     rmpbc: bool = option("Make molecules whole in each frame", True)

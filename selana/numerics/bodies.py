@@ -10,7 +10,7 @@ import numpy as np
 
 from selana.numerics.arrays import Array, owners, starts_of
 from selana.numerics.centres import centres
-from selana.numerics.kinetics import BOLTZMANN
+from selana.numerics.units import BOLTZMANN
 
 LEAST_MOMENT = 1e-8  # of the largest: below it, an axis is that of a linear body
 

@@ -36,6 +36,12 @@ def default_lags(frames: int) -> int:
     return (frames + 1) // 2
 
 
+def cache_sized(series: Array) -> list[slice]:
+    """The items of (frames, items, ...) in pieces so small that their transforms stay in the processor's cache."""
+    step, items = max(1, (1 << 17) // max(series[:, :1].size, 1)), series.shape[1]
+    return [slice(start, min(start + step, items)) for start in range(0, items, step)]
+
+
 def _fast_length(least: int) -> int:
     return min(factor << max(0, math.ceil(math.log2(least / factor))) for factor in (1, 3, 5, 9, 15, 25, 27, 45))
 
@@ -62,7 +68,7 @@ def cross_correlation(
     else:
         products = _spectra(first * is_origin.reshape(-1, *[1] * (first.ndim - 1)), length).conj() * later
     sums = np.fft.irfft(products.sum(axis=tuple(axis - 1 for axis in summed)), length)[..., :lags]
-    return np.moveaxis(sums / np.cumsum(is_origin)[::-1][:lags], -1, 0)
+    return np.asarray(np.moveaxis(sums / np.cumsum(is_origin)[::-1][:lags], -1, 0))
 
 
 def _origins(frames: int, lags: int, origins: Origins) -> Array:

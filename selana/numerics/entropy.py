@@ -3,9 +3,7 @@
 import numpy as np
 
 from selana.numerics.arrays import Array
-
-GAS_CONSTANT = 8.314462618  # J/mol/K
-HBAR = 0.063507799  # kJ/mol ps, and 1 kJ/mol is 1 u nm²/ps²
+from selana.numerics.units import GAS_CONSTANT, HBAR
 
 
 def _quanta(variances: Array, temperature: float) -> Array:

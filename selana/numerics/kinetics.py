@@ -9,9 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana.numerics.arrays import Array
-
-BOLTZMANN = 0.0083144626  # kJ/mol/K
-PLANCK = 0.39903127  # kJ/mol ps
+from selana.numerics.units import BOLTZMANN, PLANCK
 
 
 @dataclass(frozen=True)

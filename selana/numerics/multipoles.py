@@ -7,10 +7,7 @@ import numpy as np
 
 from selana.numerics.arrays import Array, owners
 from selana.numerics.jit import kernel
-
-DEBYE = 48.03204713  # in one e nm
-COULOMB = 138.93545764  # 1 / (4 pi epsilon_0), in kJ nm / (mol e²)
-BOLTZMANN = 0.00831446262  # kJ / (mol K)
+from selana.numerics.units import BOLTZMANN, COULOMB, DEBYE
 
 
 def weighted_sums(vectors: Array, weights: Array, starts: Array) -> Array:

@@ -6,9 +6,9 @@ import numpy as np
 
 from selana.numerics.arrays import Array
 from selana.numerics.correlation import autocorrelation
+from selana.numerics.units import AVOGADRO, GAS_CONSTANT
 
-BOLTZMANN, AVOGADRO = 1.380649e-23, 6.02214076e23  # J/K, 1/mol
-GAS_CONSTANT = BOLTZMANN * AVOGADRO  # J/(mol K)
+BOLTZMANN_SI = GAS_CONSTANT / AVOGADRO  # J/K
 NM3, BAR, PS, CENTIPOISE = 1e-27, 1e5, 1e-12, 1e-3  # in SI units
 
 
@@ -26,7 +26,7 @@ def heat_capacity(variance: float, temperature: float, molecules: int) -> float:
 
 def compressibility(volume: float, variance: float, temperature: float) -> float:
     """Isothermal, in 1/Pa, from the mean and the variance of the volume in nm³."""
-    return variance * NM3 / (volume * BOLTZMANN * temperature)
+    return variance * NM3 / (volume * BOLTZMANN_SI * temperature)
 
 
 def thermal_expansion(volume: float, covariance: float, temperature: float) -> float:
@@ -36,7 +36,7 @@ def thermal_expansion(volume: float, covariance: float, temperature: float) -> f
 
 def viscosity_factor(volume: float, temperature: float) -> float:
     """V / kT, scaled to turn an integral in bar² ps into cP."""
-    return volume * NM3 / (BOLTZMANN * temperature) * BAR**2 * PS / CENTIPOISE
+    return volume * NM3 / (BOLTZMANN_SI * temperature) * BAR**2 * PS / CENTIPOISE
 
 
 def squared_growth(rates: Array, spacing: float, lags: int) -> Array:

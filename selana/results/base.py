@@ -11,13 +11,13 @@ import numpy as np
 from selana.errors import SelanaError
 from selana.formats.output import replacing
 from selana.numerics.arrays import Array
+from selana.numerics.units import TIME_UNITS
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 PICTURES = (".png", ".svg", ".pdf", ".eps")
-TIME_UNITS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "ms": 1e9, "s": 1e12}  # in ps
 PAPER: Any = {
     "text.parse_math": False,  # a selection's name is never a formula
     "text.usetex": False,

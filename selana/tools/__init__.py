@@ -16,18 +16,32 @@ if TYPE_CHECKING:
     from selana.tools.core.select import Select as Select
     from selana.tools.core.trajectory import Trajectory as Trajectory
     from selana.tools.hbonds.hbond import Hbond as Hbond
+    from selana.tools.hbonds.hbond_2024 import Hbond2024 as Hbond2024
     from selana.tools.hbonds.hbond_legacy import HbondLegacy as HbondLegacy
     from selana.tools.index.make_ndx import MakeNdx as MakeNdx
     from selana.tools.index.mk_angndx import MkAngndx as MkAngndx
     from selana.tools.index.view import View as View
     from selana.tools.index.xpm2ps import Xpm2ps as Xpm2ps
+    from selana.tools.interfaces.density import Density as Density
+    from selana.tools.interfaces.densorder import Densorder as Densorder
+    from selana.tools.interfaces.order import Order as Order
+    from selana.tools.interfaces.potential import Potential as Potential
     from selana.tools.modes.anaeig import Anaeig as Anaeig
     from selana.tools.modes.covar import Covar as Covar
+    from selana.tools.motion.msd import Msd as Msd
+    from selana.tools.motion.traj import Traj as Traj
+    from selana.tools.motion.velacc import Velacc as Velacc
     from selana.tools.protein.angle import Angle as Angle
     from selana.tools.protein.do_dssp import DoDssp as DoDssp
     from selana.tools.protein.dssp import Dssp as Dssp
     from selana.tools.protein.rama import Rama as Rama
     from selana.tools.protein.wheel import Wheel as Wheel
+    from selana.tools.relaxation.dipoles import Dipoles as Dipoles
+    from selana.tools.relaxation.rotacf import Rotacf as Rotacf
+    from selana.tools.relaxation.tcaf import Tcaf as Tcaf
+    from selana.tools.series.analyze import Analyze as Analyze
+    from selana.tools.series.energy import Energy as Energy
+    from selana.tools.series.viscosity import Viscosity as Viscosity
     from selana.tools.shape.gyrate import Gyrate as Gyrate
     from selana.tools.shape.gyrate_legacy import GyrateLegacy as GyrateLegacy
     from selana.tools.shape.rms import Rms as Rms

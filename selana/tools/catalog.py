@@ -9,6 +9,10 @@ SUBJECTS = {
     "modes": "Principal components",
     "hbonds": "Hydrogen bonds",
     "protein": "Angles and secondary structure",
+    "series": "Time series and energies",
+    "motion": "Motion and diffusion",
+    "relaxation": "Rotation, dipoles and currents",
+    "interfaces": "Membranes and interfaces",
     "index": "Index files and pictures",
 }
 
@@ -40,6 +44,7 @@ _TOOLS = {
     "hbonds": {
         "hbond": "Counts, geometry, lifetimes and occupancies of hydrogen bonds",
         "hbond-legacy": "The same, with only the flags of GROMACS before 2024",
+        "hbond-2024": "The same, with only the flags of GROMACS since 2024",
     },
     "protein": {
         "angle": "Distributions, transitions and correlations of angles and dihedrals",
@@ -47,6 +52,27 @@ _TOOLS = {
         "dssp": "Secondary structure",
         "do_dssp": "The same, with the flags and the map of GROMACS before 2023",
         "wheel": "Helical wheels",
+    },
+    "series": {
+        "analyze": "Statistics, correlations, errors and fits of any table",
+        "energy": "Terms of an energy file, and properties from their fluctuations",
+        "viscosity": "Shear and bulk viscosity from a fit to the pressure correlation",
+    },
+    "motion": {
+        "traj": "Coordinates, velocities, forces, box and kinetic energies of groups",
+        "msd": "Mean square displacement and diffusion constants",
+        "velacc": "Velocity autocorrelation, its spectrum, and diffusion by Green-Kubo",
+    },
+    "relaxation": {
+        "rotacf": "Rotational correlation of bonds and planes",
+        "dipoles": "Dipole moments, the dielectric constant and Kirkwood factors",
+        "tcaf": "Transverse current correlations and viscosity",
+    },
+    "interfaces": {
+        "density": "Density profiles across the box",
+        "potential": "Charge density, field and electrostatic potential across the box",
+        "densorder": "Position and width of interfaces",
+        "order": "Order parameters of chains, and tetrahedral order",
     },
     "index": {
         "make_ndx": "Make and edit index groups",

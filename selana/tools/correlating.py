@@ -8,6 +8,7 @@ import numpy as np
 from selana import Array, SelanaError, Table, Tables, Tool, option, warn
 from selana.numerics import correlation
 from selana.numerics.fitting import Fit, FitFailed, fit
+from selana.numerics.threads import map_in_threads
 
 Kind = Literal["scalar", "vector", "dihedral"]
 MOST_DESCRIBED = 10  # curves in a summary
@@ -58,15 +59,22 @@ class Correlating(Tool):
         spacing, lags = correlation.even_spacing(times), self.lag_count(len(times))
         if self.P and kind != "vector":
             raise SelanaError("-P is for the correlation of vectors, and this is one of single numbers.")
-        parts, items = [], 0
-        for chunk in chunks:
-            items += chunk.shape[1]
+
+        def correlated(piece: Array) -> tuple[int, Array]:
             if kind == "vector":
-                parts.append(correlation.vector_correlation(chunk, lags, self.P, self.origins, average))
+                return piece.shape[1], correlation.vector_correlation(piece, lags, self.P, self.origins, average)
+            correlator = correlation.autocorrelation if kind == "scalar" else correlation.dihedral_correlation
+            return piece.shape[1], correlator(piece, lags, self.origins, average)
+
+        items, total, parts = 0, np.zeros(lags), []
+        pieces = (chunk[:, some] for chunk in chunks for some in correlation.cache_sized(chunk))
+        for count, part in map_in_threads(correlated, pieces):
+            items += count
+            if average:
+                total += part
             else:
-                correlator = correlation.autocorrelation if kind == "scalar" else correlation.dihedral_correlation
-                parts.append(correlator(chunk, lags, self.origins, average))
-        curves = np.sum(parts, axis=0)[:, None] / items if average else np.hstack(parts)
+                parts.append(part)
+        curves = total[:, None] / items if average else np.hstack(parts)
         return self.present(spacing, curves, legends, "" if self.P else unit)
 
     def present(self, spacing: float, curves: Array, legends: Sequence[str] = (), unit: str = "") -> Correlations:

@@ -26,10 +26,10 @@ from selana import (
     warn,
 )
 from selana.numerics.dot_surface import DotSurface, dot_surface, geodesic_dots
+from selana.numerics.units import KG_PER_M3
 from selana.tools.contacts.atom_tables import RADII, SOLVATION, UNKNOWN_RADIUS, look_up, read_radii
 from selana.tools.contacts.connolly import dots_as_structure
 
-GRAMS_PER_LITRE = 1.66053907  # of 1 u/nm³
 FEWEST_DOTS, MOST_DOTS = 20, 100_000
 LOCAL_RADII = Path("vdwradii.dat")
 
@@ -139,7 +139,7 @@ class Sasa(TrajectoryAnalysisModule):
             found["or_"] = np.add.reduceat(filled, self.starts[:-1], axis=1)
         if self.tv.wanted:
             volume = surface.volume
-            density = GRAMS_PER_LITRE * self.masses[present].sum() / volume if volume else np.nan
+            density = KG_PER_M3 * self.masses[present].sum() / volume if volume else np.nan
             found |= {"tv": np.array([volume, density]), "crossed": np.array(surface.crosses_boundary)}
         return found
 

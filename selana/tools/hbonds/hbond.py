@@ -49,7 +49,7 @@ class Hbond(HbondLegacy):
     column to -num and to -occ, two colours to -hbm, and the inserted atoms to -hbn.
 
     The flags of GROMACS 2024 work too: there -r and -t are selections, and -hbr and -hba the cut-offs. A number after
-    -r is the cut-off, unless -t is given. `selana hbond -t -h` lists them.
+    -r is the cut-off, unless -t is given. `selana hbond-2024 -h` lists them.
     """
 
     def __new__(cls, **values: Any) -> Any:

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from selana import Array, Findings, Output, Questions, SelanaError, System, Topology, option, read_lines
+from selana.numerics.units import KG_PER_M3
 from selana.tools.interfaces.profile import Profile
-from selana.tools.interfaces.slicing import KG_PER_M3
 
 UNITS = {"mass": "kg/m³", "number": "1/nm³", "charge": "e/nm³", "electron": "e/nm³"}
 

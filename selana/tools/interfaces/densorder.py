@@ -27,8 +27,9 @@ from selana import (
 from selana.numerics.fitting import fit
 from selana.numerics.interfaces import crossings, fitted_steps, halves
 from selana.numerics.slices import cell_numbers
+from selana.numerics.units import KG_PER_M3
 from selana.tools.interfaces.density_maps import BlockGrids, DensityField, HeightMaps
-from selana.tools.interfaces.slicing import KG_PER_M3, Axis, Weights, box_lengths, warn_if_leaning
+from selana.tools.interfaces.slicing import Axis, Weights, box_lengths, warn_if_leaning
 
 MOST_CELLS = 20_000_000
 SIDES = ("lower", "upper")

@@ -5,11 +5,10 @@ import numpy as np
 from selana import Array, Block, Findings, Measurements, Output, Questions, SelanaError, System, option, warn
 from selana.numerics.cell import Cell
 from selana.numerics.slices import slice_sums
+from selana.numerics.units import VOLT_NM
 from selana.numerics.vectors import length
 from selana.tools.interfaces.profile import Profile
 from selana.tools.interfaces.slicing import Weights, box_lengths
-
-VOLT_NM = 18.0951282  # the elementary charge over the permittivity of vacuum
 
 
 class Potential(Profile):

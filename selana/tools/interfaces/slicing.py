@@ -8,7 +8,6 @@ import numpy as np
 from selana import Array, Block, SelanaError, Selection, System, warn
 
 Axis = Literal["x", "y", "z"]
-KG_PER_M3 = 1.66053907  # of 1 u/nm³
 MOST_SLICES = 100_000
 
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from selana import Array, Samples, SelanaError, Selection
 from selana.numerics.bodies import Bodies
+from selana.numerics.correlation import cache_sized
 from selana.numerics.threads import map_in_threads
-
-VALUES_PER_PIECE = 1 << 17  # few enough for their transforms to stay in the cache
 
 
 def molecules_of(selection: Selection) -> Bodies:
@@ -32,9 +31,8 @@ def in_pieces(samples: Samples, number: int, work: Callable[[slice, Array], Arra
 
     def pieces() -> Iterator[tuple[int, Array]]:
         for items, chunk in samples.columns(number):
-            step = max(1, VALUES_PER_PIECE // (3 * len(chunk)))
-            for start in range(0, chunk.shape[1], step):
-                yield items.start + start, chunk[:, start : start + step]
+            for some in cache_sized(chunk):
+                yield items.start + some.start, chunk[:, some]
 
     def run(piece: tuple[int, Array]) -> Array:
         first, vectors = piece

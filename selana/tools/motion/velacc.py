@@ -20,10 +20,9 @@ from selana import (
 from selana.numerics.bodies import Bodies
 from selana.numerics.correlation import even_spacing, running_integral, vector_correlation
 from selana.numerics.diffusion import DIFFUSION_UNIT, PER_NM2_PS
+from selana.numerics.units import LIGHT_SPEED
 from selana.tools.correlating import Correlating
 from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
-
-LIGHT_SPEED = 0.0299792458  # cm/ps
 
 
 class Velacc(TrajectoryAnalysisModule, Correlating):

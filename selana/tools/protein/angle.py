@@ -96,9 +96,6 @@ class Angle(Correlating, TrajectoryAnalysisModule):
             warn("-all adds columns to -ov, which was not asked for.")
 
     def ask(self, questions: Questions) -> None:
-        indexed = any(path.suffix == ".ndx" for path in questions.system.files)
-        if self.sel is None and indexed and len(groups := questions.system.groups) == 1:  # GROMACS does not ask
-            self.sel = questions.system.select(groups[0].atoms, groups[0].name)
         follows_each = self.jumps.wanted or self.oc.wanted or self.or_.wanted or not self.periodic
         questions.selections("sel", multiple_of=self.size, static=follows_each)
 

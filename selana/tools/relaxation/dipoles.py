@@ -34,7 +34,6 @@ from selana.numerics.vectors import length, unit
 from selana.tools.correlating import Correlating, Correlations
 from selana.tools.relaxation.dielectric import Fluctuations, running_mean
 from selana.tools.relaxation.dipoles_from_energies import DipolesFromEnergies
-from selana.tools.relaxation.groups import only_group
 from selana.tools.relaxation.kirkwood import Shells
 from selana.tools.relaxation.molecules import Molecules
 
@@ -134,8 +133,6 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
                 warn(f"-{idle[0]} acts only on -{name}, which was not asked for.")
 
     def ask(self, questions: Questions) -> None:
-        if self.sel is None and (group := only_group(questions.system)):
-            self.sel = group
         questions.selections("sel", static=self.g.wanted or self.corr in ("mol", "molsep"))
         if self.ncos == 2:
             questions.selections("sel2")

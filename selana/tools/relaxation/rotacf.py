@@ -21,7 +21,6 @@ from selana import (
 from selana.numerics.correlation import even_spacing
 from selana.numerics.vectors import cross
 from selana.tools.correlating import Correlating
-from selana.tools.relaxation.groups import only_group
 
 
 class Rotacf(Correlating, TrajectoryAnalysisModule):
@@ -52,8 +51,6 @@ class Rotacf(Correlating, TrajectoryAnalysisModule):
         return 2 if self.d else 3
 
     def ask(self, questions: Questions) -> None:
-        if self.sel is None and (group := only_group(questions.system)):
-            self.sel = group
         questions.selections("sel", multiple_of=self.size)
 
     def prepare(self, system: System) -> None:

@@ -30,10 +30,9 @@ from selana.numerics.correlation import autocorrelation, default_lags, even_spac
 from selana.numerics.currents import transverse_currents, wave_vectors
 from selana.numerics.fitting import FitFailed, fit
 from selana.numerics.multipoles import shares, weighted_sums
+from selana.numerics.units import KG_PER_M3
 from selana.numerics.vectors import length
-from selana.tools.relaxation.groups import only_group
 
-KG_PER_M3 = 1.66053907  # in one u/nm³
 X, Y, Z = np.eye(3, dtype=np.int64)
 # Each wave's periods along the box vectors, and two directions across it in a cubic box.
 EDGES = [(X, Y, Z), (Y, Z, X), (Z, X, Y)]
@@ -102,8 +101,6 @@ class Tcaf(TrajectoryAnalysisModule):
 
     def ask(self, questions: Questions) -> None:
         self.numbers_molecules = self.mol and self.sel is None
-        if self.sel is None and (group := only_group(questions.system)):
-            self.sel = group
         questions.selections("sel", static=self.mol, atoms=self.mol)
 
     def prepare(self, system: System) -> None:

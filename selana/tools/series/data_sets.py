@@ -8,8 +8,9 @@ import numpy as np
 
 from selana import Array, SelanaError, Table, counted, note, read_tables, warn
 from selana.numerics.correlation import even_spacing
+from selana.numerics.units import TIME_UNITS
 
-PICOSECONDS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "µs": 1e6, "μs": 1e6, "ms": 1e9, "s": 1e12}
+PICOSECONDS = TIME_UNITS | dict.fromkeys(["µs", "μs"], TIME_UNITS["us"])  # the micro sign, and mu
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,7 @@ import numpy as np
 from selana import warn
 from selana.numerics import thermodynamics
 from selana.numerics.run_averages import Sampled
+from selana.numerics.units import AVOGADRO
 from selana.tools.series.energy_input import Run
 
 Property = tuple[str, float, str]  # name, value, unit
@@ -49,7 +50,7 @@ def _at_constant_pressure(
         yield "Heat capacity at constant pressure Cp", capacity, "J/(mol K)"
     if not (volume := samples.get("Volume")):
         return
-    to_molar = thermodynamics.NM3 * thermodynamics.AVOGADRO / molecules
+    to_molar = thermodynamics.NM3 * AVOGADRO / molecules
     yield "Volume", volume.mean * to_molar, "m^3/mol"
     if not volume.variance > (1e-12 * volume.mean) ** 2:
         warn("The volume does not fluctuate, so it gives no compressibility.")
