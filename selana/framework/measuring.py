@@ -74,15 +74,20 @@ Backend = Callable[[Work, Iterable[Task]], Generator[Outcome, None, None]]
 
 
 def _measure(module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block) -> Parts:
-    kind = type(module)
-    if kind.analyze_frame is TrajectoryAnalysisModule.analyze_frame or (
-        _defined_in(kind, "analyze_block") < _defined_in(kind, "analyze_frame")
-    ):
-        if kind.analyze_block is TrajectoryAnalysisModule.analyze_block:
-            raise SelanaError(f"{kind.__name__} must define analyze_frame or analyze_block.")
+    """The hook that is defined furthest down the bases runs, or both if one class defines them."""
+    kind, found = type(module), Parts()
+    by_block, by_frame = _defined_in(kind, "analyze_block"), _defined_in(kind, "analyze_frame")
+    if kind.__mro__[min(by_block, by_frame)] is TrajectoryAnalysisModule:
+        raise SelanaError(f"{kind.__name__} must define analyze_frame or analyze_block.")
+    if by_block <= by_frame:
         reduced = _reduced(module, collectors, module.analyze_block(block), len(block))
-        return {name: (block.times, part) for name, part in reduced.items()}
+        found |= {name: (block.times, part) for name, part in reduced.items()}
+    if by_frame <= by_block:
+        found |= _frame_by_frame(module, collectors, block)
+    return found
 
+
+def _frame_by_frame(module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block) -> Parts:
     parts: dict[str, Any] = {}
     rows: dict[str, list[int]] = {name: [] for name in collectors}
     for frame in block:
@@ -93,7 +98,6 @@ def _measure(module: TrajectoryAnalysisModule, collectors: Mapping[str, Collecto
 
 
 def _defined_in(kind: type, method: str) -> int:
-    """How far up the bases a method is defined: the nearer of the two hooks counts."""
     return next(depth for depth, base in enumerate(kind.__mro__) if method in vars(base))
 
 

@@ -62,7 +62,10 @@ def _improve(search: Search, ours: Array, theirs: Array, run_of: Array, radius: 
     boxes, tables, points, active, reference, present = search
     near, cells = np.empty(points.shape[1], np.uint32), np.empty(points.shape[1], np.uint32)
     for frame in range(len(points)):
-        if not active[frame].any():
+        asked = 0
+        for i in range(points.shape[1]):  # `any` would have Numba import SciPy, which takes 0.2 s
+            asked += active[frame, i]
+        if not asked:
             continue
         grid = build_grid(reference[frame], present[frame], boxes[frame], tables[frame], radius)
         rows, images = points[frame], np.empty(len(grid.source), np.uint32)

@@ -7,6 +7,7 @@ import numpy as np
 
 from selana import (
     Array,
+    Block,
     Findings,
     Frame,
     Group,
@@ -71,29 +72,23 @@ class Select(TrajectoryAnalysisModule):
         by_number = selection.kind == "residue" and self.resnr == "number"
         return (selection.topology.resnrs[selection.first_atoms] if by_number else selection.ids + 1).astype(np.int32)
 
+    def analyze_block(self, block: Block) -> Measurements:
+        masks = [block.present(each) for each in self.select]
+        scaled = sizes = [np.count_nonzero(mask, axis=1) for mask in masks]
+        covered = [block.coverage(each) for each in self.select] if self.oc.wanted or self.cfnorm else []
+        if self.norm:
+            scaled = [size / len(each) for size, each in zip(scaled, self.select, strict=True)]
+        if self.cfnorm:
+            scaled = [size / np.maximum(share, 1e-30) for size, share in zip(scaled, covered, strict=True)]
+        return {"sizes": sizes, "os": scaled, "oc": covered} | dict.fromkeys(["om", "of", "olt", "occupied"], masks)
+
     def analyze_frame(self, frame: Frame) -> Measurements:
-        masks = [frame.present(each) for each in self.select]
-        sizes = np.array([np.count_nonzero(mask) for mask in masks])
-        covered = (
-            np.array([frame.coverage(each) for each in self.select])
-            if self.oc.wanted or self.cfnorm
-            else np.ones(len(sizes))
-        )
-        scaled = sizes / ([len(each) for each in self.select] if self.norm else 1)
-        found = {
-            "sizes": sizes,
-            "os": list(scaled / np.maximum(covered, 1e-30) if self.cfnorm else scaled),
-            "oc": list(covered),
-        }
-        if self.oi.wanted or self.on.wanted:
-            found["oi"] = lists = [
-                numbers[frame.chosen(each)] for each, numbers in zip(self.select, self.numbers, strict=True)
-            ]
-            found["members"] = [
-                numbers[: None if each.dynamic or frame.index == 0 else 0]
-                for each, numbers in zip(self.select, lists, strict=True)
-            ]
-        return found | dict.fromkeys(["om", "of", "olt", "occupied"], masks)
+        """The lists, whose lengths differ between frames."""
+        if not (self.oi.wanted or self.on.wanted):
+            return {}
+        lists = [numbers[frame.chosen(each)] for each, numbers in zip(self.select, self.numbers, strict=True)]
+        kept = [None if each.dynamic or frame.index == 0 else 0 for each in self.select]  # a static group comes once
+        return {"oi": lists, "members": [numbers[:count] for numbers, count in zip(lists, kept, strict=True)]}
 
     def finish(self) -> Findings:
         if self.of.wanted:
