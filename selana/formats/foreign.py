@@ -15,7 +15,7 @@ import numpy as np
 
 from selana.errors import SelanaError
 from selana.formats.force_fields import bonded_topology
-from selana.formats.reader import ENTRY, MemoryReader, Reader, decimal_times
+from selana.formats.reader import ENTRY, CutShort, MemoryReader, Reader, decimal_times
 from selana.formats.source import Source, suffix_of
 from selana.model.selection import Field
 from selana.model.topology import Configuration, Topology
@@ -167,8 +167,9 @@ class ForeignReader(Reader):
     """DCD, NetCDF and HDF5, read a few frames at a time."""
 
     def __init__(self, path: Path) -> None:
-        Source(path)
-        self.path, self.timed = path, suffix_of(path) in TIMED
+        if suffix_of(path) != path.suffix.lower():
+            raise SelanaError(f"{path} is read through mdtraj, which cannot unpack it. Run gunzip first.")
+        self.path, self.source, self.timed = path, Source(path), suffix_of(path) in TIMED
         self._own = threading.local()
         with mdtraj_errors(path):
             self.n_atoms = self._at(0).read(n_frames=1)[0].shape[1]
@@ -179,11 +180,11 @@ class ForeignReader(Reader):
 
     def _at(self, frame: int) -> Any:
         """This thread's own open file. In a DCD, a step back means reading from the start again."""
-        import mdtraj
+        from mdtraj.formats.registry import FormatRegistry
 
         if not hasattr(self._own, "file") or self._own.file.tell() > frame:
             with _quietly():
-                self._own.file = mdtraj.open(str(self.path))
+                self._own.file = FormatRegistry.fileobjects[self.path.suffix.lower()](str(self.path))
             weakref.finalize(self, self._own.file.close)
         self._own.file.seek(frame)
         return self._own.file
@@ -196,6 +197,14 @@ class ForeignReader(Reader):
         entries["time"] = np.nan if times is None else decimal_times(np.asarray(times, np.float32))
         entries["fields"] = 1
         yield entries
+        if not self.timed and self._dcd_is_cut():
+            raise CutShort(self.path, self.source.size)
+
+    def _dcd_is_cut(self) -> bool:
+        """A whole frame ends with the byte count of its z values. With fixed atoms, that count is another."""
+        fixed_atoms = self.source.read(4, 4) == b"CORD" and any(self.source.read(40, 4))
+        ending, count = self.source.read(self.source.size - 8, 8), (4 * self.n_atoms).to_bytes(4)
+        return not fixed_atoms and count not in ending and count[::-1] not in ending
 
     def read(self, entries: Array, count: int, field: Field) -> tuple[Array, Array]:
         vectors = np.full((len(entries), count, 3), np.nan, np.float32)

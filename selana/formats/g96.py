@@ -10,6 +10,7 @@ from selana.formats.reader import CutShort, entry
 from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
+from selana.numerics.boxes import box_from_lengths
 
 LABELS = 24  # the width of the residue and atom, which the blocks that end in RED leave out
 
@@ -27,27 +28,44 @@ def _blocks(lines: list[str]) -> dict[str, list[str]]:
     return blocks
 
 
+def _box(blocks: dict[str, list[str]]) -> Array:
+    if "GENBOX" not in blocks:
+        return box_from((blocks.get("BOX") or ["0 0 0"])[0])
+    line = " ".join(blocks["GENBOX"])
+    if len(words := line.split()) < 7 or not all(is_number(word) for word in words):
+        raise BadLine(line, "GENBOX needs a type, three lengths and three angles")
+    values = np.array(words, float)
+    if values[0] == 0:  # vacuum
+        return np.zeros((3, 3))
+    if values[0] not in (1, 2) or values[7:10].any():
+        raise BadLine(line, "GENBOX is a truncated octahedron or is rotated, which is not supported,")
+    return box_from_lengths(values[1:4], values[4:7])
+
+
 class G96Reader(TextReader):
     format_name = "G96"
 
     def scan(self) -> Iterator[Array]:
         offset = end = step = fields = 0
         block, time = b"", np.nan
+        last_block = closing_block = b""
         for line in self.source.lines():
             words = line.split()
             if words and not block and not line.startswith(b"#"):
                 block = words[0]
                 if fields & 1 and block.startswith((b"TITLE", b"TIMESTEP", b"POSITION")):
                     yield entry(offset, end - offset, time, step, fields)
-                    offset, time, step, fields = end, np.nan, 0, 0
+                    offset, time, step, fields, closing_block = end, np.nan, 0, 0, last_block
                 fields |= block.startswith(b"POSITION") + 2 * block.startswith(b"VELOCITY")
             elif words == [b"END"]:
-                block = b""
+                block, last_block = b"", block
             elif block == b"TIMESTEP" and len(words) == 2 and words[0][:18].isdigit() and is_number(words[1]):
                 step, time = int(words[0][:18]), float(words[1])
             end += len(line)
         if block:
             raise CutShort(self.path, offset, "a block has no END")
+        if closing_block.endswith(b"BOX") and last_block != closing_block:
+            raise CutShort(self.path, offset)
         if fields & 1:
             yield entry(offset, end - offset, time, step, fields)
 
@@ -58,7 +76,7 @@ class G96Reader(TextReader):
             start = LABELS if name in blocks else 0
             return Columns(blocks.get(name) or blocks.get(f"{name}RED", []), start + 45).vectors(start, 15, "number")
 
-        frame = TextFrame({"positions": vectors("POSITION")}, box_from((blocks.get("BOX") or ["0 0 0"])[0]))
+        frame = TextFrame({"positions": vectors("POSITION")}, _box(blocks))
         if not len(frame.fields["positions"]):
             raise BadLine(lines[0], "there are no positions")
         if len(velocities := vectors("VELOCITY")) == len(frame.fields["positions"]):

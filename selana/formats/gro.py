@@ -7,6 +7,7 @@ from typing import IO
 
 import numpy as np
 
+from selana.errors import warn
 from selana.formats.reader import CutShort, DamagedFrame, entry
 from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line, stamp
 from selana.model.topology import Topology, number_runs
@@ -14,6 +15,8 @@ from selana.numerics.arrays import Array
 
 BOX_ORDER = [0, 4, 8, 1, 2, 3, 5, 6, 7]  # the diagonal comes first
 COUNT = re.compile(rb"\s*(\d{1,12})\s*")
+CUT_BOX = re.compile(rb"(?: +-?\d+\.\d{5}){2,8} +-?\d+(?:\.\d{0,4})?")
+LONG_NUMBER_LINE = re.compile(r"(.{15})\d{6,9}((?:(?: +-?|-)\d*\.\d+){3,6})\s*")
 LOOSE_LINE = re.compile(r"\s*(-?\d+)\s*(\S+)\s+(\S+?)\s*(\d{1,5})((?:\s+-?\d*\.\d+){3,6})\s*")
 
 
@@ -26,12 +29,19 @@ def box_from(line: str) -> Array:
     return box.reshape(3, 3)
 
 
+def _extent(box_line: bytes) -> tuple[int, int]:
+    """How many numbers the line has, and how many decimals the last of them."""
+    words = box_line.split()
+    return len(words), len(words[-1].partition(b".")[2])
+
+
 class GroReader(TextReader):
     format_name = "GRO"
 
     def scan(self) -> Iterator[Array]:
         lines = self.source.lines()
         offset = end = 0
+        box_line = b""
 
         def filled() -> Iterator[bytes]:
             nonlocal end
@@ -51,10 +61,11 @@ class GroReader(TextReader):
             found, first, last = 0, head[1] if not titled and len(head) > 1 else b"", b""
             for found, last in enumerate(itertools.islice(rest, wanted), 1):  # noqa: B007
                 first = first or last
-            unfinished = offset > 0 and not last.endswith(b"\n") and len(last.split()) != len(self._box_line.split())
+            unfinished = offset > 0 and not last.endswith(b"\n") and _extent(last) < _extent(box_line)
             if found < wanted or unfinished:
                 raise CutShort(self.path, offset, f"the file ends before its {int(count[1])} atoms and the box do")
-            self._box_line: bytes = last
+            if CUT_BOX.fullmatch(box_line := last):
+                warn(f"{self.path} may be cut short: its box ends in {last.split()[-1].decode()}, with no line end.")
             yield entry(offset, end - offset, *stamp(head[0]), 3 if first[20:].count(b".") >= 6 else 1)
             offset = end
 
@@ -67,6 +78,8 @@ class GroReader(TextReader):
         if len(points) < 3 or points[2] - points[1] != points[1] - points[0] or points[0] != 4:
             return Columns([_aligned(line) for line in atoms], 20 + 6 * 16), 16
         width = points[1] - points[0]
+        if len(atoms) > 99_999:  # some programs let the atom number push the coordinates along
+            atoms = [line if line[24:25] == "." else _wrapped(line) for line in atoms]
         return Columns(atoms, 20 + 6 * width), width
 
     def parse_frame(self, lines: list[str]) -> TextFrame:
@@ -84,6 +97,13 @@ class GroReader(TextReader):
         columns["resindex"] = number_runs(resnrs, resnames)
         title = lines[0].strip() if len(lines) > len(resnrs) + 2 else ""
         return Topology(str(self.path), len(resnrs), columns, title)
+
+
+def _wrapped(line: str) -> str:
+    """A line with an atom number of six digits or more, cut to five."""
+    if not (match := LONG_NUMBER_LINE.fullmatch(line)):
+        return line
+    return line[:20] + match[2]
 
 
 def _aligned(line: str) -> str:

@@ -15,33 +15,37 @@ from selana.numerics.boxes import box_from_lengths, lengths_and_angles
 
 ANGSTROM = 0.1  # nm
 ATOM = ("ATOM", "HETATM")
+LOOSE_ATOM = re.compile(
+    r"(?:ATOM|HETATM)\s*(\w+)\s+(\S{1,4})\s+(\S{1,4})\s+(?:([A-Za-z])\s*)?(-?\d{1,4}|\d{5})([A-Z]?)"
+    r"((?:(?:\s+-?|-)\d{1,6}\.\d+){3,5})(?:\s+([A-Za-z]{1,2}))?\s*"
+)
 
 
 class PdbReader(TextReader):
     format_name = "PDB"
 
     def scan(self) -> Iterator[Array]:
-        offset = end = atoms = expected = 0
-        title, whole_line = b"", True
+        offset = end = after_atoms = atoms = expected = 0
+        title, next_title, whole_line = b"", b"", True
         for line in self.source.lines():
             if line.startswith((b"ATOM", b"HETATM")):
-                atoms, whole_line = atoms + 1, len(line) >= 54
+                atoms, whole_line = atoms + 1, len(line) >= 54 or line.endswith(b"\n") or b"\t" in line
+                after_atoms, title, next_title = end + len(line), title or next_title, b""
             elif atoms and line.startswith((b"END", b"MODEL")):
-                end += len(line) * line.startswith(b"END")
-                yield entry(offset, end - offset, *stamp(title))
-                offset, expected, atoms, title = end, expected or atoms, 0, b""
-                if line.startswith(b"END"):
-                    continue
+                # Without an ENDMDL, the title and cell between two models belong to the second.
+                stop = end + len(line) if line.startswith(b"END") else after_atoms
+                yield entry(offset, stop - offset, *stamp(title))
+                offset, expected, atoms, title = stop, expected or atoms, 0, b""
             elif line.startswith((b"TITLE", b"HEADER", b"REMARK")) and b"t=" in line:
-                title = title or line
+                next_title = next_title or line
             end += len(line)
-        if expected and atoms and (atoms < expected or not whole_line):
-            raise CutShort(self.path, offset)
+        if atoms and (atoms < expected or not whole_line):
+            raise CutShort(self.path, offset, "the file ends among its atoms")
         if atoms:
             yield entry(offset, end - offset, *stamp(title))
 
     def parse_frame(self, lines: list[str]) -> TextFrame:
-        atoms = Columns([line for line in lines if line.startswith(ATOM)], 54)
+        atoms = _atoms(lines, 54)
         cell = next((line for line in lines if line.startswith("CRYST1")), None)
         inherited = self.first_frame.box if hasattr(self, "first_frame") else np.zeros((3, 3))
         return TextFrame(
@@ -49,7 +53,7 @@ class PdbReader(TextReader):
         )
 
     def parse_topology(self, lines: list[str]) -> Topology:
-        atoms = Columns([line for line in lines if line.startswith(ATOM)], 80)
+        atoms = _atoms(lines, 80)
         breaks = np.cumsum([line.startswith("TER") for line in lines])[[line.startswith(ATOM) for line in lines]]
         numbers, codes = atoms.text(22, 26), atoms.text(26, 27)
         overflowing = np.char.isdigit(codes)  # CHARMM and NAMD put a fifth digit there
@@ -66,6 +70,11 @@ class PdbReader(TextReader):
             "elements": atoms.text(76, 78),
         }
         residue = number_runs(numbers, codes, columns["resnames"], columns["chains"], columns["segnames"], breaks)
+        if (starred := np.char.startswith(numbers, "*")).any():
+            # Asterisks stand for any number, so a residue ends where the name of its first atom comes again.
+            labels = np.char.add(columns["names"], columns["altlocs"])
+            again = labels == labels[np.searchsorted(residue, residue)]
+            residue = number_runs(residue, np.cumsum(starred & again))
         first = np.flatnonzero(np.diff(residue, prepend=-1))
         columns |= {"resindex": residue, "resnrs": _residue_numbers(numbers[first].tolist())[residue]}
         if len(set(columns["altlocs"].tolist()) - {""}) > 1:
@@ -87,6 +96,29 @@ class PdbReader(TextReader):
             centre, *others = (atom_of.get(record[at : at + 5].strip()) for at in range(0, 25, 5))
             bonds |= {(min(centre, other), max(centre, other)) for other in others if None not in (centre, other)}  # type: ignore[type-var]
         return np.array(sorted(bonds), np.int64).reshape(-1, 2) if bonds else None
+
+
+def _atoms(lines: list[str], width: int) -> Columns:
+    records = [line for line in lines if line.startswith(ATOM)]
+    # A B-factor that is too large for its columns is written as asterisks.
+    records = [line[:60] + "   nan" + line[66:] if line[60:66] == "******" else line for line in records]
+    return Columns([line if line[34:51:8] == "..." else _aligned(line) for line in records], width)
+
+
+def _aligned(line: str) -> str:
+    """A line whose fields are set apart by blanks, or were pushed along by a long one, put into fixed columns."""
+    in_place = all("." in field and is_number(field) for field in (line[30:38], line[38:46], line[46:54]))
+    if in_place and line[25] != " " and line[27:30].isspace():
+        return line
+    if not (match := LOOSE_ATOM.fullmatch(line)):
+        if in_place or (len(line) >= 54 and " " not in line[37:54:8]):
+            return line
+        raise BadLine(line, "an atom's fields cannot be told apart")
+    serial, name, residue, chain, number, code, values, element = match.groups("")
+    numbers = [float(value) for value in re.findall(r"-?[\d.]+", values)]
+    fields = [_fitted(value, 8, 3) for value in numbers[:3]] + [_fitted(value, 6, 2) for value in numbers[3:]]
+    labels = f"{serial[-5:]:>5} {name:<4} {residue:<4}{chain:1}{number.rjust(4) + code:<5.5}"
+    return f"ATOM  {labels}   {''.join(fields):<46}{element:>2}"
 
 
 def _residue_numbers(texts: list[str]) -> Array:

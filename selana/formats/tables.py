@@ -47,9 +47,8 @@ def read_columns(path: Path) -> Columns:
     if heading and len(names := dialect.cells(sets[0][heading - 1][1])) == len(dialect.cells(sets[0][heading][1])):
         found.xlabel, *found.legends = (name.removeprefix("'") for name in names)
     sets[0] = sets[0][heading:]
-    if len(sets[-1]) > 1 and dialect.is_unfinished(
-        sets[-1][-1][1], sets[-1][-2][1], ended=not text.rpartition("\n")[2].strip()
-    ):
+    *earlier, last = (line for _, line in sets[-1][-100:])
+    if earlier and dialect.is_unfinished(last, earlier, ended=not text.rpartition("\n")[2].strip()):
         warn(f"{path}, line {sets[-1].pop()[0]}: the last line is only half written, and is left out.")
     found.sets = [dialect.numbers(lines) for lines in sets]
     return found
@@ -98,16 +97,20 @@ class _Dialect:
         spoilt = numbers.count(False) == 1 and any(re.fullmatch(r"[-+]?\d*[.,]\d+\S*", cell) for cell in cells)
         return bool(cells) and (all(numbers[: max(len(cells) - 1, 2)]) or spoilt)
 
-    def is_unfinished(self, line: str, before: str, ended: bool) -> bool:
+    def is_unfinished(self, line: str, earlier: list[str], ended: bool) -> bool:
         """A program that is still writing leaves fewer cells, or a number with fewer digits and no line end."""
+        before = earlier[-1]
         cells, full = self.cells(line), self.cells(before)
         if len(cells) != len(full) or not cells:
             return len(cells) < len(full)
         if not NUMBER.fullmatch(full[-1]):
             return False
-        decimals = [len(re.sub(r"^[^.]*", "", each[-1])) for each in (cells, full)]
+        *tails, tail = (re.sub(r"^[^.,]*", "", "".join(self.cells(each)[-1:])) for each in [*earlier, line])
+        # Only a fixed format keeps trailing zeros, or the same number of decimals for long.
+        padded = any(re.fullmatch(r".\d+0|.*[eE].*", each) for each in tails) or len(tails) >= 50
+        fixed = padded and len({len(each) for each in tails}) == 1
         aligned = self.separator is None and len(line) < len(before) and "  " in before
-        return not ended and (not NUMBER.fullmatch(cells[-1]) or (aligned and decimals[0] < decimals[1]))
+        return not ended and (not NUMBER.fullmatch(cells[-1]) or ((aligned or fixed) and len(tail) < len(tails[-1])))
 
     def numbers(self, lines: list[Line]) -> Array:
         first, last = self.cells(lines[0][1]) or [""], self.cells(lines[-1][1]) or [""]

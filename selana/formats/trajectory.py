@@ -69,11 +69,11 @@ class Trajectory:
         """The entries of the frames in the window. Only headers are read, and none far beyond its end."""
         parts: list[Array] = []
         for number in range(len(self.readers)):
-            part = self._scan(number, sum(map(len, parts)))
-            if parts and len(part) and not self.window.timestep:
-                parts[-1] = self._before(parts[-1], part)
-            if len(part):
-                parts.append(part)
+            part = self._scan(number)
+            if parts and len(part):
+                continued = len(parts) > 1 and parts[-2]["time"][0] < parts[-1]["time"][0]
+                parts[-1] = self._before(parts[-1], part, continued)
+            parts = [each for each in (*parts, part) if len(each)]
             if self.damage:
                 break
         if not parts:
@@ -95,16 +95,19 @@ class Trajectory:
                 f"Time restarts from {before['time']:g} to {after['time']:g} ps at frame {after['number']} of "
                 f"{self.readers[after['file']].path}. All frames are used; -timestep numbers them anew."
             )
+        past = self.window.is_past(frames["time"])
+        if len(ignored := frames[np.logical_or.accumulate(past) & ~past]):
+            warn(f"Time restarts in {self.readers[ignored['file'][0]].path}, but -e has ended the analysis before.")
         return kept
 
-    def _scan(self, file: int, earlier: int) -> Array:
+    def _scan(self, file: int) -> Array:
         reader, chunks, count = self.readers[file], [np.empty(0, ENTRY)], 0
         try:
             for chunk in reader.scan():
                 chunks.append(chunk)
                 count += len(chunk)
                 step = self.window.timestep
-                if self.window.is_past(np.array([(earlier + count - 1) * step]) if step else chunk["time"]).any():
+                if self.window.is_past(np.array([(count - 1) * step]) if step else chunk["time"]).any():
                     break
         except CutShort as cut:
             warn(
@@ -114,11 +117,13 @@ class Trajectory:
             self.damage = DamagedFrame(damage.path, damage.offset, damage.cause, count)
         return _numbered(np.concatenate(chunks), file)
 
-    def _before(self, earlier: Array, later: Array) -> Array:
+    def _before(self, earlier: Array, later: Array, continued: bool) -> Array:
         """`earlier` without the frames that a run restarted from a checkpoint wrote again."""
         start = later["time"][0]
         again = earlier["time"] >= start - _slack(start) if np.isfinite(start) else np.zeros(len(earlier), bool)
-        if again[0] or not again.any():  # a file that starts no later than the one before is another run
+        # A file that starts no later than the one before is another run, unless both resume from the same checkpoint.
+        same_checkpoint = continued and earlier["time"][0] == start
+        if (again[0] and not same_checkpoint) or not again.any():
             return earlier
         names = self.readers[earlier["file"][0]].path, self.readers[later["file"][0]].path
         note(f"Dropping the last {counted(int(again.sum()), 'frame')} of {names[0]}, which {names[1]} repeats.")
