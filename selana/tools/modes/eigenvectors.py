@@ -51,6 +51,8 @@ class Eigenvectors(Tool):
                 raise SelanaError(f"-{flag} needs a second file of eigenvectors: give -v2.")
         if self.vectors and (self.given("first") or self.given("last")):
             raise SelanaError("-vectors takes the place of -first and -last. Give one or the other.")
+        if 0 < self.last < self.first:
+            raise SelanaError(f"-last comes before -first. For this order, give -vectors {self.first} {self.last}.")
         if not self.first or (self.last != -1 and self.last < max(self.first, 1)):
             raise SelanaError(f"-first {self.first} and -last {self.last} name no vectors: they count from 1.")
 
