@@ -46,6 +46,12 @@ def test_rdf_past_half_the_box_counts_each_pair_once_and_warns(tmp_path):
     assert found.cn.y[-1, 0] == pytest.approx(29)
 
 
+def test_rdf_ends_where_gromacs_does_in_a_truncated_octahedron(tmp_path):
+    box = 3 * np.array([[1, 0, 0], [1 / 3, 8**0.5 / 3, 0], [-1 / 3, 2**0.5 / 3, 6**0.5 / 3]])
+    system = made_up(tmp_path, carbons(30), np.random.default_rng(2).uniform(0, 2, (1, 30, 3)), box)
+    assert selana.run(system, Rdf(ref="all", sel="all", bin=0.02)).o.x[-1] == pytest.approx(1.38)
+
+
 def test_rdf_without_a_box(tmp_path):
     system = made_up(tmp_path, carbons(2), [[[0, 0, 0], [0.5, 0, 0]]], (0, 0, 0))
     with pytest.raises(SelanaError, match="Give -rmax"):

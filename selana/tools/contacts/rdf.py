@@ -112,7 +112,11 @@ class Rdf(TrajectoryAnalysisModule):
             raise SelanaError("The first frame has no box to take the greatest distance from. Give -rmax.")
         if not self.pbc:
             return 3 * float(box.diagonal().max())
-        return 0.99 * min(float(np.linalg.norm(box, axis=1).min()) / 2, float(self._cell(frame).safe_radius[0]))
+        limits = [np.linalg.norm(box, axis=1).min() / 2, self._cell(frame).safe_radius[0]]
+        # GROMACS stops a little sooner in some boxes, such as a truncated octahedron, and the rows should be the same.
+        if not self.xy and (clearance := box[1, 1] - abs(box[2, 1])) > 0:
+            limits.append(clearance)
+        return 0.99 * float(min(limits))
 
     def _cell(self, frame: Frame) -> Cell:
         if not self.xy:
