@@ -24,3 +24,10 @@ def test_velocities_and_forces_get_rows(water, command):
 
 def test_a_trajectory_without_velocities_is_refused(water, command):
     assert "holds velocities" in command("trajectory -s -f traj.xtc -ov -select all", status=1).err
+
+
+def test_switching_a_component_off_leaves_the_others(water, command):
+    command("trajectory -s -f traj.xtc -ox all.xvg -select 'atomnr 1'")
+    command("trajectory -s -f traj.xtc -ox some.xvg -noy -select 'atomnr 1'")
+    assert np.array_equal(numbers_in("some.xvg"), numbers_in("all.xvg")[:, [0, 1, 3]])
+    assert "No component" in command("trajectory -s -f traj.xtc -ox -nox -noy -noz -select all", status=1).err

@@ -23,9 +23,9 @@ COMPONENTS = ("x", "y", "z", "len")
 class Trajectory(TrajectoryAnalysisModule):
     """The coordinates, velocities and forces of selected positions.
 
-    The columns are x, y and z of each position in turn. As soon as any of -x, -y, -z and -len is given, only those
-    that are switched on are written. A dynamic selection gives every position that it can hold. The force on a centre
-    of mass is the sum over its atoms. Frames without velocities or forces give no row for them.
+    The columns are x, y and z of each position in turn. If any of -x, -y, -z and -len is given, only those are
+    written; -noz alone leaves x and y. A dynamic selection gives every position that it can hold. The force on a
+    centre of mass is the sum over its atoms. Frames without velocities or forces give no row for them.
     """
 
     select: list[Selection] = option("Positions to write", masked=True)
@@ -40,7 +40,7 @@ class Trajectory(TrajectoryAnalysisModule):
     middles = Moments()
 
     def check(self) -> None:
-        chosen = [name for name in COMPONENTS if self.given(name)] or COMPONENTS
+        chosen = [name for name in COMPONENTS if self.given(name) and getattr(self, name)] or COMPONENTS
         self.shown = [number for number, name in enumerate(COMPONENTS) if name in chosen and getattr(self, name)]
         if not self.shown:
             raise SelanaError("No component is left to write. Name those that you want, as in -x -z.")
