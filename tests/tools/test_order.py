@@ -122,3 +122,10 @@ def test_tetrahedral_slices_hold_the_selected_atoms(tmp_path):
 )
 def test_refusals(bilayer, command, line, message):
     assert message in command(f"order {line}", status=1).err
+
+
+@pytest.mark.parametrize("mode", ["-szonly", "-permolecule"])
+def test_the_deuterium_order_is_written_in_every_mode(bilayer, command, mode):
+    command(f"order -n tails.ndx {mode} -od")
+    command("order -n tails.ndx -od plain.xvg")
+    assert numbers_in("deuter.xvg") == pytest.approx(numbers_in("plain.xvg"))

@@ -71,7 +71,7 @@ class Order(TetrahedralOrder):
     ref: Selection | None = option("Group to measure distances from")
     nr: Path | None = option("Index groups for the questions of -radial and -calcdist", file="index.ndx")
     ch: bool = option("Use the real C-H bonds of carbons that have any", True)
-    szonly: bool = option("Write only Sz, by carbon and by slice")
+    szonly: bool = option("Write only Sz to -o, and Sz by slice to -os")
     permolecule: bool = option("Write -Scd for each chain")
     radial: bool = option("Take the normal from a centre to each carbon, as in a vesicle")
     calcdist: bool = option("With -permolecule, also write each chain's distance from a group")
@@ -102,9 +102,7 @@ class Order(TetrahedralOrder):
         for message, clash in clashes.items():
             if clash:
                 raise SelanaError(message)
-        if self.szonly or self.permolecule:
-            self._drop_unless_named(self.od)
-        elif self.sl == 1:
+        if self.sl == 1 and not (self.szonly or self.permolecule):
             self._drop_unless_named(self.os)
 
     def _settle_tetrahedral_outputs(self) -> None:
