@@ -96,6 +96,13 @@ def test_the_fluctuations_of_an_ideal_gas(command, drift):
         assert printed(name, out) == pytest.approx([value], 1e-5)
 
 
+def test_one_frame_gives_no_heat_capacity(command):
+    write_edr("ener.edr", {"Temperature": [300], "Enthalpy": [-40]})
+    said = command("energy -terms 1 2 -fluct_props -nmol 10")
+    assert "One frame has no fluctuations" in said.err
+    assert "Heat capacity" not in said.out
+
+
 def test_free_energy_differences_of_each_term(command):
     write_edr("ener.edr", {"Bond": [0, 0], "Potential": [0, 0]})
     write_edr("b.edr", {"Potential": [-9000, -9000], "Bond": [0, 9000]})

@@ -20,6 +20,9 @@ def fluctuation_report(run: Run, molecules: int, detrend: bool, volume_varies: b
     if "Temperature" not in columns or len(columns) < 2 or not run["Temperature"].mean > 0:
         warn("-fluct_props needs the term Temperature, above 0 K, and Volume, Enthalpy or Total-Energy.")
         return []
+    if len(run.steps) == 1:
+        warn("One frame has no fluctuations, so -fluct_props reports nothing.")
+        return []
     if molecules == 1:
         warn("Without -nmol, the molar properties are for a mole of whole systems.")
     frames = {name: run.frames(column) for name, column in columns.items()}
