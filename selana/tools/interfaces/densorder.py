@@ -96,7 +96,7 @@ class Densorder(TrajectoryAnalysisModule):
             raise SelanaError(f"{shape[2]:.0f} slices are too few for this -method and -order. Lower -bwn.")
         if len(system) < self.tblock:
             raise SelanaError(
-                f"-tblock is {self.tblock}, but there are only {counted(len(system), 'frame')}. Lower it."
+                f"-tblock is {self.tblock}, but the trajectory has only {counted(len(system), 'frame')}. Lower it."
             )
         if spare := len(system) % self.tblock:
             note(f"The last block would have only {counted(spare, 'frame')}, and is left out.")
