@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from selana.errors import SelanaError
+from selana.errors import SelanaError, warn
 from selana.formats.source import read_text
 from selana.model.elements import SYMBOLS
 from selana.model.topology import Configuration, Topology, number_runs
@@ -37,7 +37,9 @@ def read_psf(path: Path) -> Configuration:
             raise SelanaError(f"{path} is not a PSF file: it has no {name} section.")
         return int(match[1]), text[match.end() :]
 
-    (n_atoms, atoms), (n_bonds, bonds) = section("NATOM"), section("NBOND")
+    n_atoms, atoms = section("NATOM")
+    has_bonds = "!NBOND" in atoms
+    n_bonds, bonds = section("NBOND") if has_bonds else (0, "")
     try:
         rows = [_psf_fields(line) for line in atoms.split("\n", n_atoms)[:n_atoms]]
         _, segnames, numbers, resnames, names, types, charges, masses = np.array(rows).T
@@ -49,6 +51,11 @@ def read_psf(path: Path) -> Configuration:
     except (ValueError, OverflowError) as error:
         raise SelanaError(f"{path}: its {n_atoms} atoms or {n_bonds} bonds cannot be read ({error}).") from None
     columns["resindex"] = number_runs(segnames, numbers, resnames)
+    if len(names) != n_atoms:
+        raise SelanaError(f"{path} ends after {len(names)} of its {n_atoms} atoms.")
+    if not has_bonds:
+        warn(f"{path} has no NBOND section, so molecules are not made whole.")
+        return Configuration(Topology(str(path), n_atoms, columns))
     return Configuration(bonded_topology(str(path), columns, pairs))
 
 

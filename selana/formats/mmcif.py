@@ -7,7 +7,7 @@ import numpy as np
 
 from selana.errors import SelanaError
 from selana.formats.foreign import mdtraj_errors
-from selana.formats.pdb import ANGSTROM
+from selana.formats.pdb import ANGSTROM, warn_of_altlocs
 from selana.formats.reader import MemoryReader
 from selana.formats.source import read_text
 from selana.model.topology import Configuration, Topology, number_runs
@@ -33,7 +33,10 @@ class CifReader(MemoryReader):
                 values = next((table[name] for name in names if name in table), np.full(sites.getRowCount(), blank))
                 return np.where(np.isin(values, [".", "?"]), blank, values)
 
-            n_models = int(number_runs(column("pdbx_PDB_model_num"))[-1]) + 1
+            sizes = np.bincount(number_runs(column("pdbx_PDB_model_num")))
+            if (sizes != sizes[0]).any():
+                raise SelanaError(f"{path}: its models have from {sizes.min()} to {sizes.max()} atoms. Keep only one.")
+            n_models = len(sizes)
             xyz = np.stack([column(f"Cartn_{axis}").astype(float) for axis in "xyz"], 1).reshape(n_models, -1, 3)
             columns = {
                 "names": column("auth_atom_id", "label_atom_id"),
@@ -56,4 +59,5 @@ class CifReader(MemoryReader):
         positions = (xyz * ANGSTROM).astype(np.float32)
         super().__init__(path, {"positions": positions}, np.tile(box, (n_models, 1, 1)), np.full(n_models, np.nan))
         topology = Topology(str(path), self.n_atoms, {name: each[: self.n_atoms] for name, each in columns.items()})
+        warn_of_altlocs(path, topology.altlocs)
         self.configuration = Configuration(topology, positions[0], None, box)

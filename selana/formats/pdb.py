@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from pathlib import Path
 from typing import IO
 
 import numpy as np
@@ -27,6 +28,7 @@ class PdbReader(TextReader):
     def scan(self) -> Iterator[Array]:
         offset = end = after_atoms = atoms = expected = 0
         title, next_title, whole_line = b"", b"", True
+        cell_leads = False  # some programs put each model's cell after its ENDMDL
         for line in self.source.lines():
             if line.startswith((b"ATOM", b"HETATM")):
                 atoms, whole_line = atoms + 1, len(line) >= 54 or line.endswith(b"\n") or b"\t" in line
@@ -34,10 +36,14 @@ class PdbReader(TextReader):
             elif atoms and line.startswith((b"END", b"MODEL")):
                 # Without an ENDMDL, the title and cell between two models belong to the second.
                 stop = end + len(line) if line.startswith(b"END") else after_atoms
+                if not cell_leads and (following := self.source.read(stop, 100)).startswith(b"CRYST1"):
+                    stop += len(following.partition(b"\n")[0])
                 yield entry(offset, stop - offset, *stamp(title))
                 offset, expected, atoms, title = stop, expected or atoms, 0, b""
             elif line.startswith((b"TITLE", b"HEADER", b"REMARK")) and b"t=" in line:
                 next_title = next_title or line
+            elif line.startswith(b"CRYST1") and not expected and not atoms:
+                cell_leads = True
             end += len(line)
         if atoms and (atoms < expected or not whole_line):
             raise CutShort(self.path, offset, "the file ends among its atoms")
@@ -77,9 +83,7 @@ class PdbReader(TextReader):
             residue = number_runs(residue, np.cumsum(starred & again))
         first = np.flatnonzero(np.diff(residue, prepend=-1))
         columns |= {"resindex": residue, "resnrs": _residue_numbers(numbers[first].tolist())[residue]}
-        if len(set(columns["altlocs"].tolist()) - {""}) > 1:
-            count = counted(int((columns["altlocs"] != "").sum()), "atom")
-            warn(f"{self.path} has alternate locations for {count}. All are kept; `not altloc B` leaves one out.")
+        warn_of_altlocs(self.path, columns["altlocs"])
         title = next((line[10:].strip() for line in lines if line.startswith("TITLE")), "")
         return Topology(str(self.path), len(residue), columns, title, known_bonds=self._bonds(atoms.text(6, 11)))
 
@@ -96,6 +100,12 @@ class PdbReader(TextReader):
             centre, *others = (atom_of.get(record[at : at + 5].strip()) for at in range(0, 25, 5))
             bonds |= {(min(centre, other), max(centre, other)) for other in others if None not in (centre, other)}  # type: ignore[type-var]
         return np.array(sorted(bonds), np.int64).reshape(-1, 2) if bonds else None
+
+
+def warn_of_altlocs(path: Path, altlocs: Array) -> None:
+    if len(set(altlocs.tolist()) - {""}) > 1:
+        count = counted(int((altlocs != "").sum()), "atom")
+        warn(f"{path} has alternate locations for {count}. All are kept; `not altloc B` leaves one out.")
 
 
 def _atoms(lines: list[str], width: int) -> Columns:

@@ -26,7 +26,8 @@ _ION_NAMES = {"LIT": "Li", "SOD": "Na", "POT": "K", "RUB": "Rb", "CES": "Cs", "C
 _ION_NAMES |= {"IOD": "I", "IP": "Na", "IM": "Cl"}
 _SAFE_IN_MOLECULES = {"CL", "BR", "FE", "ZN", "MG", "MN", "CU", "SE", "SI", "LI", "AL", "MO", "RU"}  # not CA, CD, NA
 _VIRTUAL = re.compile(r"MW\d?|M|MN[Z]?\d|MC[BGDE]\d|LP\w*|EP\w*|OM")
-_BEAD = re.compile(r"BB\d?|SC\d|W|WF")
+_BEAD = re.compile(r"BB\d?|SC\d|W|WF|PO4")
+_ALSO_ORGANIC = {"CA", "CD", "CE", "HE", "HG", "HO", "ND", "NE", "PA", "PB"}  # CA alone may be a trace
 _CLASSES = wide_classes(GROMACS_CLASSES)
 
 # The hydrogens on each heavy atom of an amino acid at pH 7, beyond the backbone's N and CA.
@@ -51,7 +52,9 @@ def _element(name: str, resname: str, alone: bool) -> str:
         return ""
     if alone or _CLASSES.get(resname.upper()) == "Ion":
         symbol = _ION_NAMES.get(letters, letters.capitalize())
-        if symbol in WEIGHTS and _CLASSES.get(resname.upper()) not in ("Protein", "DNA", "RNA", "Water"):
+        named_so = resname.upper().startswith((letters, "ION")) or _CLASSES.get(resname.upper()) == "Ion"
+        plausible = symbol in WEIGHTS and (named_so or letters not in _ALSO_ORGANIC)
+        if plausible and _CLASSES.get(resname.upper()) not in ("Protein", "DNA", "RNA", "Water"):
             return symbol
     if _VIRTUAL.fullmatch(name) and (name != "OM" or _CLASSES.get(resname.upper()) == "Water"):
         return "virtual"

@@ -9,6 +9,7 @@ import selana
 from selana import SelanaError, SelanaWarning
 from tests.formats.test_text_files import G96, GRO, atom, loaded
 from tests.formats.test_trajectories import times_of
+from tests.support import public_file, write_gro
 
 PAST_9999 = {
     "hexadecimal": lambda number: f"{number:x}",
@@ -118,3 +119,27 @@ def test_a_cut_dcd_with_an_upper_case_name(example):
     Path("CUT.DCD").write_bytes(Path("a.dcd").read_bytes()[:-10])
     with pytest.warns(SelanaWarning, match="ends inside frame 2"):
         assert len(list(selana.load(None, "CUT.DCD", timestep=1))) == 2
+
+
+def test_a_cell_after_each_model_belongs_to_that_model():
+    system = selana.load(None, public_file("model_then_cryst.pdb"), timestep=1)
+    assert np.allclose([frame.box[0, 0] for frame in system], [8, 7, 6])
+
+
+def test_a_lone_atom_is_a_metal_only_if_its_residue_agrees():
+    atoms = [(1, "MLY", "CA"), (2, "CA", "CA"), (3, "ION", "CA"), (4, "DPPC", "PO4")]
+    topology = selana.load(write_gro("a.gro", atoms, np.zeros((4, 3)))).topology
+    assert topology.elements.tolist() == ["C", "Ca", "Ca", ""]
+
+
+def test_a_psf_without_bonds():
+    with pytest.warns(SelanaWarning, match="no NBOND section"):
+        system = selana.load(public_file("adk_notop.psf"), public_file("adk_dims.dcd"), timestep=1)
+    assert system.topology.n_atoms == 3341
+
+
+def test_mmcif_models_of_different_sizes_and_alternate_locations():
+    with pytest.raises(SelanaError, match="its models have from"):
+        selana.load(public_file("mmcif/multimodel_warning.cif.gz"))
+    with pytest.warns(SelanaWarning, match="alternate locations"):
+        selana.load(public_file("mmcif/5PTI.cif.gz"))
