@@ -4,10 +4,12 @@ import re
 from pathlib import Path
 
 import numpy as np
+import pytest
 from PIL import Image
 
 import selana
 from selana.tools import MakeNdx, View
+from tests.support import brute_nearest_images
 
 SHELL = "name OW and within 0.32 of resname NA"
 
@@ -57,3 +59,11 @@ def test_the_slider_redraws_the_window(example):
     movie.window(selana.Style())
     movie._slider.set_val(5)
     assert movie._slider.ax.figure.axes[0].get_title() == f"{SHELL}\n20 ps"
+
+
+def test_view_puts_the_solvent_around_a_cluster(example):
+    movie = selana.run(example, View(sel="protein", cluster="protein")).o
+    offsets = movie.positions - movie.boxes.sum(axis=1, keepdims=True) / 2
+    assert np.abs(offsets[:, example.select("protein").atoms].mean(axis=1)).max() < 1e-4
+    ions = offsets[0, example.select("ion").atoms]
+    assert ions == pytest.approx(brute_nearest_images(ions, movie.boxes[0]), abs=1e-4)

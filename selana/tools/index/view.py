@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from selana import (
+    Array,
     Block,
     Findings,
     Measurements,
@@ -37,7 +38,7 @@ class View(TrajectoryAnalysisModule):
     show: Selection = option("Atoms to draw; all in the trajectory by default", None, atoms=True, static=True)
     along: Literal["x", "y", "z"] = option("The axis to look along", "y")
     tilt: float = option("Turn the view by this much to the side and upwards", 12.0, unit="degrees")
-    wrap: bool = option("Move each molecule into the box, unless -cluster is given", True)
+    wrap: bool = option("Move each molecule into the box, or with -cluster around that, in the middle of the box", True)
     frames: int = option("Most frames to draw", 100, above=0)
 
     o = Output("view.png", "View", kind=Movie)
@@ -51,7 +52,9 @@ class View(TrajectoryAnalysisModule):
         self.faint = np.isin(atoms, system.select("(water)").atoms) if topology.has("names") else atoms < 0
         column = next((name for name in ("molindex", "resindex") if topology.has(name)), None)
         self.bodies = run_starts(getattr(topology, column)[atoms] if column else atoms)
-        self.wrap &= column == "molindex" and self.cluster is None
+        self.wrap &= column == "molindex"
+        if self.wrap and self.cluster:
+            self.loose = ~np.isin(topology.molindex[atoms], topology.molindex[self.cluster.atoms])
         self.stride = -(-len(system) // max(1, min(self.frames, MOST_POSITIONS // len(atoms))))
         if self.stride > 1:
             note(f"Drawing one frame in {self.stride}.")
@@ -59,11 +62,19 @@ class View(TrajectoryAnalysisModule):
     def analyze_block(self, block: Block) -> Measurements:
         xyz, marked = block[self.atoms], np.zeros((len(block), len(self.atoms)), bool)
         if self.wrap:
-            middles = centres(xyz, np.arange(len(self.atoms)), self.bodies, np.ones(len(self.atoms)))
-            xyz = xyz - (np.floor(middles @ np.linalg.pinv(block.boxes)) @ block.boxes)[:, owners(self.bodies)]
+            xyz = self._wrapped(block, xyz)
         for frame in block if self.sel else ():
             marked[frame.row] = np.isin(self.atoms.atoms, frame.atoms(self.sel))  # type: ignore[arg-type]
         return {"drawn": [xyz, marked, block.boxes]}
+
+    def _wrapped(self, block: Block, xyz: Array) -> Array:
+        middles = centres(xyz, np.arange(len(self.atoms)), self.bodies, np.ones(len(self.atoms)))
+        if self.cluster is None:
+            shifts = np.floor(middles @ np.linalg.pinv(block.boxes)) @ block.boxes
+            return np.asarray(xyz - shifts[:, owners(self.bodies)])
+        core = block[self.cluster].mean(axis=1, keepdims=True)
+        shifts = (middles - core - block.displacement(core, middles))[:, owners(self.bodies)] * self.loose[:, None]
+        return np.asarray(xyz - shifts - core + block.boxes.sum(axis=1, keepdims=True) / 2)
 
     def finish(self) -> Findings:
         xyz, marked, boxes = (self.drawn[number] for number in range(3))
