@@ -6,7 +6,6 @@ import textwrap
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from selana.cli.toolbox import COMMANDS, overview, tool_names
 from selana.errors import SelanaError, did_you_mean
 from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES, Keyword, all_keywords
 
@@ -94,21 +93,3 @@ def selection_help(words: Sequence[str]) -> str:
     if words[0] in all_keywords() or words[0] in POSITION_TYPES:
         return _keyword_page(words[0])
     raise SelanaError(f"There is no help topic '{words[0]}'.{did_you_mean(words[0], [*TOPICS, *all_keywords()])}")
-
-
-def show_help(arguments: Sequence[str]) -> int:
-    from selana.cli.main import main
-
-    words = [word for word in arguments if not word.startswith("-")]
-    if not words or words[0] in ("commands", "tools", "help"):
-        print(overview())
-    elif words[0] == "selections":
-        print(selection_help(words[1:]) + ("" if words[1:] else "\n\nRead one with 'selana help selections TOPIC'."))
-    elif words[0] in COMMANDS or words[0] in tool_names():
-        return main([*words, "-h"])
-    elif words[0] in TOPICS or words[0] in all_keywords():
-        print(selection_help(words))
-    else:
-        known = ["selections", *tool_names(), *COMMANDS, *TOPICS]
-        raise SelanaError(f"There is no help on '{words[0]}'.{did_you_mean(words[0], known)}")
-    return 0

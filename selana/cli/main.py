@@ -10,8 +10,8 @@ from importlib import import_module
 from typing import NoReturn
 
 from selana.cli import console
-from selana.cli.toolbox import COMMANDS, overview
-from selana.errors import SelanaError
+from selana.cli.toolbox import COMMANDS, overview, tool_names
+from selana.errors import SelanaError, did_you_mean
 from selana.resources import VERSION
 
 LEADING_FLAGS = {"quiet", "noquiet", "backup", "nobackup", "debug", "copyright", "nocopyright", "h", "help"}
@@ -76,3 +76,22 @@ def _dispatch(words: list[str], leading: list[str]) -> int:
     from selana.cli.running import run_tool
 
     return run_tool(name, [*rest, *leading])
+
+
+def show_help(arguments: Sequence[str]) -> int:
+    words = [word for word in arguments if not word.startswith("-")]
+    if not words or words[0] in ("commands", "tools", "help"):
+        return _dispatch([], [])
+    if words[0] in COMMANDS or words[0] in tool_names():
+        return _dispatch(words, ["-h"])
+    from selana.cli.help import TOPICS, selection_help
+    from selana.selection.keywords import all_keywords
+
+    if words[0] == "selections":
+        print(selection_help(words[1:]) + ("" if words[1:] else "\n\nRead one with 'selana help selections TOPIC'."))
+    elif words[0] in TOPICS or words[0] in all_keywords():
+        print(selection_help(words))
+    else:
+        known = ["selections", *tool_names(), *COMMANDS, *TOPICS]
+        raise SelanaError(f"There is no help on '{words[0]}'.{did_you_mean(words[0], known)}")
+    return 0

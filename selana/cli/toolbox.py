@@ -26,7 +26,7 @@ COMMANDS = {
     "batch": Command("batch:run_batch", "batch FILE", "Run many tools in one pass over the trajectory"),
     "template": Command("template:write_template", "template NAME", "Start a module of your own in NAME.py"),
     "run": Command("running:run_file", "run FILE.py", "Run a module of your own"),
-    "help": Command("help:show_help", "help [TOOL | selections]", "Describe a tool, or the selection language"),
+    "help": Command("main:show_help", "help [TOOL | selections]", "Describe a tool, or the selection language"),
     "completion": Command("completion:complete", "completion bash|zsh", "Print the script for shell completion"),
 }
 BUILT_IN = {entry.name: entry for entry in CATALOG}
