@@ -12,6 +12,7 @@ from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
 from selana.numerics.boxes import box_from_lengths
 
+OPENING_BLOCKS = (b"TITLE", b"TIMESTEP", b"POSITIONRED")
 LABELS = 24  # the width of the residue and atom, which the blocks that end in RED leave out
 
 
@@ -53,7 +54,7 @@ class G96Reader(TextReader):
             words = line.split()
             if words and not block and not line.startswith(b"#"):
                 block = words[0]
-                if fields & 1 and block.startswith((b"TITLE", b"TIMESTEP", b"POSITION")):
+                if fields & 1 and any(name.startswith(block) for name in OPENING_BLOCKS):  # a name may be cut
                     yield entry(offset, end - offset, time, step, fields)
                     offset, time, step, fields, closing_block = end, np.nan, 0, 0, last_block
                 fields |= block.startswith(b"POSITION") + 2 * block.startswith(b"VELOCITY")

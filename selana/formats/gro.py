@@ -31,7 +31,7 @@ def box_from(line: str) -> Array:
 
 def _extent(box_line: bytes) -> tuple[int, int]:
     """How many numbers the line has, and how many decimals the last of them."""
-    words = box_line.split()
+    words = box_line.split() or [b""]
     return len(words), len(words[-1].partition(b".")[2])
 
 

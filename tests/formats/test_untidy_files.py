@@ -143,3 +143,10 @@ def test_mmcif_models_of_different_sizes_and_alternate_locations():
         selana.load(public_file("mmcif/multimodel_warning.cif.gz"))
     with pytest.warns(SelanaWarning, match="alternate locations"):
         selana.load(public_file("mmcif/5PTI.cif.gz"))
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.gro", GRO), ("a.g96", G96)])
+def test_a_cut_at_any_place_leaves_the_frames_before_it(name, text):
+    for kept in range(1, len(text) - 1):
+        with pytest.warns(SelanaWarning, match="ends inside frame 1"):
+            assert len(frames_of(name, text + text[:kept])) == 1
