@@ -94,7 +94,7 @@ def test_a_cut_text_trajectory(example, suffix):
         (f"-s topol.tpr -f {DATA}/bilayer/traj.xtc", "has 2,988 atoms, but topol.tpr has only 648"),
         (f"-f traj.xtc {DATA}/bilayer/traj.xtc", "has 2988 atoms, but traj.xtc has 648"),
         ("-s topol.tpr -f traj.xtc -fgroup 'name OW'", "has 216 atoms, but traj.xtc has 648"),
-        (f"-s {DATA}/bilayer/topol.tpr -f traj.xtc", "which traj.xtc lacks: it has 648 atoms of the 2,988"),
+        (f"-s {DATA}/bilayer/topol.tpr -f traj.xtc", f"648 atoms, and {DATA}/bilayer/topol.tpr has 2,988"),
     ],
 )
 def test_wrong_files_are_named_before_any_work(water, command, flags, message):
