@@ -91,7 +91,7 @@ class _Batch:
         """Lines with the same files and times share a system, and with it a pass."""
         if not isinstance(job.tool, TrajectoryAnalysisModule):
             return None
-        key = repr(inputs.arguments(job.tool))
+        key = repr(inputs.arguments(job.tool) | {"extra_atoms": None})
         if key not in self._systems:
             self._systems[key] = inputs.load(job.tool)
         return self._systems[key]

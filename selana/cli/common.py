@@ -51,7 +51,8 @@ class Inputs(Configurable):
         if not index and tool.default_index and Path(tool.default_index).exists():
             note(f"Using {(index := Path(tool.default_index))} of this folder.")
         times = {"begin": self.b, "end": self.e, "dt": self.dt, "timestep": self.timestep}
-        return {"structure": structure, "trajectory": trajectories, "index": index, "fgroup": self.fgroup, **times}
+        atoms = {"fgroup": self.fgroup, "extra_atoms": tool.classic}
+        return {"structure": structure, "trajectory": trajectories, "index": index, **atoms, **times}
 
     def _files(self, tool: TrajectoryAnalysisModule) -> tuple[Path | None, list[Path]]:
         structure, trajectories = self.s, self.f or []

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from selana.errors import SelanaError, counted, note
+from selana.errors import SelanaError, counted, note, warn
 from selana.formats import foreign
 from selana.formats.ndx import read_ndx, read_residue_classes
-from selana.formats.reader import Reader
+from selana.formats.reader import DamagedFrame, Reader
 from selana.formats.registry import open_reader, read_configuration
 from selana.formats.source import suffix_of
 from selana.formats.trajectory import Trajectory, Window
@@ -18,11 +18,13 @@ from selana.framework.blocks import Layout
 from selana.framework.system import System, trajectory_of
 from selana.model.residues import GROMACS_CLASSES
 from selana.model.topology import Configuration, Topology
+from selana.numerics.arrays import Array
 from selana.resources import shipped
 from selana.selection.group_names import GroupNames
 
 FileName = str | os.PathLike[str]
 RESIDUE_TYPES = Path("residuetypes.dat")
+LONGEST_BOND, MOST_STRETCH = 0.17, 0.04  # nm
 EXAMPLE = shipped("example/topol.tpr"), shipped("example/traj.xtc")
 
 
@@ -36,11 +38,12 @@ def load(
     dt: float | None = None,
     timestep: float | None = None,
     fgroup: str | None = None,
+    extra_atoms: bool = False,
 ) -> System:
     """Open a structure and its trajectory. Either may be None, or an `mdtraj.Trajectory`.
 
     Several trajectory files are read as one. The keywords are the flags -n, -b, -e, -dt, -timestep and -fgroup, with
-    times in ps. No coordinates of the trajectory are read yet.
+    times in ps. With `extra_atoms`, the trajectory may have more atoms after those of the structure.
     """
     window = Window(begin, end, dt, timestep)
     if structure is None and trajectory is None:
@@ -61,22 +64,18 @@ def load(
     frames = Trajectory(readers, window) if readers else trajectory_of(configuration, window)
     if frames is None:
         raise SelanaError(f"{topology.source} holds no coordinates. Give a trajectory too, with -f.")
-    if frames.n_atoms > topology.n_atoms:
+    if frames.n_atoms > topology.n_atoms and not (extra_atoms and fgroup is None):
         raise SelanaError(
             f"{frames} has {counted(frames.n_atoms, 'atom')}, but {topology.source} has only {topology.n_atoms:,}. "
             "They do not belong together."
         )
     files = tuple(Path(each) for each in (structure, *parts, index) if each is not None and not _is_mdtraj(each))
-    system = System(
-        configuration, frames, Layout(topology, str(frames), frames.n_atoms), _names(topology, index), files
-    )
+    layout = Layout(topology, str(frames), min(frames.n_atoms, topology.n_atoms))
+    system = System(configuration, frames, layout, _names(topology, index), files)
     if fgroup is not None:
         system.layout = _layout_of(system, fgroup)
-    elif frames.n_atoms < topology.n_atoms:
-        note(
-            f"{frames} has {frames.n_atoms:,} atoms. "
-            f"They are taken for the first of the {topology.n_atoms:,} in {topology.source}."
-        )
+    elif frames.n_atoms != topology.n_atoms:
+        _check_leading_atoms(configuration, frames)
     return system
 
 
@@ -110,6 +109,29 @@ def _names(topology: Topology, index: FileName | None) -> GroupNames:
     if index is None:
         return GroupNames(topology, classes)
     return GroupNames(topology, classes, Path(index), read_ndx(Path(index)))
+
+
+def _check_leading_atoms(configuration: Configuration, frames: Trajectory) -> None:
+    """The files have different numbers of atoms, which is fine only if the first ones are the same."""
+    topology = configuration.topology
+    count = min(frames.n_atoms, topology.n_atoms)
+    sizes = f"{frames} has {counted(frames.n_atoms, 'atom')}, and {topology.source} has {topology.n_atoms:,}."
+    if configuration.positions is not None and _bonded_differently(configuration.positions[:count], frames.readers[0]):
+        advice = " If the trajectory holds others, name them with -fgroup." * (count < topology.n_atoms)
+        raise SelanaError(f"{sizes} Their first atoms are not the same ones, as their distances show.{advice}")
+    (note if count < topology.n_atoms else warn)(f"{sizes} The first {count:,} are taken to be the same.")
+
+
+def _bonded_differently(positions: Array, reader: Reader) -> bool:
+    """Consecutive atoms that are as close as bonded ones keep their distance during a run."""
+    try:
+        first = reader.read(next(reader.scan())[:1], len(positions), "positions")[0][0]
+    except (DamagedFrame, StopIteration):  # the run itself will report it
+        return False
+    with np.errstate(all="ignore"):
+        before, after = (np.linalg.norm(np.diff(each, axis=0), axis=1) for each in (positions, first))
+        changed = np.abs(after - before)[(before > 0) & (before < LONGEST_BOND)] > MOST_STRETCH
+    return bool(changed.sum() > 5 + len(changed) / 4)  # a few bonds cross the box's boundary
 
 
 def _layout_of(system: System, fgroup: str) -> Layout:

@@ -69,7 +69,9 @@ def default_groups(topology: Topology, classes: Mapping[str, str]) -> list[Group
     for title in _in_order(titles):
         kind, atoms = title.lower(), atoms_of(kinds == title.lower())
         if kind == "protein":
-            groups += _named(topology, atoms, PROTEIN_GROUPS) + all_but("Protein")
+            *parts, with_mass = _named(topology, atoms, PROTEIN_GROUPS)
+            is_the_system = len(with_mass.atoms) == topology.n_atoms  # then GROMACS leaves it out
+            groups += parts + [with_mass] * (not is_the_system) + all_but("Protein")
         elif kind == "water":
             groups += [Group(title, atoms), Group("SOL", atoms), *all_but("Water")]
         elif kind == "ion":
