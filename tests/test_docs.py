@@ -9,6 +9,8 @@ from pathlib import Path
 import pytest
 
 import selana
+from selana.cli.flags import LEFT_OUT
+from selana.cli.toolbox import BUILT_IN, find_tool
 from tests.support import ROOT, WITH_SELANA
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
@@ -49,3 +51,11 @@ def test_commands_and_programs(page, peptide):
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links(page):
     assert [link for link in re.findall(r"\]\(([\w./-]+)", page.read_text()) if not (page.parent / link).exists()] == []
+
+
+def test_the_flags_that_are_left_out_are_listed():
+    page = (ROOT / "docs" / "gromacs.md").read_text().partition("## Flags that are left out")[2]
+    rows = re.findall(r"^\| (\w+) \| (`.*?) \|", page, re.MULTILINE)
+    listed = {(tool, flag) for tool, flags in rows for flag in re.findall(r"`-(\w+)`", flags)}
+    declared = {(name.partition("-")[0], flag) for name in BUILT_IN for flag in find_tool(name).left_out}
+    assert listed == declared | {("all", flag) for flag in LEFT_OUT}

@@ -42,6 +42,13 @@ def flags_of(tool: type[Tool]) -> dict[str, Flag]:
     return flags
 
 
+def as_typed(words: Sequence[str]) -> list[str]:
+    """A command pasted from a document has dashes and quotes that the shell did not take for such."""
+    line = re.sub("(?<=\0)[–−](?=[A-Za-z])", "-", "\0".join(["", *words, ""]))
+    line = re.sub("(?<=\0)(?:‘[^‘’]*’|“[^“”]*”)(?=\0)", lambda found: found[0][1:-1].replace("\0", " "), line)
+    return line.split("\0")[1:-1]
+
+
 def split_flags(words: Sequence[str]) -> Iterator[tuple[str, list[str]]]:
     starts = [at for at, word in enumerate(words) if FLAG.fullmatch(word)]
     if words and starts[:1] != [0]:
@@ -60,6 +67,7 @@ class CommandLine:
 
     @classmethod
     def read(cls, name: str, tool: type[Tool], words: Sequence[str]) -> "CommandLine":
+        words = as_typed(words)
         line = cls(tool := tool.dialect(words), {tool: {}, Inputs: {}, Presentation: {}})
         flags = flags_of(tool)
         for word, values in split_flags(words):

@@ -89,16 +89,24 @@ class Trajectory:
                 else f"runs from {first:g} to {last:g} ps"
             )
             raise self.damage or SelanaError(f"No frame of {self} fits -b, -e and -dt. It {reach}.")
+        self._warn_of_odd_times(frames, kept)
+        return kept
+
+    def _warn_of_odd_times(self, frames: Array, kept: Array) -> None:
         if len(back := np.flatnonzero(np.diff(kept["time"]) < 0)):
             before, after = kept[back[0]], kept[back[0] + 1]
             warn(
                 f"Time restarts from {before['time']:g} to {after['time']:g} ps at frame {after['number']} of "
                 f"{self.readers[after['file']].path}. All frames are used; -timestep numbers them anew."
             )
+        elif len(same := kept[1:][np.diff(kept["time"]) == 0]):
+            warn(
+                f"Time stands still in {counted(len(same), 'frame')} of {self}, first at {same['time'][0]:g} ps. "
+                "All frames are used; -timestep numbers them anew."
+            )
         past = self.window.is_past(frames["time"])
         if len(ignored := frames[np.logical_or.accumulate(past) & ~past]):
             warn(f"Time restarts in {self.readers[ignored['file'][0]].path}, but -e has ended the analysis before.")
-        return kept
 
     def _scan(self, file: int) -> Array:
         reader, chunks, count = self.readers[file], [np.empty(0, ENTRY)], 0

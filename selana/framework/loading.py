@@ -24,6 +24,7 @@ from selana.selection.group_names import GroupNames
 
 FileName = str | os.PathLike[str]
 RESIDUE_TYPES = Path("residuetypes.dat")
+SMALLEST_FRAME = 68  # bytes, for one atom in an .xtc
 LONGEST_BOND, MOST_STRETCH = 0.17, 0.04  # nm
 EXAMPLE = shipped("example/topol.tpr"), shipped("example/traj.xtc")
 
@@ -57,6 +58,8 @@ def load(
         *(trajectory if isinstance(trajectory, list | tuple) else [] if trajectory is None else [trajectory]),
         *more,
     ]
+    if len(parts) > 1 and _is_just_begun(parts[-1]):
+        warn(f"{parts.pop()} holds no complete frame yet. The files before it are used.")
     readers = [_reader(part, configuration) for part in parts]
     configuration = configuration or _configuration_in(readers[0])
     topology = configuration.topology
@@ -86,6 +89,13 @@ def example() -> System:
 
 def _is_mdtraj(thing: object) -> bool:
     return hasattr(thing, "xyz") and hasattr(thing, "unitcell_vectors")
+
+
+def _is_just_begun(part: Any) -> bool:
+    """A running simulation's newest file may not even hold a frame's header."""
+    if _is_mdtraj(part) or suffix_of(path := Path(part)) not in (".xtc", ".trr"):
+        return False
+    return path.is_file() and path.stat().st_size < SMALLEST_FRAME
 
 
 def _reader(part: Any, configuration: Configuration | None) -> Reader:

@@ -1,6 +1,7 @@
 """From text to statements, with the grammar in grammar/selection.lark."""
 
 import functools
+import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
@@ -66,7 +67,7 @@ class Parser:
     def parse(self, text: str, origin: str = "") -> list[tree.Statement]:
         if len(text) > MAX_LENGTH:
             raise SelectionError(f"The text is longer than {MAX_LENGTH:,} characters.", Span(text, 0, 1, origin))
-        text = text.translate(TYPOGRAPHY)
+        text = re.sub("‘([^‘’]*)’", r'"\1"', text).translate(TYPOGRAPHY)  # a lone one is a prime, as in O5'
         statements = []
         for tokens, written in _statements(text, origin):
             whole = Span(text, tokens[0].start_pos or 0, tokens[-1].end_pos or 0, origin)

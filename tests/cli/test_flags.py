@@ -92,3 +92,8 @@ def test_the_overview_loads_no_heavy_library():
     check = "import sys, selana.cli.main as cli; cli.main(['-h']); sys.exit(bool({'numpy', 'lark'} & set(sys.modules)))"
     done = subprocess.run([sys.executable, "-c", check], capture_output=True, text=True)
     assert (done.returncode, "pairdist" in done.stdout) == (0, True)
+
+
+@pytest.mark.parametrize("flags", ["-select ‘resname NA’", "–select “resname NA”", "-select 'resname ‘NA’'"])
+def test_a_command_pasted_from_a_document(command, flags):
+    assert ": 7 atoms" in command(f"select -example {flags}").out

@@ -61,7 +61,7 @@ class Order(TetrahedralOrder):
     classic = True
     default_index = "index.ndx"
     left_out: ClassVar[Mapping[str, str]] = {
-        "unsat": "GROMACS removed it. Double bonds come out right where the carbons have their hydrogens"
+        "unsat": "GROMACS removed it. Double bonds come out right where the carbons have their hydrogens."
     }
 
     carbons: list[Selection] | None = option(

@@ -62,7 +62,7 @@ class Msd(TrajectoryAnalysisModule):
     written, atoms are weighted by mass, and times are typed in the unit of -tu.
     """
 
-    left_out: ClassVar[Mapping[str, str]] = {"pdb": "-mol writes the same diffusion constants as a table"}
+    left_out: ClassVar[Mapping[str, str]] = {"pdb": "-mol writes the same diffusion constants as a table."}
 
     sel: list[Selection] = option("Positions to follow", static=True)
     type: Axis = option("Measure only along this axis", "unused")

@@ -15,8 +15,8 @@ from selana.tools.series.energy_input import SHEARS, EnergyTool, Run, sampling_d
 from selana.tools.series.energy_terms import Menu
 
 ENERGY_UNIT = "kJ/mol"
-IDLE = "it has no effect in GROMACS either"
-EVERY_ORIGIN = "the Einstein relation uses every time origin"
+IDLE = "It has no effect in GROMACS either."
+EVERY_ORIGIN = "The Einstein relation uses every time origin."
 
 
 class Energy(EnergyTool, Correlating):
@@ -76,7 +76,7 @@ class Energy(EnergyTool, Correlating):
     ravg = Output("runavgdf.xvg", "Running free energy difference")
 
     left_out: ClassVar = {
-        "odh": "mdrun writes the same numbers to dhdl.xvg, unless separate-dhdl-file is off",
+        "odh": "mdrun writes the same numbers to dhdl.xvg, unless separate-dhdl-file is off.",
         **dict.fromkeys(("viol", "pairs", "orinst", "ovec", "mutot"), IDLE),
         **dict.fromkeys(("einstein_restarts", "einstein_blocks"), EVERY_ORIGIN),
     }
