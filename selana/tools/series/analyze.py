@@ -10,13 +10,12 @@ import numpy as np
 
 from selana import Array, Findings, Output, Result, SelanaError, option, warn
 from selana.numerics.curve_statistics import centred
-from selana.tools.correlating import Correlating, Correlations
+from selana.tools.correlating import Correlating, Correlations, Kind
 from selana.tools.series import set_fits, set_kinetics, set_statistics
 from selana.tools.series.data_sets import DataSets, read_sets
 
 Parts = Iterator[tuple[dict[str, Result], list[str]]]  # of each analysis: its outputs, and its lines of the summary
 MOST_BALLISTIC_TERMS = 8
-VALUES_AT_ONCE = 1_000_000  # in a Fourier transform
 SERVED = {  # flags, and the analyses that they bear on
     "bw": "dist",
     "errbar": "av",
@@ -197,10 +196,9 @@ class Analyze(Correlating):
                 raise SelanaError(f"-P takes each three sets as a vector, and {sets.source} has {sets.count}.")
             items = items.reshape(len(items), -1, 3)
             names = [f"vector {number + 1}" for number in range(items.shape[1])]
-        step = max(1, VALUES_AT_ONCE // len(items))
-        chunks = (items[:, start : start + step] for start in range(0, len(names), step))
         legends = ["all sets"] if self.oneacf else names
-        return self.correlate(sets.x, chunks, "vector" if self.P else "scalar", self.oneacf, legends, sets.squared_unit)
+        kind: Kind = "vector" if self.P else "scalar"
+        return self.correlate(sets.x, [items], kind, self.oneacf, legends, sets.squared_unit)
 
     def present(self, spacing: float, curves: Array, legends: Sequence[str] = (), unit: str = "") -> Correlations:
         lags = spacing * np.arange(len(curves))

@@ -133,8 +133,7 @@ class Energy(EnergyTool, Correlating):
         elif self.corr.wanted:
             correlation.even_spacing(curves.x, str(self.f[0]))  # so that a refusal names the file
             series = curves.y - curves.y.mean(axis=0) if self.fluc else curves.y
-            chunks = (series[:, [column]] for column in range(series.shape[1]))
-            correlations = self.correlate(curves.x, chunks, "scalar", False, curves.legends, f"({curves.unit})^2")
+            correlations = self.correlate(curves.x, [series], "scalar", False, curves.legends, f"({curves.unit})^2")
             found["corr"] = correlations.result
             summary += ["", *correlations.summary]
         if self.f2:
