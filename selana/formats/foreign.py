@@ -1,9 +1,12 @@
 """The other engines' formats, and mdtraj's own objects, through mdtraj."""
 
+import bisect
 import contextlib
 import ctypes
 import os
+import shutil
 import sys
+import tempfile
 import threading
 import warnings
 import weakref
@@ -25,6 +28,7 @@ TIMED = {".nc", ".ncdf", ".netcdf", ".h5", ".hdf5"}
 STREAMED = TIMED | {".dcd"}
 LOADED_WHOLE = {".mdcrd", ".crd", ".inpcrd", ".rst7", ".restrt", ".ncrst", ".xyz", ".lammpstrj", ".dtr", ".lh5"}
 WITH_TOPOLOGY = {".h5", ".hdf5", ".lh5", ".mol2", ".gsd", ".arc", ".hoomdxml"}
+NETCDF_COUNT = 4  # the byte offset of the number of frames
 _library = threading.RLock()  # the HDF5 library serves one thread at a time
 
 
@@ -171,20 +175,46 @@ class ForeignReader(Reader):
             raise SelanaError(f"{path} is read through mdtraj, which cannot unpack it. Run gunzip first.")
         self.path, self.source, self.timed = path, Source(path), suffix_of(path) in TIMED
         self._own = threading.local()
+        self._mended: Any = None  # a copy that is read in place of a cut NetCDF file
         with mdtraj_errors(path):
+            if self.source.read(0, 3) == b"CDF" and not self._opens():
+                self._mend_netcdf()
             self.n_atoms = self._at(0).read(n_frames=1)[0].shape[1]
             self.topology = () if suffix_of(path) in WITH_TOPOLOGY else (_placeholder(self.n_atoms),)
 
     def __reduce__(self) -> tuple[object, ...]:
         return ForeignReader, (self.path.absolute(),)
 
-    def _at(self, frame: int) -> Any:
-        """This thread's own open file. In a DCD, a step back means reading from the start again."""
+    def _open(self) -> Any:
         from mdtraj.formats.registry import FormatRegistry
 
+        with _quietly():
+            name = self._mended.name if self._mended else str(self.path)
+            return FormatRegistry.fileobjects[self.path.suffix.lower()](name)
+
+    def _opens(self) -> bool:
+        with contextlib.suppress(ValueError, TypeError, IndexError):
+            self._open().close()
+            return True
+        return False
+
+    def _mend_netcdf(self) -> None:
+        """SciPy refuses a file with fewer frames than its header counts. Find the greatest count that it takes."""
+        self._mended = tempfile.NamedTemporaryFile()  # noqa: SIM115
+        shutil.copyfile(self.path, self._mended.name)
+
+        def is_too_many(count: int) -> bool:
+            os.pwrite(self._mended.fileno(), count.to_bytes(4), NETCDF_COUNT)
+            return not self._opens()
+
+        counts = range(1, int.from_bytes(self.source.read(NETCDF_COUNT, 4)))
+        if is_too_many(max(1, bisect.bisect_left(counts, True, key=is_too_many))):
+            raise SelanaError(f"{self.path} is damaged, or holds no complete frame.")
+
+    def _at(self, frame: int) -> Any:
+        """This thread's own open file. In a DCD, a step back means reading from the start again."""
         if not hasattr(self._own, "file") or self._own.file.tell() > frame:
-            with _quietly():
-                self._own.file = FormatRegistry.fileobjects[self.path.suffix.lower()](str(self.path))
+            self._own.file = self._open()
             weakref.finalize(self, self._own.file.close)
         self._own.file.seek(frame)
         return self._own.file
@@ -197,7 +227,7 @@ class ForeignReader(Reader):
         entries["time"] = np.nan if times is None else decimal_times(np.asarray(times, np.float32))
         entries["fields"] = 1
         yield entries
-        if not self.timed and self._dcd_is_cut():
+        if self._mended or (not self.timed and self._dcd_is_cut()):
             raise CutShort(self.path, self.source.size)
 
     def _dcd_is_cut(self) -> bool:

@@ -12,7 +12,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import IO
 
-from selana.errors import SelanaError
+from selana.errors import SelanaError, warn
 from selana.numerics.arrays import Array
 
 CHUNK = 1 << 20
@@ -61,7 +61,7 @@ class Source:
             if not stat.S_ISREG(os.fstat(self._file.fileno()).st_mode):
                 self._use(_copy_of(self._file))
             if self.read(0, 2) == b"\x1f\x8b":
-                self._use(_copy_of(gzip.GzipFile(fileobj=self._file)))
+                self._use(_unpacked(self._file, path))
         except (OSError, EOFError, zlib.error) as error:
             raise SelanaError(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
         start = self.read(0, 4096)
@@ -110,7 +110,19 @@ class Source:
         return any(pattern in self.read(offset, CHUNK + len(pattern)) for offset in range(start, self.size, CHUNK))
 
 
-def _copy_of(stream: IO[bytes] | gzip.GzipFile) -> IO[bytes]:
+def _unpacked(packed: IO[bytes], path: Path) -> IO[bytes]:
+    copy, stream = tempfile.TemporaryFile(), gzip.GzipFile(fileobj=packed)  # noqa: SIM115
+    try:
+        copy.writelines(iter(stream.read1, b""))
+    except EOFError:
+        if suffix_of(path) not in (".xtc", ".trr"):  # in text, the place of a cut cannot always be told
+            raise
+        warn(f"{path} is cut short. What can be unpacked of it is used.")
+    copy.flush()
+    return copy
+
+
+def _copy_of(stream: IO[bytes]) -> IO[bytes]:
     copy = tempfile.TemporaryFile()  # noqa: SIM115
     shutil.copyfileobj(stream, copy)
     copy.seek(0)
