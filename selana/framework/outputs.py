@@ -71,6 +71,10 @@ class Output:
             names = [value] if isinstance(value, str | os.PathLike) else value
             self.paths = [self._path(Path(name)) for name in names]
 
+    def request_beside(self, other: "Output") -> None:
+        """Ask for this one as `other` was asked for: saved under the default name, or only made."""
+        self.request(self.file if other.paths else True)
+
     def _path(self, path: Path) -> Path:
         suffix = path.suffix.lower()
         if suffix in self.suffixes or not path.name:

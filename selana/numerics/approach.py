@@ -9,8 +9,8 @@ from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows
 from selana.numerics.grid import FAR, build_grid, locate, square_to, wrapped
 from selana.numerics.jit import kernel
-from selana.numerics.neighbours import FIRST_RADIUS, Search, prepare_search
-from selana.numerics.pair_counts import gather, keep_nearest, search_of_frame, sees_images
+from selana.numerics.neighbours import FIRST_RADIUS, Search, prepare_search, search_of_frame, sees_images
+from selana.numerics.pair_counts import gather, keep_nearest
 
 
 class Cloud(NamedTuple):

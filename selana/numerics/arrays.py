@@ -34,6 +34,14 @@ def ranges(first: Array, lengths: Array) -> Array:
     return np.asarray(np.repeat(first - starts[:-1], lengths) + np.arange(starts[-1]))
 
 
+def equal_pairs(first: Array, second: Array) -> tuple[Array, Array]:
+    """All indices i and j with `first[i] == second[j]`, in order of i."""
+    order = np.argsort(second, kind="stable")
+    starts = np.searchsorted(second[order], first, "left")
+    lengths = np.searchsorted(second[order], first, "right") - starts
+    return np.repeat(np.arange(len(first)), lengths), order[ranges(starts, lengths)]
+
+
 def marked(size: int, *indices: Array) -> Array:
     """A mask that is true at the given indices."""
     mask = np.zeros(size, bool)

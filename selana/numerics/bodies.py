@@ -10,6 +10,7 @@ import numpy as np
 
 from selana.numerics.arrays import Array, owners, starts_of
 from selana.numerics.centres import centres
+from selana.numerics.gyration import inertia_of
 from selana.numerics.units import BOLTZMANN
 
 LEAST_MOMENT = 1e-8  # of the largest: below it, an axis is that of a linear body
@@ -68,8 +69,7 @@ class Bodies:
         levers = masses[..., self.members, None] * arms
         momenta = self._added(np.cross(levers, motions))
         spreads = np.nan_to_num(self._added(levers[..., None] * arms[..., None, :]))
-        inertia = np.trace(spreads, axis1=2, axis2=3)[..., None, None] * np.eye(3) - spreads
-        inverses = np.linalg.pinv(inertia, LEAST_MOMENT, hermitian=True)
+        inverses = np.linalg.pinv(inertia_of(spreads), LEAST_MOMENT, hermitian=True)
         return np.asarray(np.einsum("fbi,fbij,fbj->fb", momenta, inverses, momenta) / 2)
 
     def _about_centres(self, vectors: Array, masses: Array) -> Array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selana.numerics.arrays import Array
-from selana.numerics.correlation import autocorrelation
+from selana.numerics.diffusion import mean_square_displacement
 
 
 class Cumulants(NamedTuple):
@@ -45,11 +45,7 @@ def cosine_content(curve: Array, half_periods: int) -> float:
 
 def square_displacement(curve: Array, lags: int) -> Array:
     """The mean of (y(t + lag) - y(t))² over all origins."""
-    curve = centred(curve)
-    early, late = np.cumsum(curve**2)[::-1][:lags], np.cumsum(curve[::-1] ** 2)[::-1][:lags]
-    squares = (early + late) / (len(curve) - np.arange(lags)) - 2 * autocorrelation(curve[:, None], lags)[:, 0]
-    squares[0] = 0
-    return np.asarray(np.maximum(squares, 0))
+    return mean_square_displacement(centred(curve)[:, None, None], lags)[:, 0]
 
 
 def distributions(values: Array, width: float) -> tuple[Array, Array]:

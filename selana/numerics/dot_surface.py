@@ -9,8 +9,9 @@ from selana.numerics.arrays import Array, f32
 from selana.numerics.cell import Cell
 from selana.numerics.grid import build_grid, locate, wrapped
 from selana.numerics.jit import inlined, kernel
-from selana.numerics.neighbours import Search
-from selana.numerics.pair_counts import as_in_grid, gather, search_of_frame
+from selana.numerics.neighbours import Search, search_of_frame
+from selana.numerics.pair_counts import as_in_grid, gather
+from selana.numerics.vectors import unit
 
 
 def geodesic_dots(least: int) -> Array:
@@ -20,17 +21,13 @@ def geodesic_dots(least: int) -> Array:
     """
     turns = np.radians(36 * np.arange(10))
     belt = np.column_stack([2 * np.cos(turns), 2 * np.sin(turns), (-1) ** np.arange(10)])
-    corners = _unit(np.vstack([[0, 0, 1], belt, [0, 0, -1]]))
+    corners = unit(np.vstack([[0, 0, 1], belt, [0, 0, -1]]))
     faces = _triangles(corners, 70)
     plain, capped = (max(1, int(np.ceil(np.sqrt(max(least - 2, 0) / edges)))) for edges in (10, 30))
     if plain**2 < 3 * capped**2:
         return _subdivided(corners, faces, plain)
-    corners = np.vstack([corners, _unit(corners[faces].sum(axis=1))])
+    corners = np.vstack([corners, unit(corners[faces].sum(axis=1))])
     return _subdivided(corners, _triangles(corners, 45), capped)
-
-
-def _unit(vectors: Array) -> Array:
-    return np.asarray(vectors / np.linalg.norm(vectors, axis=-1, keepdims=True))
 
 
 def _triangles(corners: Array, degrees: float) -> Array:
@@ -42,7 +39,7 @@ def _triangles(corners: Array, degrees: float) -> Array:
 
 def _along_arc(start: Array, end: Array, share: Array) -> Array:
     half_turns = np.arccos((start * end).sum(axis=-1, keepdims=True).clip(-1, 1)) / np.pi
-    return _unit(start * (1 - share) * np.sinc((1 - share) * half_turns) + end * share * np.sinc(share * half_turns))
+    return unit(start * (1 - share) * np.sinc((1 - share) * half_turns) + end * share * np.sinc(share * half_turns))
 
 
 def _subdivided(corners: Array, faces: Array, parts: int) -> Array:
@@ -57,7 +54,7 @@ def _subdivided(corners: Array, faces: Array, parts: int) -> Array:
         depth = parts - weights[:, apex]
         ends = [_along_arc(triangles[:, apex], triangles[:, side], depth / parts) for side in (left, right)]
         total += _along_arc(ends[0], ends[1], weights[:, right] / np.maximum(depth, 1))
-    return _unit(total)
+    return unit(total)
 
 
 class DotSurface(NamedTuple):

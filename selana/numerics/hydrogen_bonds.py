@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, ranges, read_only
+from selana.numerics.arrays import Array, f32, read_only
 from selana.numerics.cell import LIMITS, Cell, image_of
 from selana.numerics.jit import inlined, kernel
 
@@ -103,11 +103,3 @@ def _judge(
                     break
         found.missed[pair] = near and count == before
     return count
-
-
-def equal_pairs(first: Array, second: Array) -> tuple[Array, Array]:
-    """All indices i and j with `first[i] == second[j]`."""
-    order = np.argsort(second, kind="stable")
-    starts = np.searchsorted(second[order], first, "left")
-    lengths = np.searchsorted(second[order], first, "right") - starts
-    return np.repeat(np.arange(len(first)), lengths), order[ranges(starts, lengths)]

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana.numerics.arrays import Array
+from selana.numerics.curve_statistics import trapezium
 from selana.numerics.units import BOLTZMANN, PLANCK
 
 
@@ -79,9 +80,8 @@ def luzar_chandler(
 
 
 def _plateau(lags: Array, c: Array) -> float:
-    halves = np.diff(lags) / 2
-    running = np.cumsum(c * (np.append(halves, 0) + np.append(0, halves)))
-    return float(running[lags >= lags[-1] / 2 * (1 - 1e-6)].mean())
+    second_half = np.flatnonzero(lags >= lags[-1] / 2 * (1 - 1e-6))
+    return trapezium(lags, c, np.zeros(len(c)), second_half)[0]
 
 
 def _relaxation_time(lags: Array, c: Array) -> float:

@@ -49,6 +49,15 @@ def prepare_search(
     return Search(cell.vectors, cell.lattice, *_masked(points, active), *_masked(reference, present))
 
 
+def search_of_frame(cell: Cell, points: Array, reference: Array) -> Search:
+    return Search(*(array[0] for array in prepare_search(cell, points[None], reference[None])))
+
+
+def sees_images(cell: Cell, cutoff: float) -> bool:
+    """Whether a search this wide can meet a point in more than one image."""
+    return bool(cutoff >= cell.safe_radius.min() * 0.9999)
+
+
 def _masked(points: Array, mask: Array | None) -> tuple[Array, Array]:
     full = np.ones(points.shape[:2], bool)
     points = np.ascontiguousarray(points, np.float32).view()
@@ -175,13 +184,13 @@ def _least_of_runs(cell: Cell, points: Array, starts: Array, reference: Array, c
 
 def pairs(cell: Cell, first: Array, second: Array, cutoff: float) -> Pairs:
     """All pairs within `cutoff` in one frame, each at its nearest image. Points have the shape (n, 3)."""
-    if cutoff >= cell.safe_radius[0] * 0.9999:  # the grid would find a pair in more than one image
+    if sees_images(cell, cutoff):
         return _pairs_of_all(cell, first, second, cutoff)
-    search = prepare_search(cell, np.asarray(first)[None], np.asarray(second)[None])
+    search = search_of_frame(cell, np.asarray(first), np.asarray(second))
     room = 32 * len(first) + 1024
     while True:
         found = Pairs(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
-        count = _list_pairs(Search(*(array[0] for array in search)), min(float(cutoff), FAR), found)
+        count = _list_pairs(search, min(float(cutoff), FAR), found)
         if count < room:
             return Pairs(found.first[:count], found.second[:count], np.sqrt(found.distance[:count]))
         room = count + 1

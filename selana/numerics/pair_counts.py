@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, ranges, starts_of, u64
+from selana.numerics.arrays import Array, equal_pairs, f32, starts_of, u64
 from selana.numerics.cell import Cell
 from selana.numerics.grid import FAR, Grid, build_grid, close_images, locate, span_of, square_to, wrapped
 from selana.numerics.jit import inlined, kernel
-from selana.numerics.neighbours import Search, prepare_search
+from selana.numerics.neighbours import Search, search_of_frame, sees_images
 from selana.numerics.simd import LANES, lowest_bit
 
 WORD = 48  # a multiple of LANES that leaves the sign bit alone
@@ -39,16 +39,9 @@ class Exclusions(NamedTuple):
     def between(cls, atoms: Array, reference_atoms: Array, pairs: Array) -> "Exclusions":
         """From the atom that each point stands for, and the excluded pairs of atoms."""
         both_ways = np.concatenate([pairs, pairs[:, ::-1]])
-        points, rows = _matches(atoms, both_ways[:, 0])
-        kept, partners = _matches(both_ways[rows, 1], reference_atoms)
+        points, rows = equal_pairs(atoms, both_ways[:, 0])
+        kept, partners = equal_pairs(both_ways[rows, 1], reference_atoms)
         return cls(starts_of(np.bincount(points[kept], minlength=len(atoms))), partners)
-
-
-def _matches(first: Array, second: Array) -> tuple[Array, Array]:
-    """All i and j with first[i] == second[j], in order of i."""
-    order = np.argsort(second, kind="stable")
-    start, end = np.searchsorted(second[order], first, "left"), np.searchsorted(second[order], first, "right")
-    return np.repeat(np.arange(len(first)), end - start), order[ranges(start, end - start)]
 
 
 def pair_histogram(
@@ -75,18 +68,9 @@ def pair_histogram(
     return counts[:-1]
 
 
-def search_of_frame(cell: Cell, points: Array, reference: Array) -> Search:
-    return Search(*(array[0] for array in prepare_search(cell, points[None], reference[None])))
-
-
 def as_in_grid(cell: Cell, vectors: Array) -> Array:
     """Vectors turned as a search turns the frame, which it does if the box is not lower triangular."""
     return search_of_frame(cell, vectors, vectors).points
-
-
-def sees_images(cell: Cell, cutoff: float) -> bool:
-    """Whether a search this wide can meet a point in more than one image."""
-    return bool(cutoff >= cell.safe_radius.min() * 0.9999)
 
 
 @inlined

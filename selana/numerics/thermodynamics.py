@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana.numerics.arrays import Array
-from selana.numerics.correlation import autocorrelation
+from selana.numerics.diffusion import mean_square_displacement
 from selana.numerics.units import AVOGADRO, GAS_CONSTANT
 
 BOLTZMANN_SI = GAS_CONSTANT / AVOGADRO  # J/K
@@ -42,12 +42,7 @@ def viscosity_factor(volume: float, temperature: float) -> float:
 def squared_growth(rates: Array, spacing: float, lags: int) -> Array:
     """For (frames, items): the mean square of the integral over each number of frames, from all origins."""
     path = np.cumsum(np.vstack([np.zeros(rates.shape[1]), rates]), axis=0) * spacing
-    path -= path.mean(axis=0)  # keeps the terms that cancel small
-    from_start, from_end = (np.cumsum(each**2, axis=0)[::-1][:lags] for each in (path, path[::-1]))
-    origins = len(path) - np.arange(lags)[:, None]
-    squares = (from_start + from_end) / origins - 2 * autocorrelation(path, lags)
-    squares[0] = 0
-    return np.asarray(squares)
+    return mean_square_displacement(path[..., None], lags)
 
 
 @dataclass(frozen=True)

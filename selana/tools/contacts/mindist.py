@@ -28,7 +28,8 @@ from selana import (
 from selana.numerics.approach import Cloud, ExtremePairs, closest_pairs, contact_counts, farthest_pairs
 from selana.numerics.extremes import distance_matrix
 from selana.numerics.self_images import diameter, nearest_self_image
-from selana.tools.contacts.pair_results import AtomPairs, PairTrajectory, split_at_restarts
+from selana.tools.contacts.pair_results import AtomPairs, PairTrajectory
+from selana.tools.restarts import split_at_restarts
 
 MOST_COLUMNS = 1 << 22
 MOST_SUMMARISED = 10

@@ -2,23 +2,10 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import IO
 
-import numpy as np
-
-from selana import Array, Structure, Style, Table, Tables, Text
-
-
-def restarts(times: Array) -> list[int]:
-    """The frames, after the first, at which the time is zero."""
-    return [int(row) for row in np.flatnonzero(np.abs(times) < 1e-5) if row]
-
-
-def split_at_restarts(table: Table) -> Table | Tables:
-    edges = [0, *restarts(table.x), len(table.x)]
-    parts = [replace(table, x=table.x[start:end], y=table.y[start:end]) for start, end in pairwise(edges)]
-    return Tables(parts, table.title) if len(parts) > 1 else table
+from selana import Array, Structure, Style, Table, Text
+from selana.tools.restarts import restarts
 
 
 @dataclass(eq=False, repr=False)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from selana import Array, Frame, SelanaError, Selection
-from selana.numerics.hydrogen_bonds import Candidates, Criteria, equal_pairs, judge
+from selana.numerics.arrays import equal_pairs
+from selana.numerics.hydrogen_bonds import Candidates, Criteria, judge
 from selana.tools.hbonds.sites import Party, Sites
 
 SLACK = 1e-4  # nm; the neighbour search rounds otherwise than the test that follows it

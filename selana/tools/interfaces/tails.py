@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, SelanaError, Selection, System, Topology, counted
-from selana.numerics.arrays import marked, ranges
+from selana.numerics.arrays import equal_pairs, marked
 from selana.tools.interfaces.slicing import molecules_around
 
 LONGEST_BOND, LONGEST_TO_HYDROGEN = 0.19, 0.13  # nm
@@ -47,8 +47,8 @@ def bonds_around(system: System, selection: Selection) -> Array:
 def hydrogens_on(topology: Topology, bonds: Array, carbons: Array) -> tuple[Array, Array]:
     """For each bond from one of `carbons` to a hydrogen: the carbon's place in that list, and the hydrogen."""
     owners, hydrogens = bonds[topology.elements[bonds[:, 1]] == "H"].T
-    starts, ends = np.searchsorted(owners, carbons), np.searchsorted(owners, carbons, "right")
-    return np.repeat(np.arange(len(carbons)), ends - starts), hydrogens[ranges(starts, ends - starts)]
+    places, rows = equal_pairs(carbons, owners)
+    return places, hydrogens[rows]
 
 
 def tails_of_groups(groups: Sequence[Selection], source: str) -> Tails:

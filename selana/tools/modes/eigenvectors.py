@@ -95,10 +95,13 @@ class Eigenvectors(Tool):
             f"Using {counted(len(self.chosen.numbers), weighted + 'eigenvector')} "
             f"of {counted(self.chosen.n_atoms, 'atom')} from {self.v}"
         ]
+        if not (self.entropy or self.v2):
+            return {**found, "summary": summary}
+        first = VectorFile.read(self.v, self.eig)
         if self.entropy:
-            summary += self.entropies(VectorFile.read(self.v, self.eig))
+            summary += self.entropies(first)
         if self.v2:
-            first, second = VectorFile.read(self.v, self.eig), VectorFile.read(self.v2, self.eig2)
+            second = VectorFile.read(self.v2, self.eig2)
             _check_comparable(first, second)
             summary += _comparison(first, second)
             if self.over.wanted:

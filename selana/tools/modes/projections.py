@@ -2,13 +2,13 @@
 
 import io
 from dataclasses import dataclass, replace
-from itertools import pairwise
 from typing import IO, Any
 
 import numpy as np
 
 from selana import Array, Structure, Style, Table, Tables
 from selana.tools.modes.coordinates import made_up_atoms
+from selana.tools.restarts import runs_of
 
 MOST_RESIDUES = 10_000  # that a .pdb can number
 
@@ -23,8 +23,7 @@ class Projections:
 
     @property
     def runs(self) -> list[slice]:
-        restarts = 1 + np.flatnonzero((np.abs(self.times[1:]) < 1e-5) & self.split)
-        return [slice(start, end) for start, end in pairwise([0, *restarts, len(self.times)])]
+        return runs_of(self.times) if self.split else [slice(0, len(self.times))]
 
     def against_time(self) -> Tables:
         """A set for each vector and run."""

@@ -106,7 +106,7 @@ class Traj(TrajectoryAnalysisModule):
             self.vd.request(True if from_python else self.vd.file)
         for one, other in ((self.cv, self.av), (self.av, self.cv), (self.cf, self.af), (self.af, self.cf)):
             if one.wanted and not other.wanted:
-                other.request(other.file if one.paths else True)
+                other.request_beside(one)
         if not self._wants(" ".join(["ob", *USERS.values()])):
             note("Name an output, such as -ox. Without one, only the box is described.")
             self.ob.wanted = True

@@ -85,9 +85,9 @@ class Angle(Correlating, TrajectoryAnalysisModule):
     def check(self) -> None:
         # GROMACS writes these two files without their flags.
         if self.chandler and not self.oc.wanted:
-            self.oc.request(self.oc.file if self.od.paths else True)
+            self.oc.request_beside(self.od)
         if self.ot.wanted and not self.oh.wanted:
-            self.oh.request(self.oh.file if self.ot.paths else True)
+            self.oh.request_beside(self.ot)
         self.od.wanted, self.jumps.wanted = True, self.oh.wanted  # the summary needs them
         flags = [output.flag for output in (self.of, self.ot, self.oh, self.oc, self.or_) if output.wanted]
         if self.size == 3 and (flags := flags + ["convention"] * (self.convention == "polymer")):

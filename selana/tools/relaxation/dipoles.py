@@ -126,7 +126,7 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
         implied = {self.c: self.corr != "none", self.g: by_distance, self.cmap: by_distance, self.slab: sliced}
         for output, needed in implied.items():
             if needed and not output.wanted:
-                output.request(output.file if self.o.paths else True)
+                output.request_beside(self.o)
         self.quadrupoles.wanted = self.quad
         for name, flags in SERVING.items():
             if not getattr(self, name).wanted and (idle := [flag for flag in flags if self.given(flag)]):

@@ -37,7 +37,7 @@ class DipolesFromEnergies(Correlating):
 
     def check(self) -> None:
         if self.corr == "total" and not self.c.wanted:
-            self.c.request(self.c.file if self.o.paths else True)
+            self.c.request_beside(self.o)
         if not self.c.wanted and (idle := [flag for flag in Correlating.options if self.given(flag)]):
             warn(f"-{idle[0]} acts only on -c, which was not asked for.")
 

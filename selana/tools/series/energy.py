@@ -96,7 +96,7 @@ class Energy(EnergyTool, Correlating):
             raise SelanaError("-P is for the correlation of vectors, and energy terms are single numbers.")
         for output in (self.corr, self.evisco, self.eviscoi):  # GROMACS writes these along with -vis
             if self.vis.wanted and output.name not in self._given:
-                output.request(output.file if self.vis.paths else True)
+                output.request_beside(self.vis)
         self._warn_of_idle_flags()
 
     def _warn_of_idle_flags(self) -> None:

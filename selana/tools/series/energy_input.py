@@ -130,7 +130,7 @@ def sampling_doubt(kind: str, curve: Array, spacing: float) -> str:
 
 
 def _box_volume(path: Path) -> float:
-    volume = abs(float(np.linalg.det(selana.load(path).reference.box.astype(float))))
+    volume = selana.load(path).reference.volume
     if not volume > 0:
         raise SelanaError(f"{path} has no box. Give the volume with -volume.")
     return volume

@@ -1,6 +1,5 @@
 """`selana rms`"""
 
-from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -26,6 +25,7 @@ from selana import (
 )
 from selana.numerics.arrays import row_chunks
 from selana.numerics.deviations import deviations, point_deviations
+from selana.tools.restarts import split_at_restarts
 from selana.tools.shape.placement import Fit, Placement, check_fit_size, weights_of
 from selana.tools.shape.rms_matrices import RmsMatrices
 
@@ -76,7 +76,7 @@ class Rms(RmsMatrices):
         if self.fit == "none" and self.given("fitsel"):
             raise SelanaError("-fit none makes no fit, so it does not go with -fitsel.")
         if self.a.wanted and not self.given("oa"):
-            self.oa.request(self.oa.file if self.a.paths else True)
+            self.oa.request_beside(self.a)
         self.rmpbc = self.rmpbc and self.pbc
 
     def ask(self, questions: Questions) -> None:
@@ -167,8 +167,4 @@ class Rms(RmsMatrices):
         return table
 
     def _curves(self, table: Table) -> Table | Tables:
-        starts = np.flatnonzero(np.abs(table.x[1:]) < 1e-5) + 1
-        if not (self.split and len(starts)):
-            return table
-        pieces = zip(np.split(table.x, starts), np.split(table.y, starts), strict=True)
-        return Tables([replace(table, x=x, y=y) for x, y in pieces], table.title)
+        return split_at_restarts(table) if self.split else table

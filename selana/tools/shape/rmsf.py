@@ -100,7 +100,7 @@ class Rmsf(TrajectoryAnalysisModule):
         if not self.fit and not self.given("rmpbc"):
             self.rmpbc = False  # frames that were fitted before no longer suit their boxes
         if self.aniso and not self.given("oc"):
-            self.oc.request(self.oc.file if self.o.paths else True)
+            self.oc.request_beside(self.o)
 
     def prepare(self, system: System) -> None:
         self.fitted = self.sel if self.fitsel is None else self.fitsel
