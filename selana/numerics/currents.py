@@ -23,7 +23,7 @@ def transverse_currents(boxes: Array, positions: Array, momenta: Array, orders: 
     first = _normal_to(across[:, 0], along)
     second = _normal_to(_normal_to(across[:, 1], along), first)
     sums = np.zeros((len(boxes), len(orders), 3, 2))
-    _add_waves(wave_vectors(boxes, np.eye(3)), positions, momenta, orders, sums)
+    _add_waves(wave_vectors(boxes, np.eye(3)), positions, momenta, orders, int(np.abs(orders).max()), sums)
     return np.asarray(np.stack([first, second], axis=2) @ sums)
 
 
@@ -32,10 +32,9 @@ def _normal_to(vectors: Array, direction: Array) -> Array:
 
 
 @kernel
-def _add_waves(basic_waves: Array, positions: Array, momenta: Array, orders: Array, sums: Array) -> None:
+def _add_waves(basic_waves: Array, positions: Array, momenta: Array, orders: Array, most: int, sums: Array) -> None:
     """Every wave is a product of powers of the three basic ones, so a particle needs only three sines and cosines."""
-    most = np.abs(orders).max()
-    powers = np.ones((3, 2 * most + 1, TILE), np.complex128)  # the zeroth lies in the middle
+    powers = np.full((3, 2 * most + 1, TILE), 1 + 0j)  # the zeroth lies in the middle
     tile = np.zeros((3, TILE))
     for frame in range(len(positions)):
         k, r = basic_waves[frame], positions[frame]

@@ -24,14 +24,15 @@ def deviations(xyz: Array, reference: Array, weights: Array, rho: bool = False) 
     shares = shares_of(weights, xyz[:1])[0].repeat(3)
 
     def mean_squares(targets: Array) -> Array:
-        return _mean_squares(flat(xyz), flat(reference_for(targets, xyz)), shares)
+        squares = np.empty(len(xyz))
+        _mean_squares(flat(xyz), flat(reference_for(targets, xyz)), shares, squares)
+        return squares
 
     return dissimilarity(mean_squares(reference), mean_squares(-reference) if rho else None)
 
 
 @vectorised
-def _mean_squares(frames: Array, targets: Array, shares: Array) -> Array:
-    squares = np.empty(len(frames))
+def _mean_squares(frames: Array, targets: Array, shares: Array, squares: Array) -> None:
     for frame in range(len(frames)):
         ours, theirs = frames[frame], targets[min(frame, len(targets) - 1)]
         total = 0.0
@@ -39,7 +40,6 @@ def _mean_squares(frames: Array, targets: Array, shares: Array) -> Array:
             gap = ours[i] - theirs[i]
             total += shares[i] * (gap * gap)
         squares[frame] = total
-    return squares
 
 
 def point_deviations(xyz: Array, reference: Array, rho: bool = False) -> Array:

@@ -23,13 +23,16 @@ class Forest:
             return cls(np.empty((0, 2), np.uint32), n_atoms)
         if edges.min() < 0 or edges.max() >= n_atoms:
             raise IndexError("a bond names an atom that does not exist")
-        return cls(_span(n_atoms, np.ascontiguousarray(edges, np.int64)), n_atoms)
+        steps = np.empty((n_atoms, 2), np.uint32)
+        return cls(steps[: _span(n_atoms, np.ascontiguousarray(edges, np.int64), steps)], n_atoms)
 
     def leading_to(self, used: Array) -> "Forest":
         """Only the steps that place the atoms of the mask `used`."""
         if not len(self.steps):
             return self
-        return Forest(self.steps[_on_the_way(self.steps, used.copy())], self.n_atoms)
+        kept = np.empty(len(self.steps), bool)
+        _mark_the_way(self.steps, used.copy(), kept)
+        return Forest(self.steps[kept], self.n_atoms)
 
     def roots(self) -> Array:
         """For each atom, the first atom of its tree."""
@@ -61,7 +64,7 @@ def _leader(leaders: Array, atom: int) -> int:
 
 
 @kernel
-def _span(n_atoms: int, edges: Array) -> Array:
+def _span(n_atoms: int, edges: Array, steps: Array) -> int:
     # Each atom's neighbours form a linked list, through `head` and `following`.
     leaders, head = np.empty(n_atoms, np.int64), np.empty(n_atoms, np.int64)
     for atom in range(n_atoms):
@@ -76,7 +79,7 @@ def _span(n_atoms: int, edges: Array) -> Array:
             neighbour[links + 1], following[links + 1], head[b] = a, head[b], links + 1
             links += 2
 
-    steps, count, done = np.empty((links // 2, 2), np.uint32), 0, 0
+    count, done = 0, 0
     for root in range(n_atoms):
         atom, parent = root, -1
         while leaders[root] == root:
@@ -90,16 +93,14 @@ def _span(n_atoms: int, edges: Array) -> Array:
                 break
             atom, parent = steps[done, 0], steps[done, 1]
             done += 1
-    return steps
+    return count
 
 
 @kernel
-def _on_the_way(steps: Array, used: Array) -> Array:
-    kept = np.empty(len(steps), np.bool_)
+def _mark_the_way(steps: Array, used: Array, kept: Array) -> None:
     for step in range(len(steps) - 1, -1, -1):
         kept[step] = used[steps[step, 0]]
         used[steps[step, 1]] |= kept[step]
-    return kept
 
 
 @kernel

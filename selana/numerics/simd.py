@@ -1,4 +1,4 @@
-"""Two operations that LLVM does not find by itself. In a kernel, `numba_glue` replaces them with vector code."""
+"""Two operations that LLVM does not find by itself. In a kernel, `jit.intrinsics` replaces them with vector code."""
 
 from selana.numerics.arrays import Array
 

@@ -108,7 +108,7 @@ def test_two_first_runs_share_the_cache_of_a_read_only_install(tmp_path):
     assert first == second == third
     assert "Compiling" in said + also_said
     assert "Compiling" not in later
-    assert list((tmp_path / "cache").rglob("*.nbi"))
+    assert list((tmp_path / "cache").rglob("*.kernel"))
 
 
 def test_fuzzing_with_bounds_checks():

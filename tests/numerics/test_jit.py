@@ -1,0 +1,109 @@
+import os
+import subprocess
+import sys
+import threading
+from typing import NamedTuple
+
+import numpy as np
+import pytest
+
+from selana.numerics.jit import inlined, kernel
+
+
+class Scaled(NamedTuple):
+    values: np.ndarray
+    factors: tuple[float, int]
+
+
+@inlined
+def _weighted(value, place):
+    return value * (place + 1)
+
+
+@kernel
+def _summary(scaled, negate):
+    total = 0.0
+    for i in range(scaled.values.shape[0]):
+        for j in range(scaled.values.shape[1]):
+            total += _weighted(scaled.values[i, j], 10 * i + j)
+    return (-total if negate else total) * scaled.factors[0], scaled.factors[1] + 1, negate, np.float32(0.5)
+
+
+@kernel
+def _scratch(count):
+    return np.zeros(count, np.uint8)[count - 1] + 1
+
+
+@kernel
+def _wait_for(flags):
+    flags[0] = 1
+    for _ in range(10**9):
+        np.empty(1)  # a call, so that the flag is read again
+        if flags[1]:
+            return True
+    return False
+
+
+def test_each_layout_and_type_of_array_gets_its_own_code():
+    table = np.arange(24.0).reshape(4, 6)
+    kinds = [table, table.T, table[::-1, ::2], table.astype(np.int32), np.broadcast_to(table[0], (3, 6)), table[:0]]
+    for values in kinds:
+        i, j = np.indices(values.shape)
+        total = (values * (10 * i + j + 1)).sum()
+        assert _summary(Scaled(values, (2.0, 1 << 40)), True) == (-2 * total, (1 << 40) + 1, True, 0.5)
+    assert _summary(Scaled(table[:1, :2], (np.float32(0.25), np.int32(-3))), np.False_) == (0.5, -2, False, 0.5)
+
+
+def test_exceptions_reach_python():
+    assert _scratch(5) == 1
+    with pytest.raises(ValueError, match="negative dimensions"):
+        _scratch(-1)
+    with pytest.raises(MemoryError):
+        _scratch(1 << 60)
+
+
+def test_scratch_arrays_are_freed():
+    def resident():
+        with open("/proc/self/statm") as file:  # noqa: PTH123
+            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+
+    _scratch(1)
+    before = resident()
+    for _ in range(100):
+        _scratch(1 << 22)
+    assert resident() - before < 100 << 20
+
+
+def test_python_runs_while_a_kernel_does():
+    flags, seen = np.zeros(2, np.uint8), []
+    waiting = threading.Thread(target=lambda: seen.append(_wait_for(flags)))
+    waiting.start()
+    while waiting.is_alive() and not flags[0]:
+        waiting.join(0.01)
+    flags[1] = 1
+    waiting.join()
+    assert seen == [True]
+
+
+def test_an_array_cannot_be_returned():
+    with pytest.raises(TypeError, match="only numbers"):
+        kernel(lambda values: values)(np.zeros(1))
+
+
+def test_the_cache_spares_numba_until_it_is_stale_or_damaged(tmp_path):
+    head = "from selana.numerics.jit import inlined, kernel\n"
+    (tmp_path / "outer.py").write_text(
+        f"{head}from inner import twice\nfrom sizes import N\n@kernel\ndef f(x):\n    return twice(x) + N\n"
+    )
+
+    def run(factor, constant):
+        (tmp_path / "inner.py").write_text(f"{head}@inlined\ndef twice(x):\n    return {factor} * x\n")
+        (tmp_path / "sizes.py").write_text(f"N = {constant}")
+        code = "import sys, outer; print(outer.f(10), 'numba' in sys.modules)"
+        env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+        return subprocess.check_output([sys.executable, "-Bc", code], cwd=tmp_path, env=env, text=True).strip()
+
+    assert [run(2, 1), run(2, 1), run(3, 1), run(3, 2)] == ["21 True", "21 False", "31 True", "32 True"]
+    (entry,) = (tmp_path / "cache").rglob("*.kernel")
+    entry.write_bytes(entry.read_bytes()[:-1])
+    assert [run(3, 2), run(3, 2)] == ["32 True", "32 False"]
