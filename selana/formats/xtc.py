@@ -9,7 +9,7 @@ import numpy as np
 from selana.errors import SelanaError
 from selana.formats.reader import ENTRY, CutShort, DamagedFrame, Reader, decimal_times
 from selana.formats.source import CHUNK, Source
-from selana.formats.xtc_codec import MOST_BYTES_PER_ATOM, PADDING, unpack_frames
+from selana.formats.xtc_codec import MOST_BYTES_PER_ATOM, OVERRUN, PADDING, unpack_frames
 from selana.model.selection import Field
 from selana.numerics.arrays import Array, starts_of
 
@@ -85,13 +85,11 @@ class XtcReader(Reader):
         precisions = floats(PLAIN_VALUES, 1)[:, 0]
         usable = (precisions > 1e-3) & (precisions < np.inf)
         places[~usable] = -1
-        xyz = np.empty((len(entries), count, 3), np.float32)
-        good = unpack_frames(
-            data, places, self.n_atoms, 1 / np.where(usable, precisions, np.float32(1)), xyz.reshape(len(xyz), -1)
-        )
+        xyz = np.empty(len(entries) * count * 3 + OVERRUN, np.float32)
+        good = unpack_frames(data, places, self.n_atoms, count, 1 / np.where(usable, precisions, np.float32(1)), xyz)
         if good < len(entries):
             raise DamagedFrame(self.path, int(entries["offset"][good]), "its coordinates cannot be unpacked")
-        return xyz, boxes
+        return xyz[:-OVERRUN].reshape(len(entries), count, 3), boxes
 
     def _bytes(self, entries: Array, sizes: Array) -> tuple[Array, Array]:
         """The first `sizes` bytes of each frame in one buffer, and where each starts in it."""

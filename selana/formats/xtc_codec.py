@@ -4,12 +4,13 @@ Coordinates are integers on a grid. They come in groups: one atom in full, then 
 from the one before. A triple is packed as a single mixed-radix number, whose bytes are stored lowest first.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, u64
+from selana.numerics.arrays import Array, u64
 from selana.numerics.jit import inlined, kernel
+from selana.numerics.simd import Point, digits, plus, point, store_scaled
 
 PADDING = 128  # bytes that must follow the data: a group of the widest atoms reads less than this
 MOST_BYTES_PER_ATOM = 13
@@ -22,18 +23,28 @@ STEP_RANGES = np.array([
     1048576, 1321122, 1664510, 2097152, 2642245, 3329021, 4194304, 5284491, 6658042, 8388607, 10568983, 13316085,
     16777216,
 ])  # fmt: skip
-STEP_INVERSES = 1 / np.maximum(STEP_RANGES, 1)
-STEP_INVERSE_SQUARES = STEP_INVERSES**2
 FEWEST_STEP_BITS = 9
 LONGEST_RUN = 10
 EXACT_BITS = 48  # up to here, multiplying by a float64 reciprocal divides exactly
+OVERRUN = 3 * LONGEST_RUN + 1  # values that may be written after the last atom that was asked for
+
+
+class Packing(NamedTuple):
+    """How a triple is stored."""
+
+    bits: int
+    y_size: int
+    z_size: int
+    sizes: Point
+    inverses: Point
+    least: Point
 
 
 @inlined
 def int_at(data: Array, at: int) -> int:
     i = u64(at)
     word = u64(data[i]) << u64(24) | u64(data[i + u64(1)]) << u64(16) | u64(data[i + u64(2)]) << u64(8)
-    return int(np.int32(word | u64(data[i + u64(3)])))
+    return np.int64(np.int32(word | u64(data[i + u64(3)])))  # type: ignore[return-value]
 
 
 @inlined
@@ -61,12 +72,6 @@ def _packed(data: Array, bit: int, count: int) -> int:
     return np.int64(swapped & (u64(1) << whole) - u64(1) | top << whole)  # type: ignore[return-value]
 
 
-@inlined
-def _triple(number: int, y_size: int, z_size: int, per_z: float, per_yz: float) -> tuple[int, int, int]:
-    x, xy = int((number + 0.5) * per_yz), int((number + 0.5) * per_z)
-    return x, xy - x * y_size, number - xy * z_size
-
-
 @kernel
 def _wide_triple(data: Array, bit: int, count: int, y_size: int, z_size: int) -> tuple[int, int, int]:
     """A triple of up to 72 bits, by long division in two limbs."""
@@ -87,17 +92,31 @@ def _bit_length(number: int) -> int:
 
 
 @inlined
-def _store(grid: Array, atom: int, x: int, y: int, z: int) -> None:
-    i = u64(3 * atom)
-    grid[i], grid[i + u64(1)], grid[i + u64(2)] = x, y, z
+def _packing(bits: int, y_size: int, z_size: int, least: Point) -> Packing:
+    inverses = point(1 / (float(y_size) * z_size), 1 / z_size, 1)
+    return Packing(bits, y_size, z_size, point(0, y_size, z_size), inverses, least)
+
+
+@inlined
+def _step_packing(bits: int) -> Packing:
+    size = STEP_RANGES[u64(min(max(bits, FEWEST_STEP_BITS), len(STEP_RANGES) - 1))]
+    return _packing(bits, size, size, point(-(size >> 1), -(size >> 1), -(size >> 1)))
+
+
+@inlined
+def _step(data: Array, bit: int, packing: Packing) -> Point:
+    if packing.bits <= EXACT_BITS:
+        return plus(packing.least, digits(_packed(data, bit, packing.bits), packing.sizes, packing.inverses))
+    x, y, z = _wide_triple(data, bit, packing.bits, packing.y_size, packing.z_size)
+    return plus(packing.least, point(x, y, z))
 
 
 @kernel
-def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count: int, grid: Array) -> bool:
-    """Put the first `count` atoms into `grid`, from the bytes `start` to `end`. False if they make no sense."""
+def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count: int, scale: float, xyz: Array) -> bool:
+    """Put the first `count` atoms into `xyz`, from the bytes `start` to `end`. False if they make no sense."""
     x0, y0, z0 = int_at(data, header), int_at(data, header + 4), int_at(data, header + 8)
     x_size, y_size = int_at(data, header + 12) - x0 + 1, int_at(data, header + 16) - y0 + 1
-    z_size, step_bits = int_at(data, header + 20) - z0 + 1, int_at(data, header + 24)
+    z_size, steps = int_at(data, header + 20) - z0 + 1, _step_packing(int_at(data, header + 24))
     if min(x_size, y_size, z_size) < 1:
         return False
     apart = max(x_size, y_size, z_size) > 0xFFFFFF  # then each coordinate has bits of its own
@@ -108,22 +127,20 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count:
         plane = x_size * y_size
         high = (plane >> 24) * z_size + ((plane & 0xFFFFFF) * z_size >> 24)
         full_bits = 24 + _bit_length(high) if high else _bit_length(plane * z_size)
-    per_z, per_yz = 1 / z_size, 1 / (float(y_size) * z_size)
+    full = _packing(full_bits, y_size, z_size, point(x0, y0, z0))
 
     bit, atom, run = 8 * start, 0, 0
-    while atom < count:
-        if bit > 8 * end:
-            return False
-        if apart:
-            x, y = _bits(data, bit, x_bits), _bits(data, bit + x_bits, y_bits)
-            z = _bits(data, bit + x_bits + y_bits, z_bits)
-        elif full_bits <= EXACT_BITS:
-            x, y, z = _triple(_packed(data, bit, full_bits), y_size, z_size, per_z, per_yz)
+    while atom < count and bit <= 8 * end:
+        if full_bits <= EXACT_BITS and not apart:
+            number = _packed(data, bit, full_bits)
+            inside, offset = number < x_size * y_size * z_size, digits(number, full.sizes, full.inverses)
         else:
-            x, y, z = _wide_triple(data, bit, full_bits, y_size, z_size)
-        if x >= x_size:
-            return False
-        x, y, z = x + x0, y + y0, z + z0
+            if apart:
+                x, y = _bits(data, bit, x_bits), _bits(data, bit + x_bits, y_bits)
+                z = _bits(data, bit + x_bits + y_bits, z_bits)
+            else:
+                x, y, z = _wide_triple(data, bit, full_bits, y_size, z_size)
+            inside, offset = x < x_size, point(x, y, z)
 
         # One bit says whether five more give a new run length, and the change of step size after it.
         code, change = _bits(data, bit + full_bits, 6), 0
@@ -131,36 +148,32 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count:
         if code >= 32:
             run, change = (code - 32) // 3, (code - 32) % 3 - 1
             bit += 5
-        if atom + run >= n_atoms or (run and not FEWEST_STEP_BITS <= step_bits < len(STEP_RANGES)):
+        if not inside or atom + run >= n_atoms or (run and not FEWEST_STEP_BITS <= steps.bits < len(STEP_RANGES)):
             return False
 
-        _store(grid, atom + (run > 0), x, y, z)  # a run's first atom precedes the full one, which suits water
-        row = u64(step_bits if run else 0)
-        size, per_size, per_square = STEP_RANGES[row], STEP_INVERSES[row], STEP_INVERSE_SQUARES[row]
-        for k in range(run):
-            if step_bits <= EXACT_BITS:
-                dx, dy, dz = _triple(_packed(data, bit, step_bits), size, size, per_size, per_square)
-            else:
-                dx, dy, dz = _wide_triple(data, bit, step_bits, size, size)
-            bit += step_bits
-            x, y, z = x + dx - (size >> 1), y + dy - (size >> 1), z + dz - (size >> 1)
-            _store(grid, atom + k + (k > 0), x, y, z)
-        atom += run + 1
-        step_bits += change
+        position = first = plus(full.least, offset)
+        if run:  # a run's first atom precedes the full one, which suits water
+            position = plus(position, _step(data, bit, steps))
+            store_scaled(xyz, 3 * atom, position, scale)
+            atom, bit = atom + 1, bit + steps.bits
+        store_scaled(xyz, 3 * atom, first, scale)
+        for _ in range(run - 1):
+            position = plus(position, _step(data, bit, steps))
+            atom, bit = atom + 1, bit + steps.bits
+            store_scaled(xyz, 3 * atom, position, scale)
+        atom += 1
+        if change:
+            steps = _step_packing(steps.bits + change)
     return bit <= 8 * end and (atom < n_atoms or bit > 8 * (end - 4))
 
 
 @kernel
-def unpack_frames(data: Array, places: Array, n_atoms: int, scales: Array, xyz: Array) -> int:
-    """Unpack a frame for each row of (header, start, end) into a flat row of `xyz`, and return how many were good."""
-    grid = np.empty(3 * (xyz.shape[1] // 3 + LONGEST_RUN), np.int32)
+def unpack_frames(data: Array, places: Array, n_atoms: int, count: int, scales: Array, xyz: Array) -> int:
+    """Unpack `count` atoms for each row of (header, start, end) into the flat `xyz`. Returns how many were good."""
     for frame in range(len(places)):
-        header, start, end = places[frame, 0], places[frame, 1], places[frame, 2]
-        if not (0 <= header <= start - 28 and start <= end <= len(data) - PADDING):
+        header, start, end, rest = places[frame, 0], places[frame, 1], places[frame, 2], xyz[3 * count * frame :]
+        if not (0 <= header <= start - 28 and start <= end <= len(data) - PADDING and len(rest) >= 3 * count + OVERRUN):
             return frame
-        if not _unpack(data, header, start, end, n_atoms, xyz.shape[1] // 3, grid):
+        if not _unpack(data, header, start, end, n_atoms, count, scales[frame], rest):
             return frame
-        scale, row = scales[frame], xyz[frame]
-        for i in range(len(row)):
-            row[i] = f32(grid[i]) * scale
     return len(places)

@@ -12,10 +12,8 @@ from numba.core import cgutils
 from numba.np.numpy_support import as_dtype
 
 from selana.errors import note
-from selana.numerics.jit import intrinsics
+from selana.numerics.jit import intrinsics  # noqa: F401 (importing registers them)
 from selana.numerics.jit.machine_code import ENTRY, MachineCode
-
-intrinsics.register()
 
 POINTER, WORD = cgutils.voidptr_t, cgutils.intp_t
 # NumPy's C interface: after Python's header, an array has its data, number of axes, shape and strides.
