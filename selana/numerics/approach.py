@@ -7,10 +7,10 @@ import numpy as np
 from selana.numerics.arrays import Array, f32, owners
 from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows
-from selana.numerics.grid import FAR, build_grid, locate, square_to, wrapped
+from selana.numerics.grid import FAR, build_grid, gather, locate, room_for, wrapped
 from selana.numerics.jit import kernel
 from selana.numerics.neighbours import FIRST_RADIUS, Search, prepare_search, search_of_frame, sees_images
-from selana.numerics.pair_counts import gather, keep_nearest
+from selana.numerics.pair_counts import keep_nearest
 
 
 class Cloud(NamedTuple):
@@ -63,18 +63,18 @@ def _improve(search: Search, ours: Array, theirs: Array, run_of: Array, radius: 
     near, cells = np.empty(points.shape[1], np.uint32), np.empty(points.shape[1], np.uint32)
     for frame in range(len(points)):
         asked = 0
-        for i in range(points.shape[1]):  # `any` would have Numba import SciPy, which takes 0.2 s
+        for i in range(points.shape[1]):
             asked += active[frame, i]
         if not asked:
             continue
         grid = build_grid(reference[frame], present[frame], boxes[frame], tables[frame], radius)
-        rows, images = points[frame], np.empty(len(grid.source), np.uint32)
+        rows, close = points[frame], room_for(grid)
         for k in range(locate(grid, rows, active[frame], near, cells)):
             i, run = near[k], run_of[near[k]]
             x, y, z = wrapped(grid.brick, rows[i, 0], rows[i, 1], rows[i, 2])
             least = found.distance[frame, run] if found.point[frame, run] >= 0 else f32(radius * radius)
-            for n in range(gather(grid, cells[k], x, y, z, least, images)):
-                partner, square = grid.source[images[n]], square_to(grid, images[n], x, y, z)
+            for n in range(gather(grid, cells[k], x, y, z, least, close)):
+                partner, square = grid.source[close.images[n]], close.squares[n]
                 if square < least and theirs[partner] != ours[i]:
                     found.distance[frame, run] = least = square
                     found.point[frame, run], found.partner[frame, run] = i, partner
@@ -116,15 +116,15 @@ def _count_contacts(search: Search, ours: Array, theirs: Array, cutoff: float, r
     bodies, slots = np.arange(len(theirs)), np.full(len(theirs), -1)
     for frame in range(len(points)):
         grid = build_grid(reference[frame], present[frame], boxes[frame], tables[frame], cutoff)
-        rows, images = points[frame], np.empty(len(grid.source), np.uint32)
+        rows, close = points[frame], room_for(grid)
         for k in range(locate(grid, rows, active[frame], near, cells)):
             i = near[k]
             x, y, z = wrapped(grid.brick, rows[i, 0], rows[i, 1], rows[i, 2])
-            count = gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), images)
+            count = gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), close)
             if repeats:
-                count = keep_nearest(grid, x, y, z, images, count, bodies, slots)
+                count = keep_nearest(grid, close, count, bodies, slots)
             for n in range(count):
-                counts[frame, i] += theirs[grid.source[images[n]]] != ours[i]
+                counts[frame, i] += theirs[grid.source[close.images[n]]] != ours[i]
 
 
 def touched_runs(cell: Cell, points: Array, starts: Array, cutoff: float) -> Array:
@@ -141,11 +141,11 @@ def _mark_runs(search: Search, run_of: Array, cutoff: float, touched: Array) -> 
     box, table, points, active, reference, present = search
     grid = build_grid(reference, present, box, table, cutoff)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
-    images = np.empty(len(grid.source), np.uint32)
+    close = room_for(grid)
     for k in range(locate(grid, points, active, near, cells)):
         i = near[k]
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
-        for n in range(gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), images)):
-            other = grid.source[images[n]]
+        for n in range(gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), close)):
+            other = grid.source[close.images[n]]
             if other != i:
                 touched[i, run_of[other]] = True

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 f32: Any = np.float32  # casts for kernels, whose scalars are annotated as plain floats and ints
 u64: Any = np.uint64
+i64: Any = np.int64
 
 
 def run_starts(labels: Array) -> Array:

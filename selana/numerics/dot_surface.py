@@ -7,10 +7,10 @@ import numpy as np
 
 from selana.numerics.arrays import Array, f32
 from selana.numerics.cell import Cell
-from selana.numerics.grid import build_grid, locate, wrapped
+from selana.numerics.grid import build_grid, gather, locate, room_for, wrapped
 from selana.numerics.jit import inlined, kernel
 from selana.numerics.neighbours import Search, search_of_frame
-from selana.numerics.pair_counts import as_in_grid, gather
+from selana.numerics.pair_counts import as_in_grid
 from selana.numerics.vectors import unit
 
 
@@ -100,17 +100,16 @@ def _expose(search: Search, radii: Array, widest: float, dots: Array, exposed: A
     box, table, points, active, reference, present = search
     grid = build_grid(reference, present, box, table, 2 * widest)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
-    images = np.empty(len(grid.source), np.uint32)
+    close = room_for(grid)
     caps = np.empty((len(grid.source), 4), f32)  # the vector to a neighbour, and the plane in which the spheres meet
     crosses = False
     for k in range(locate(grid, points, active, near, cells)):
         i, radius = near[k], radii[near[k]]
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
         count = 0
-        for n in range(gather(grid, cells[k], x, y, z, f32((radius + widest) ** 2), images)):
-            j = grid.source[images[n]]
-            dx, dy, dz = grid.x[images[n]] - x, grid.y[images[n]] - y, grid.z[images[n]] - z
-            square = dx * dx + dy * dy + dz * dz
+        for n in range(gather(grid, cells[k], x, y, z, f32((radius + widest) ** 2), close)):
+            image, square = close.images[n], close.squares[n]
+            j, dx, dy, dz = grid.source[image], grid.x[image] - x, grid.y[image] - y, grid.z[image] - z
             if (j == i and square < 1e-6) or square > (radius + radii[j]) ** 2:
                 continue
             caps[count, 0], caps[count, 1], caps[count, 2] = dx, dy, dz

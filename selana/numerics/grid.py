@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, u64
+from selana.numerics.arrays import Array, f32, i64, u64
 from selana.numerics.cell import REACH
 from selana.numerics.jit import inlined, kernel, vectorised
-from selana.numerics.simd import LANES, close_bits
+from selana.numerics.simd import LANES, append_close, least_square
 
 FAR = 1e9  # nm; points beyond it, like NaN, are nobody's neighbours
 Triple = tuple[float, float, float]
@@ -45,6 +45,18 @@ class Grid(NamedTuple):
     brick: Brick
 
 
+class Close(NamedTuple):
+    """Room for the images near one point, and their squared distances."""
+
+    images: Array
+    squares: Array
+
+
+@kernel
+def room_for(grid: Grid) -> Close:
+    return Close(np.empty(len(grid.x), np.uint32), np.empty(len(grid.x), np.float32))
+
+
 @inlined
 def _brick(box: Array) -> Brick:
     ax, by, cz = box[0, 0], box[1, 1], box[2, 2]
@@ -66,30 +78,40 @@ def is_point(x: float, y: float, z: float) -> bool:
     return bool(abs(x) + abs(y) + abs(z) < f32(FAR))
 
 
-@inlined
-def _repeats(value: float, margin: float, inverse: float) -> tuple[int, int]:
-    """The range of whole numbers of edges that keep `value` within `margin` of the brick."""
-    return int(np.ceil((-margin - value) * inverse)), int(np.floor((margin - value) * inverse)) + 1 + (inverse > 0)
+@kernel
+def _fill_images(points: Array, present: Array, brick: Brick, margins: Triple, images: Array, source: Array) -> int:
+    count = u64(0)
+    for i in range(len(points)):
+        x, y, z = points[i, 0], points[i, 1], points[i, 2]
+        images[0, count], images[1, count], images[2, count], source[count] = x, y, z, i
+        count += u64(present[i] & is_point(x, y, z))
+    zero, total = f32(0), i64(count)
+    total = _repeat(images, source, total, 2, (brick.cx, brick.cy, brick.cz), brick.inverse[2], margins[2])
+    total = _repeat(images, source, total, 1, (brick.bx, brick.by, zero), brick.inverse[1], margins[1])
+    return _repeat(images, source, total, 0, (brick.ax, zero, zero), brick.inverse[0], margins[0])
 
 
 @kernel
-def _fill_images(points: Array, present: Array, brick: Brick, margins: Triple, images: Array, source: Array) -> int:
-    count = 0
-    for i in range(len(points)):
-        if not (present[i] and is_point(points[i, 0], points[i, 1], points[i, 2])):
-            continue
-        x, y, z = wrapped(brick, points[i, 0], points[i, 1], points[i, 2])
-        for c in range(*_repeats(z, margins[2], brick.inverse[2])):
-            xc, yc, zc = x + f32(c) * brick.cx, y + f32(c) * brick.cy, z + f32(c) * brick.cz
-            for b in range(*_repeats(yc, margins[1], brick.inverse[1])):
-                xb, yb = xc + f32(b) * brick.bx, yc + f32(b) * brick.by
-                for a in range(*_repeats(xb, margins[0], brick.inverse[0])):
-                    if count < len(source):
-                        slot = u64(count)
-                        images[0, slot], images[1, slot], images[2, slot] = xb + f32(a) * brick.ax, yb, zc
-                        source[slot] = i
-                        count += 1
-    return count
+def _repeat(images: Array, source: Array, count: int, axis: int, edge: Triple, inverse: float, margin: float) -> int:
+    """Wrap the images along one axis, as `wrapped` does, and add their copies within `margin` of the brick."""
+    xs, ys, zs, along, chosen, total = images[0], images[1], images[2], images[axis], np.empty(count, np.uint32), count
+    turns = np.empty(count, np.float32)
+    for i in range(count):
+        turns[i] = np.floor(along[i] * inverse)
+    for i in range(count):
+        xs[i], ys[i], zs[i] = xs[i] - turns[i] * edge[0], ys[i] - turns[i] * edge[1], zs[i] - turns[i] * edge[2]
+    most = int(np.ceil(margin * inverse))
+    for times in range(-most, most + 1):
+        n, found = f32(times), u64(0)
+        middle, reach = (f32(0.5) - n) * edge[axis], f32(0.5) * edge[axis] + margin
+        for i in range(count if times else 0):
+            chosen[found] = i
+            found += u64(abs(along[i] - middle) <= reach)
+        for k in range(min(i64(found), len(source) - total)):
+            i, slot = chosen[k], u64(total)
+            xs[slot], ys[slot], zs[slot] = xs[i] + n * edge[0], ys[i] + n * edge[1], zs[i] + n * edge[2]
+            source[slot], total = source[i], total + 1
+    return total
 
 
 @vectorised
@@ -193,6 +215,8 @@ def build_grid(points: Array, present: Array, box: Array, table: Array, cutoff: 
 @kernel
 def locate(grid: Grid, points: Array, active: Array, near: Array, cells: Array) -> int:
     """List in `near` the active points that may have neighbours, with their `cells`, and count them."""
+    if points.shape[1] != 3:  # knowing this, LLVM vectorises the next loop
+        return 0
     for i in range(len(points)):
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
         cells[i] = _cell_at(grid.origin, grid.density, grid.shape, x, y, z)
@@ -205,19 +229,37 @@ def locate(grid: Grid, points: Array, active: Array, near: Array, cells: Array) 
 
 
 @inlined
-def span_of(grid: Grid, cell: int, row: int) -> tuple[int, int]:
+def _span(grid: Grid, cell: int, row: int) -> tuple[int, int]:
     """The range of images in one of the rows around an inhabited cell."""
     middle = cell + grid.rows[row]
-    return np.int64(grid.starts[u64(middle - grid.reach)]), np.int64(grid.starts[u64(middle + grid.reach + 1)])  # type: ignore[return-value]
+    return i64(grid.starts[u64(middle - grid.reach)]), i64(grid.starts[u64(middle + grid.reach + 1)])
 
 
 @inlined
-def close_images(grid: Grid, first: int, end: int, x: float, y: float, z: float, limit: float) -> int:
-    """A bit for each of the `LANES` images from `first` that lies before `end` and within the squared distance."""
-    return close_bits(grid.x, grid.y, grid.z, first, x, y, z, limit) & (1 << min(end - first, LANES)) - 1
+def gather(grid: Grid, cell: int, x: float, y: float, z: float, limit: float, close: Close) -> int:
+    """List the images within a squared distance of a point, and count them."""
+    count = 0
+    for row in range(len(grid.rows)):
+        first, end = _span(grid, cell, row)
+        while True:  # one pass over even an empty row is cheaper than a branch that is hard to predict
+            count = append_close(grid.x, grid.y, grid.z, first, end, x, y, z, limit, close.images, close.squares, count)
+            first += LANES
+            if first >= end:
+                break
+    return count
 
 
 @inlined
-def square_to(grid: Grid, image: int, x: float, y: float, z: float) -> float:
-    dx, dy, dz = grid.x[u64(image)] - x, grid.y[u64(image)] - y, grid.z[u64(image)] - z
-    return dx * dx + dy * dy + dz * dz  # type: ignore[no-any-return]
+def least_square_to(grid: Grid, cell: int, x: float, y: float, z: float, enough: float) -> float:
+    """The squared distance to the nearest image if that is within the cut-off, or to any that is within `enough`."""
+    least: float = f32(np.inf)
+    for row in range(len(grid.rows)):
+        first, end = _span(grid, cell, row)
+        while True:  # the images after the row's end do no harm
+            square = least_square(grid.x, grid.y, grid.z, first, x, y, z)
+            if square <= enough:
+                return square
+            least, first = square if square < least else least, first + LANES
+            if first >= end:
+                break
+    return least

@@ -4,12 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, owners
+from selana.numerics.arrays import Array, f32, owners, u64
 from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows, group_extremes
-from selana.numerics.grid import FAR, Grid, build_grid, close_images, is_point, locate, span_of, square_to, wrapped
-from selana.numerics.jit import inlined, kernel
-from selana.numerics.simd import LANES, lowest_bit
+from selana.numerics.grid import FAR, build_grid, gather, is_point, least_square_to, locate, room_for, wrapped
+from selana.numerics.jit import kernel
 
 FIRST_RADIUS = 0.45  # nm; in a liquid, most nearest neighbours are closer
 
@@ -113,30 +112,12 @@ def _least_squares(search: Search, cutoff: float, any_will_do: bool, squares: Ar
         for k in range(locate(grid, rows, open_points, near, cells)):
             i = near[k]
             x, y, z = wrapped(grid.brick, rows[i, 0], rows[i, 1], rows[i, 2])
-            least = _least_square(grid, cells[k], x, y, z, limit, any_will_do)
+            least = least_square_to(grid, cells[k], x, y, z, limit if any_will_do else f32(0))
             if least <= limit:
                 squares[frame, i], open_points[i] = least, False
         for i in range(len(rows) if len(grid.source) and not any_will_do else 0):
             left += open_points[i] and is_point(rows[i, 0], rows[i, 1], rows[i, 2])
     return left
-
-
-@inlined
-def _least_square(grid: Grid, cell: int, x: float, y: float, z: float, limit: float, any_will_do: bool) -> float:
-    least: float = f32(np.inf)
-    for row in range(len(grid.rows)):
-        first, end = span_of(grid, cell, row)
-        while True:  # one pass over even an empty row is cheaper than a branch that is hard to predict
-            bits = close_images(grid, first, end, x, y, z, min(limit, least))
-            if bits and any_will_do:
-                return limit
-            while bits:
-                least = min(least, square_to(grid, first + lowest_bit(bits), x, y, z))
-                bits &= bits - 1
-            first += LANES
-            if first >= end:
-                break
-    return least
 
 
 def least_between_runs(
@@ -210,19 +191,10 @@ def _list_pairs(search: Search, cutoff: float, found: Pairs) -> int:
     (box, table, points, active, reference, present), (first, second, squares) = search, found
     grid = build_grid(reference, present, box, table, cutoff)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
-    limit, count, last = f32(cutoff) * f32(cutoff), 0, len(first) - 1
+    close, count, last = room_for(grid), 0, len(first) - 1
     for k in range(locate(grid, points, active, near, cells)):
         x, y, z = wrapped(grid.brick, points[near[k], 0], points[near[k], 1], points[near[k], 2])
-        for row in range(len(grid.rows)):
-            start, end = span_of(grid, cells[k], row)
-            for chunk in range(start, end, LANES):
-                bits = close_images(grid, chunk, end, x, y, z, limit)
-                while bits:
-                    image, slot = chunk + lowest_bit(bits), np.uint64(min(count, last))
-                    first[slot], second[slot], squares[slot] = (
-                        near[k],
-                        grid.source[image],
-                        square_to(grid, image, x, y, z),
-                    )
-                    bits, count = bits & bits - 1, count + 1
+        for n in range(gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), close)):
+            slot, count = u64(min(count, last)), count + 1
+            first[slot], second[slot], squares[slot] = near[k], grid.source[close.images[n]], close.squares[n]
     return count

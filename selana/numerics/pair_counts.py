@@ -4,14 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, equal_pairs, f32, starts_of, u64
+from selana.numerics.arrays import Array, equal_pairs, f32, starts_of
 from selana.numerics.cell import Cell
-from selana.numerics.grid import FAR, Grid, build_grid, close_images, locate, span_of, square_to, wrapped
+from selana.numerics.grid import FAR, Close, Grid, build_grid, gather, locate, room_for, wrapped
 from selana.numerics.jit import inlined, kernel
 from selana.numerics.neighbours import Search, search_of_frame, sees_images
-from selana.numerics.simd import LANES, lowest_bit
 
-WORD = 48  # a multiple of LANES that leaves the sign bit alone
 NO_INDICES = np.empty(0, np.int64)
 
 
@@ -74,49 +72,28 @@ def as_in_grid(cell: Cell, vectors: Array) -> Array:
 
 
 @inlined
-def gather(grid: Grid, cell: int, x: float, y: float, z: float, limit: float, images: Array) -> int:
-    """List the images within a squared distance of a point, and count them. `images` has room for all of the grid's."""
-    count = u64(0)
-    for row in range(len(grid.rows)):
-        start, end = span_of(grid, cell, row)
-        while start < end:
-            bits = lane = 0  # a whole word of bits at a time, as the end of the loop over them is hard to predict
-            while lane < min(WORD, end - start):
-                bits |= close_images(grid, start + lane, end, x, y, z, limit) << lane
-                lane += LANES
-            while bits:
-                images[count] = start + lowest_bit(bits)
-                bits, count = bits & bits - 1, count + u64(1)
-            start += WORD
-    return np.int64(count)  # type: ignore[return-value]
-
-
-@inlined
-def keep_nearest(
-    grid: Grid, x: float, y: float, z: float, images: Array, count: int, bodies: Array, slots: Array
-) -> int:
+def keep_nearest(grid: Grid, close: Close, count: int, bodies: Array, slots: Array) -> int:
     """Shorten the list to the nearest image of each body. `slots` holds -1 for each body, before and after."""
-    kept = 0
+    (images, squares), kept = close, 0
     for k in range(count):
-        image = images[k]
-        body = bodies[grid.source[image]]
+        body = bodies[grid.source[images[k]]]
         if slots[body] < 0:
-            images[kept], slots[body] = image, kept
+            images[kept], squares[kept], slots[body] = images[k], squares[k], kept
             kept += 1
-        elif square_to(grid, image, x, y, z) < square_to(grid, images[slots[body]], x, y, z):
-            images[slots[body]] = image
+        elif squares[k] < squares[slots[body]]:
+            images[slots[body]], squares[slots[body]] = images[k], squares[k]
     for k in range(kept):
         slots[bodies[grid.source[images[k]]]] = -1
     return kept
 
 
 @inlined
-def _drop_excluded(grid: Grid, point: int, images: Array, count: int, exclusions: Exclusions, barred_for: Array) -> int:
+def _drop_excluded(grid: Grid, point: int, close: Close, count: int, exclusions: Exclusions, barred_for: Array) -> int:
     for k in range(exclusions.starts[point], exclusions.starts[point + 1]):
         barred_for[exclusions.partners[k]] = point
-    kept = 0
+    (images, squares), kept = close, 0
     for k in range(count):
-        images[kept] = images[k]
+        images[kept], squares[kept] = images[k], squares[k]
         kept += barred_for[grid.source[images[k]]] != point
     return kept
 
@@ -129,13 +106,9 @@ def _cone(grid: Grid, image: int, x: float, y: float, z: float, square: float, b
 
 
 @inlined
-def _find_shells(
-    grid: Grid, x: float, y: float, z: float, images: Array, count: int, bins: Bins, squares: Array, shells: Array
-) -> None:
-    """Pairs that are not to be counted get the shell after the last. The roots have their own loop, for SIMD."""
+def _find_shells(squares: Array, count: int, bins: Bins, shells: Array) -> None:
+    """Pairs that are not to be counted get the shell after the last."""
     floor, per_nm, beyond = f32(bins.low * bins.low), f32(1) / f32(bins.width), f32(bins.shells)
-    for n in range(count):
-        squares[n] = square_to(grid, images[n], x, y, z)
     for n in range(count):
         place = np.sqrt(squares[n]) * per_nm
         shells[n] = np.int32(place if (place < beyond) & (squares[n] > floor) else beyond)
@@ -146,21 +119,20 @@ def _count_pairs(search: Search, bins: Bins, bodies: Array, exclusions: Exclusio
     box, table, points, active, reference, present = search
     grid = build_grid(reference, present, box, table, bins.high)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
-    room = len(grid.source)
-    images, squares, shells = np.empty(room, np.uint32), np.empty(room, f32), np.empty(room, np.uint32)
+    close, shells = room_for(grid), np.empty(len(grid.source), np.uint32)
     slots, barred_for = np.full(len(reference), -1), np.full(len(reference), -1)
     for k in range(locate(grid, points, active, near, cells)):
         i = np.int64(near[k])
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
-        count = gather(grid, cells[k], x, y, z, f32(bins.high * bins.high), images)
+        count = gather(grid, cells[k], x, y, z, f32(bins.high * bins.high), close)
         if len(exclusions.starts):
-            count = _drop_excluded(grid, i, images, count, exclusions, barred_for)  # type: ignore[arg-type]
+            count = _drop_excluded(grid, i, close, count, exclusions, barred_for)  # type: ignore[arg-type]
         if len(bodies):
-            count = keep_nearest(grid, x, y, z, images, count, bodies, slots)
-        _find_shells(grid, x, y, z, images, count, bins, squares, shells)
+            count = keep_nearest(grid, close, count, bodies, slots)
+        _find_shells(close.squares, count, bins, shells)
         if bins.cones > 1:
             for n in range(count):
-                counts[shells[n], _cone(grid, images[n], x, y, z, squares[n], bins)] += 1
+                counts[shells[n], _cone(grid, close.images[n], x, y, z, close.squares[n], bins)] += 1
         else:
             for n in range(count):
                 counts[shells[n], 0] += 1

@@ -8,18 +8,28 @@ LANES = 16
 Point = Array  # in a kernel, a register that holds x, y, z and a spare zero
 
 
-def close_bits(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float, limit: float) -> int:
-    """A bit for each of the `LANES` points from `first` on, set if its squared distance is at most `limit`."""
-    bits = 0
-    for lane in range(LANES):
-        dx, dy, dz = xs[first + lane] - x, ys[first + lane] - y, zs[first + lane] - z
-        bits |= int(dx * dx + dy * dy + dz * dz <= limit) << lane
-    return bits
+def least_square(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float) -> float:
+    """The least squared distance to the `LANES` points from `first` on."""
+    return float(_squares(xs, ys, zs, first, x, y, z).min())
 
 
-def lowest_bit(bits: int) -> int:
-    """The place of the lowest bit that is set. There must be one."""
-    return (bits & -bits).bit_length() - 1
+def append_close(
+    xs: Array, ys: Array, zs: Array, first: int, end: int, x: float, y: float, z: float, limit: float,
+    indices: Array, squares: Array, count: int,
+) -> int:  # fmt: skip
+    """Of the `LANES` points from `first` on, list those before `end` whose squared distance is at most `limit`.
+
+    They follow the first `count` entries of the lists, which need room for `LANES` more. Returns the new count.
+    """
+    for index, square in enumerate(_squares(xs, ys, zs, first, x, y, z), first):
+        indices[count], squares[count] = index, square
+        count += index < end and square <= limit
+    return count
+
+
+def _squares(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float) -> Array:
+    lanes = slice(first, first + LANES)
+    return np.asarray((xs[lanes] - x) ** 2 + (ys[lanes] - y) ** 2 + (zs[lanes] - z) ** 2)
 
 
 def point(x: float, y: float, z: float) -> Point:

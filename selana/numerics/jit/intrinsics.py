@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import float32, float64, int64, types
+from numba import float32, float64, int64, types, uint32
 from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
@@ -13,7 +13,10 @@ from selana.numerics import simd
 
 Code = Callable[[Any, Any, Any, Any], Any]
 DOUBLES, FLOATS = ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.FloatType(), 4)
-ROW = types.Array(float32, 1, "C")
+ROW, INDICES = types.Array(float32, 1, "C"), types.Array(uint32, 1, "C")
+OCTET = ir.VectorType(cgutils.int32_t, 8)
+# For each byte, the places of the bits that are set.
+PLACES = ir.ArrayType(OCTET, 256)([OCTET(sorted(range(8), key=lambda bit: -(n >> bit & 1))) for n in range(256)])
 
 
 class PointType(types.Type):  # type: ignore[misc]
@@ -46,27 +49,48 @@ def _repeated(builder: Any, kind: Any, value: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, kind: Any, row: Any, first: Any) -> Any:
-    array = context.make_array(ROW)(context, builder, row)
+    array = context.make_array(INDICES if kind == OCTET else ROW)(context, builder, row)
     if context.enable_boundscheck:
         for index in (first, builder.add(first, first.type(kind.count - 1))):
             cgutils.do_boundscheck(context, builder, index, array.nitems)
     return builder.bitcast(builder.gep(array.data, [first]), kind.as_pointer())
 
 
-@_replaces(simd.close_bits, int64(ROW, ROW, ROW, int64, float32, float32, float32, float32))
-def _close_bits(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-    lanes, square = ir.VectorType(ir.FloatType(), simd.LANES), None
-    for axis in range(3):
-        values = builder.load(_address(context, builder, lanes, arguments[axis], arguments[3]), align=4)
-        gap = builder.fsub(values, _repeated(builder, lanes, arguments[4 + axis]))
+def _squares(context: Any, builder: Any, count: int, rows: Any, first: Any, position: Any) -> Any:
+    lanes, square = ir.VectorType(ir.FloatType(), count), None
+    for row, coordinate in zip(rows, position, strict=True):
+        values = builder.load(_address(context, builder, lanes, row, first), align=4)
+        gap = builder.fsub(values, _repeated(builder, lanes, coordinate))
         square = builder.fmul(gap, gap) if square is None else builder.fadd(square, builder.fmul(gap, gap))
-    close = builder.fcmp_ordered("<=", square, _repeated(builder, lanes, arguments[7]))
-    return builder.zext(builder.bitcast(close, ir.IntType(simd.LANES)), ir.IntType(64))
+    return square
 
 
-@_replaces(simd.lowest_bit, int64(int64))
-def _lowest_bit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-    return builder.cttz(arguments[0], cgutils.true_bit)
+@_replaces(simd.least_square, float32(ROW, ROW, ROW, int64, float32, float32, float32))
+def _least_square(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    squares = _squares(context, builder, simd.LANES, arguments[:3], arguments[3], arguments[4:])
+    kind = ir.FunctionType(ir.FloatType(), [squares.type])
+    least = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fmin.v{simd.LANES}f32")
+    return builder.call(least, [squares], fastmath=["nnan", "nsz"])
+
+
+@_replaces(simd.append_close, int64(ROW, ROW, ROW, int64, int64, *[float32] * 4, INDICES, ROW, int64))
+def _append_close(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    rows, (start, end, *position, limit, indices, listed, count) = arguments[:3], arguments[3:]
+    table = cgutils.global_constant(builder.module, "places", PLACES)
+    for offset in range(0, simd.LANES, 8):
+        first = builder.add(start, start.type(offset))
+        squares = _squares(context, builder, 8, rows, first, position)
+        firsts, ends = (_repeated(builder, OCTET, builder.trunc(each, OCTET.element)) for each in (first, end))
+        before = builder.icmp_signed("<", builder.add(firsts, OCTET(list(range(8)))), ends)
+        close = builder.fcmp_ordered("<=", squares, _repeated(builder, squares.type, limit))
+        bits = builder.zext(builder.bitcast(builder.and_(before, close), cgutils.int8_t), count.type)
+        places = builder.load(builder.gep(table, [count.type(0), bits]))
+        picks = [builder.extract_element(places, cgutils.int32_t(lane)) for lane in range(8)]
+        packed = _vector(builder, squares.type, [builder.extract_element(squares, pick) for pick in picks])
+        builder.store(packed, _address(context, builder, squares.type, listed, count), align=4)
+        builder.store(builder.add(firsts, places), _address(context, builder, OCTET, indices, count), align=4)
+        count = builder.add(count, builder.ctpop(bits))
+    return count
 
 
 @_replaces(simd.point, POINT(float64, float64, float64))
