@@ -68,7 +68,14 @@ class XtcReader(Reader):
 
     def read(self, entries: Array, count: int, field: Field) -> tuple[Array, Array]:
         # Atoms are packed in order, so the first few need only the start of a frame. A run may add ten more.
-        sizes = np.minimum(entries["size"], PACKED + 4 + MOST_BYTES_PER_ATOM * (count + 11))
+        likely = min(MOST_BYTES_PER_ATOM, 1.5 * int(entries["size"].max()) / max(self.n_atoms, 1))
+        try:
+            return self._read(entries, count, field, likely)
+        except DamagedFrame:
+            return self._read(entries, count, field, MOST_BYTES_PER_ATOM)
+
+    def _read(self, entries: Array, count: int, field: Field, bytes_per_atom: float) -> tuple[Array, Array]:
+        sizes = np.minimum(entries["size"], PACKED + 4 + int(bytes_per_atom * (count + 11)))
         data, starts = self._bytes(entries, sizes)
 
         def floats(at: int, number: int) -> Array:

@@ -7,10 +7,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from selana.numerics.jit import inlined
+
 Array = NDArray[Any]
+Triple = tuple[float, float, float]
 f32: Any = np.float32  # casts for kernels, whose scalars are annotated as plain floats and ints
 u64: Any = np.uint64
 i64: Any = np.int64
+
+
+@inlined
+def require_triples(points: Array) -> None:
+    """In a kernel, this also tells LLVM the stride of contiguous points, which makes loops over them faster."""
+    if points.shape[-1] != 3:
+        raise ValueError("expected points with three coordinates")
 
 
 def run_starts(labels: Array) -> Array:

@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from selana.numerics.arrays import Array, vector_pairs
+from selana.numerics.arrays import Array, Triple, f32, require_triples, vector_pairs
 from selana.numerics.jit import inlined, kernel
 
 # The rows of a frame's lattice table.
@@ -67,12 +67,12 @@ def _dot(table: Array, row: int, x: float, y: float, z: float) -> float:
 
 
 @inlined
-def _plus(table: Array, row: int, times: float, x: float, y: float, z: float) -> tuple[float, float, float]:
+def _plus(table: Array, row: int, times: float, x: float, y: float, z: float) -> Triple:
     return x + times * table[row, 0], y + times * table[row, 1], z + times * table[row, 2]
 
 
 @inlined
-def image_of(table: Array, x: float, y: float, z: float) -> tuple[float, float, float]:
+def image_of(table: Array, x: float, y: float, z: float) -> Triple:
     """The nearest image of one vector. Callers skip it for vectors within the safe radius."""
     for axis in range(3):
         x, y, z = _plus(table, BASIS + axis, -np.rint(_dot(table, DUAL + axis, x, y, z)), x, y, z)
@@ -85,16 +85,24 @@ def image_of(table: Array, x: float, y: float, z: float) -> tuple[float, float, 
     return _plus(table, best, sign, x, y, z)
 
 
+@inlined
+def shortest(table: Array, safe: float, starts: Array, ends: Array, i: int) -> Triple:
+    """The nearest image of `ends[i] - starts[i]` in float32. `safe` is the table's squared safe radius."""
+    x, y, z = ends[i, 0] - starts[i, 0], ends[i, 1] - starts[i, 1], ends[i, 2] - starts[i, 2]
+    if x * x + y * y + z * z > safe:
+        far = image_of(table, np.float64(x), np.float64(y), np.float64(z))
+        return f32(far[0]), f32(far[1]), f32(far[2])
+    return x, y, z
+
+
 @kernel
 def _displace(tables: Array, starts: Array, ends: Array, vectors: Array) -> None:
+    require_triples(vectors)
     for frame in range(len(vectors)):
         table, a, b, rows = tables[frame], starts[frame], ends[frame], vectors[frame]
-        safe = np.float32(table[LIMITS, 0])
+        safe = f32(table[LIMITS, 0])
         for i in range(len(rows)):
-            x, y, z = b[i, 0] - a[i, 0], b[i, 1] - a[i, 1], b[i, 2] - a[i, 2]
-            rows[i, 0], rows[i, 1], rows[i, 2] = x, y, z
-            if x * x + y * y + z * z > safe:
-                rows[i, 0], rows[i, 1], rows[i, 2] = image_of(table, np.float64(x), np.float64(y), np.float64(z))
+            rows[i, 0], rows[i, 1], rows[i, 2] = shortest(table, safe, a, b, i)
 
 
 @inlined

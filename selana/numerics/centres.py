@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, require_triples
 from selana.numerics.cell import LIMITS, Cell, image_of
 from selana.numerics.jit import kernel
 
@@ -17,13 +17,18 @@ def _checked(xyz: Array, atoms: Array) -> tuple[Array, Array]:
 
 def gather(xyz: Array, atoms: Array) -> Array:
     """`xyz[:, atoms]`, several times sooner."""
+    xyz, atoms = _checked(xyz, atoms)
+    if len(atoms) and (np.diff(atoms) == 1).all():
+        return xyz[:, atoms[0] : atoms[-1] + 1].copy()
     chosen = np.empty((len(xyz), len(atoms), 3), np.float32)
-    _gather(*_checked(xyz, atoms), chosen)
+    _gather(xyz, atoms, chosen)
     return chosen
 
 
 @kernel
 def _gather(xyz: Array, atoms: Array, chosen: Array) -> None:
+    require_triples(xyz)
+    require_triples(chosen)
     for frame in range(len(xyz)):
         for i in range(len(atoms)):
             x, y, z = xyz[frame, atoms[i], 0], xyz[frame, atoms[i], 1], xyz[frame, atoms[i], 2]

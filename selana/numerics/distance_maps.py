@@ -6,10 +6,9 @@ Those images are laid out in a row, and the distances to them need no periodic a
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, owners, u64
+from selana.numerics.arrays import Array, Triple, f32, owners, u64
 from selana.numerics.cell import BASIS, LIMITS, Cell, image_of
 from selana.numerics.extremes import group_extremes
-from selana.numerics.grid import Triple
 from selana.numerics.jit import inlined, kernel, vectorised
 from selana.numerics.self_images import lattice_shifts
 from selana.numerics.vectors import length

@@ -9,13 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, i64, u64
+from selana.numerics.arrays import Array, Triple, f32, i64, require_triples, u64
 from selana.numerics.cell import REACH
 from selana.numerics.jit import inlined, kernel, vectorised
 from selana.numerics.simd import LANES, append_close, least_square
 
 FAR = 1e9  # nm; points beyond it, like NaN, are nobody's neighbours
-Triple = tuple[float, float, float]
 
 
 class Brick(NamedTuple):
@@ -215,8 +214,7 @@ def build_grid(points: Array, present: Array, box: Array, table: Array, cutoff: 
 @kernel
 def locate(grid: Grid, points: Array, active: Array, near: Array, cells: Array) -> int:
     """List in `near` the active points that may have neighbours, with their `cells`, and count them."""
-    if points.shape[1] != 3:  # knowing this, LLVM vectorises the next loop
-        return 0
+    require_triples(points)
     for i in range(len(points)):
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
         cells[i] = _cell_at(grid.origin, grid.density, grid.shape, x, y, z)

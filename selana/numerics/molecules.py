@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, require_triples
 from selana.numerics.cell import LIMITS, Cell, image_of
 from selana.numerics.jit import inlined, kernel
 
@@ -105,6 +105,7 @@ def _mark_the_way(steps: Array, used: Array, kept: Array) -> None:
 
 @kernel
 def _walk(steps: Array, tables: Array, xyz: Array) -> None:
+    require_triples(xyz)
     for frame in range(len(xyz)):
         table, rows = tables[frame], xyz[frame]
         safe, sx, sy, sz = np.float32(table[LIMITS, 0]), np.float32(0), np.float32(0), np.float32(0)

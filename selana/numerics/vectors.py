@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, vector_pairs
-from selana.numerics.cell import Cell
+from selana.numerics.arrays import Array, Triple, f32, read_only, require_triples, vector_pairs
+from selana.numerics.cell import LIMITS, Cell, shortest
 from selana.numerics.jit import inlined, kernel
 
 
@@ -25,8 +25,13 @@ def cross(first: Array, second: Array) -> Array:
 
 
 @inlined
-def _product(a: Array, b: Array, row: int, i: int) -> tuple[float, float, float]:
-    ax, ay, az, bx, by, bz = a[row, i, 0], a[row, i, 1], a[row, i, 2], b[row, i, 0], b[row, i, 1], b[row, i, 2]
+def _at(vectors: Array, row: int, i: int) -> Triple:
+    return vectors[row, i, 0], vectors[row, i, 1], vectors[row, i, 2]
+
+
+@inlined
+def _product(a: Triple, b: Triple) -> Triple:
+    (ax, ay, az), (bx, by, bz) = a, b
     return ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx
 
 
@@ -34,7 +39,7 @@ def _product(a: Array, b: Array, row: int, i: int) -> tuple[float, float, float]
 def _cross(a: Array, b: Array, products: Array) -> None:
     for row in range(len(a)):
         for i in range(a.shape[1]):
-            products[row, i, 0], products[row, i, 1], products[row, i, 2] = _product(a, b, row, i)
+            products[row, i, 0], products[row, i, 1], products[row, i, 2] = _product(_at(a, row, i), _at(b, row, i))
 
 
 def angle_between(first: Array, second: Array) -> Array:
@@ -50,7 +55,7 @@ def _angles(a: Array, b: Array, angles: Array) -> None:
     squares, cosines = np.empty(a.shape[1], np.float32), np.empty(a.shape[1], np.float32)
     for row in range(len(a)):
         for i in range(len(squares)):
-            x, y, z = _product(a, b, row, i)
+            x, y, z = _product(_at(a, row, i), _at(b, row, i))
             squares[i] = x * x + y * y + z * z
             cosines[i] = a[row, i, 0] * b[row, i, 0] + a[row, i, 1] * b[row, i, 1] + a[row, i, 2] * b[row, i, 2]
         for i in range(len(squares)):
@@ -78,7 +83,25 @@ def bond_angles(cell: Cell, a: Array, b: Array, c: Array) -> Array:
 
 
 def plane_normals(cell: Cell, a: Array, b: Array, c: Array) -> Array:
-    return cross(cell.displacement(a, b), cell.displacement(a, c))
+    """(b - a) × (c - a) with nearest images, for positions that broadcast to (frames, n, 3)."""
+    points = [read_only(np.asarray(each, np.float32)) for each in np.broadcast_arrays(a, b, c)]
+    if points[0].ndim != 3 or points[0].shape[::2] != (len(cell), 3):
+        raise ValueError(f"expected positions of shape ({len(cell)}, n, 3), not {points[0].shape}")
+    normals = np.empty(points[0].shape, np.float32)
+    _fill_normals(cell.lattice, points[0], points[1], points[2], normals)
+    return normals
+
+
+@kernel
+def _fill_normals(tables: Array, first: Array, second: Array, third: Array, normals: Array) -> None:
+    require_triples(normals)
+    for frame in range(len(normals)):
+        table, a, b, c, rows = tables[frame], first[frame], second[frame], third[frame], normals[frame]
+        safe = f32(table[LIMITS, 0])
+        for i in range(len(rows)):
+            rows[i, 0], rows[i, 1], rows[i, 2] = _product(
+                shortest(table, safe, a, b, i), shortest(table, safe, a, c, i)
+            )
 
 
 def dihedral_angles(cell: Cell, a: Array, b: Array, c: Array, d: Array) -> Array:

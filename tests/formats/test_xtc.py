@@ -52,3 +52,10 @@ def test_another_precision_and_the_64_bit_byte_count():
     large = struct.pack(">i", 2023) + frame[4:56] + struct.pack(">f", 100) + frame[60:88] + bytes(4) + frame[88:]
     Path("large.xtc").write_bytes(large + frame + large)
     assert np.allclose(decoded("large.xtc")[0], [10 * expected[0], expected[0], 10 * expected[0]], rtol=1e-6)
+
+
+def test_first_atoms_that_take_more_bytes_than_the_others():
+    xyz = np.zeros((2, 3000, 3))
+    xyz[:, :100] = np.random.default_rng(0).uniform(0, 900, (2, 100, 3))
+    expected = written(xyz)
+    assert np.array_equal(decoded("random.xtc", 100)[0], expected[:, :100])
