@@ -14,6 +14,8 @@ from typing import IO
 
 from selana.errors import SelanaError, warn
 from selana.numerics.arrays import Array
+from selana.numerics.jit import kernel
+from selana.numerics.jit.primitives import read_at
 
 CHUNK = 1 << 20
 
@@ -58,7 +60,7 @@ class Source:
         self.path, self.text = path, text
         try:
             self._use(path.open("rb"))
-            if not stat.S_ISREG(os.fstat(self._file.fileno()).st_mode):
+            if not stat.S_ISREG(os.fstat(self.descriptor).st_mode):
                 self._use(_copy_of(self._file))
             if self.read(0, 2) == b"\x1f\x8b":
                 self._use(_unpacked(self._file, path))
@@ -76,7 +78,7 @@ class Source:
             raise SelanaError(f"{path} is empty.")
 
     def _use(self, file: IO[bytes]) -> None:
-        self._file, self.size = file, os.fstat(file.fileno()).st_size
+        self._file, self.descriptor, self.size = file, file.fileno(), os.fstat(file.fileno()).st_size
         weakref.finalize(self, file.close)
 
     def __reduce__(self) -> tuple[object, ...]:
@@ -84,7 +86,7 @@ class Source:
 
     def read(self, offset: int, size: int) -> bytes:
         parts, end = [], min(offset + size, self.size)
-        while offset < end and (part := os.pread(self._file.fileno(), end - offset, offset)):
+        while offset < end and (part := os.pread(self.descriptor, end - offset, offset)):
             parts.append(part)
             offset += len(part)
         return b"".join(parts)
@@ -92,10 +94,15 @@ class Source:
     def read_into(self, buffer: Array, offset: int) -> None:
         done = 0
         while done < len(buffer):
-            count = os.preadv(self._file.fileno(), [buffer[done:].data], offset + done)
+            count = os.preadv(self.descriptor, [buffer[done:].data], offset + done)
             if not count:
                 raise SelanaError(f"{self.path} became shorter while it was being read.")
             done += count
+
+    def read_pieces(self, buffer: Array, starts: Array, offsets: Array) -> None:
+        """Fill each `buffer[starts[i] : starts[i + 1]]` from `offsets[i]`."""
+        for piece in range(_read_pieces(self.descriptor, buffer, starts, offsets), len(offsets)):
+            self.read_into(buffer[starts[piece] : starts[piece + 1]], int(offsets[piece]))
 
     def lines(self) -> Iterator[bytes]:
         """Every line, with its line end."""
@@ -108,6 +115,15 @@ class Source:
 
     def contains(self, pattern: bytes, start: int) -> bool:
         return any(pattern in self.read(offset, CHUNK + len(pattern)) for offset in range(start, self.size, CHUNK))
+
+
+@kernel
+def _read_pieces(descriptor: int, buffer: Array, starts: Array, offsets: Array) -> int:
+    """Returns how many came whole. From Python, each read would hand the interpreter lock to another thread."""
+    for i in range(len(offsets)):
+        if read_at(descriptor, buffer[starts[i] : starts[i + 1]], offsets[i]) < starts[i + 1] - starts[i]:
+            return i
+    return len(offsets)
 
 
 def _unpacked(packed: IO[bytes], path: Path) -> IO[bytes]:

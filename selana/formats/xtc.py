@@ -8,14 +8,18 @@ import numpy as np
 
 from selana.errors import SelanaError
 from selana.formats.reader import ENTRY, CutShort, DamagedFrame, Reader, decimal_times
-from selana.formats.source import CHUNK, Source
-from selana.formats.xtc_codec import MOST_BYTES_PER_ATOM, OVERRUN, PADDING, unpack_frames
+from selana.formats.source import Source
+from selana.formats.xtc_codec import MOST_BYTES_PER_ATOM, OVERRUN, PADDING, int_at, unpack_frames
 from selana.model.selection import Field
 from selana.numerics.arrays import Array, starts_of
+from selana.numerics.jit import kernel
+from selana.numerics.jit.primitives import read_at
 
 MAGIC, LARGE_MAGIC = 1995, 2023  # the second has a 64-bit byte count
-START = struct.Struct(">3if36xi32xII")  # magic, atoms, step, time, atoms again, byte count
-BOX, PLAIN_VALUES, RANGES, PACKED = 16, 56, 60, 92  # offsets within a frame
+# Offsets within a frame.
+ATOMS, STEP, TIME, BOX, ATOMS_AGAIN, PLAIN_VALUES, RANGES, LENGTH, PACKED = 4, 8, 12, 16, 52, 56, 60, 88, 92
+HEADER = 96  # bytes that tell a frame's size
+NOT_FINITE = 0x7F800000  # the exponent of a float32 that is infinite or NaN
 MOST_PLAIN_ATOMS = 9  # so few atoms are stored as plain floats
 SMALL_FRAME = 8192  # bytes; below this, one long read is cheaper than many short ones
 
@@ -33,38 +37,26 @@ class XtcReader(Reader):
     def scan(self) -> Iterator[Array]:
         offset = 0
         while offset < self.source.size:
-            rows: list[tuple[int, int, float, int, int]] = []
-            try:
-                offset = self._scan_some(offset, rows, most=1 if offset == 0 else 512)
-            finally:
-                entries = np.array(rows, ENTRY)
-                entries["time"] = decimal_times(entries["time"].astype(np.float32))
-                if rows:
-                    yield entries
+            most = 1 if offset == 0 else 512
+            headers, offsets = np.zeros((most, HEADER), np.uint8), np.full(most + 1, offset)
+            good = _follow(self.source.descriptor, self.n_atoms, self.source.size, headers, offsets)
+            if not good:
+                raise self._failure(offset, int(offsets[1]) - offset)
+            entries = np.ones(good, ENTRY)
+            entries["offset"], entries["size"] = offsets[:good], np.diff(offsets[: good + 1])
+            entries["step"] = headers.view(">i4")[:good, STEP // 4]
+            entries["time"] = decimal_times(headers.view(">f4")[:good, TIME // 4].astype(np.float32))
+            yield entries
+            offset = int(offsets[good])
 
-    def _scan_some(self, offset: int, rows: list[tuple[int, int, float, int, int]], most: int) -> int:
-        data, base, size, n_atoms, end = b"", offset, SMALL_FRAME, self.n_atoms, self.source.size
-        while offset < end and len(rows) < most:
-            if offset + START.size > base + len(data):
-                base, data = offset, self.source.read(offset, CHUNK if size < SMALL_FRAME else START.size)
-                data = data.ljust(START.size, b"\0")
-            magic, count, step, time, again, length, low = START.unpack_from(data, offset - base)
-            if magic == LARGE_MAGIC:
-                length = (length << 32 | low) + 4
-            size = PACKED + (length + 3) // 4 * 4 if n_atoms > MOST_PLAIN_ATOMS else PLAIN_VALUES + 12 * n_atoms
-            if magic not in (MAGIC, LARGE_MAGIC) or count != n_atoms or again != n_atoms or time - time != 0:
-                raise self._failure(offset, f"its header is not that of an XTC frame of {n_atoms} atoms", magic, count)
-            if offset + size > end or size > PACKED + 8 + MOST_BYTES_PER_ATOM * n_atoms:
-                raise self._failure(offset, f"it claims a size of {size} bytes", magic, count)
-            rows.append((offset, size, time, step, 1))
-            offset += size
-        return offset
-
-    def _failure(self, offset: int, cause: str, magic: int, count: int) -> DamagedFrame:
+    def _failure(self, offset: int, size: int) -> DamagedFrame:
+        magic, count = struct.unpack(">2i", self.source.read(offset, 8).ljust(8, b"\0"))
         if magic in (MAGIC, LARGE_MAGIC) and count != self.n_atoms and offset + PACKED <= self.source.size:
             return DamagedFrame(self.path, offset, f"it has {count} atoms, and the first has {self.n_atoms}")
-        more_frames = self.source.contains(self.source.read(0, 8), offset + 1)
-        return DamagedFrame(self.path, offset, cause) if more_frames else CutShort(self.path, offset)
+        if not self.source.contains(self.source.read(0, 8), offset + 1):
+            return CutShort(self.path, offset)
+        foreign = f"its header is not that of an XTC frame of {self.n_atoms} atoms"
+        return DamagedFrame(self.path, offset, f"it claims a size of {size} bytes" if size else foreign)
 
     def read(self, entries: Array, count: int, field: Field) -> tuple[Array, Array]:
         # Atoms are packed in order, so the first few need only the start of a frame. A run may add ten more.
@@ -106,8 +98,32 @@ class XtcReader(Reader):
             data = np.empty(span + PADDING, np.uint8)
             self.source.read_into(data[:span], int(offsets[0]))
             return data, offsets - offsets[0]
-        starts = starts_of(sizes).tolist()
+        starts = starts_of(sizes)
         data = np.empty(starts[-1] + PADDING, np.uint8)
-        for start, end, offset in zip(starts, starts[1:], offsets.tolist(), strict=False):
-            self.source.read_into(data[start:end], offset)
-        return data, np.array(starts[:-1])
+        self.source.read_pieces(data, starts, offsets.copy())
+        return data, starts[:-1]
+
+
+@kernel
+def _frame_size(header: Array, n_atoms: int) -> int:
+    """As far as the header tells; 0 if it is not that of a frame of these atoms."""
+    magic, length = int_at(header, 0), int_at(header, LENGTH) & 0xFFFFFFFF
+    if magic == LARGE_MAGIC:
+        length = (min(length, 1 << 30) << 32 | int_at(header, LENGTH + 4) & 0xFFFFFFFF) + 4
+    same_atoms = int_at(header, ATOMS) == int_at(header, ATOMS_AGAIN) == n_atoms
+    if magic not in (MAGIC, LARGE_MAGIC) or not same_atoms or int_at(header, TIME) & NOT_FINITE == NOT_FINITE:
+        return 0
+    return PACKED + (length + 3) // 4 * 4 if n_atoms > MOST_PLAIN_ATOMS else PLAIN_VALUES + 12 * n_atoms
+
+
+@kernel
+def _follow(descriptor: int, n_atoms: int, end: int, headers: Array, offsets: Array) -> int:
+    """Read frame headers from `offsets[0]` on, and note where the next of each starts. Returns how many were good."""
+    for i in range(len(headers)):
+        if read_at(descriptor, headers[i], offsets[i]) < min(HEADER, end - offsets[i]):
+            return i
+        size = _frame_size(headers[i], n_atoms)
+        offsets[i + 1] = offsets[i] + size
+        if not 0 < size <= min(end - offsets[i], PACKED + 8 + MOST_BYTES_PER_ATOM * n_atoms):
+            return i
+    return len(headers)

@@ -10,7 +10,7 @@ import numpy as np
 
 from selana.numerics.arrays import Array, u64
 from selana.numerics.jit import inlined, kernel
-from selana.numerics.simd import Point, digits, plus, point, store_scaled
+from selana.numerics.jit.primitives import Point, digits, plus, point, store_scaled
 
 PADDING = 128  # bytes that must follow the data: a group of the widest atoms reads less than this
 MOST_BYTES_PER_ATOM = 13

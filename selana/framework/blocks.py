@@ -18,18 +18,36 @@ from selana.numerics.molecules import Forest
 
 ATOMS_PER_BLOCK = 1 << 20
 MOST_FRAMES_PER_BLOCK = 512
+MOST_CUTS_PER_BLOCK = 8
 
 
 def cut(n_frames: int, n_atoms: int) -> Iterator[slice]:
-    """The blocks of a run. They depend on neither the workers nor the tools, so that the bits of a sum do not.
-
-    Blocks start small and grow, which shares out short runs evenly too.
+    """The frames that collectors reduce together. These depend on neither the workers nor the tools, so that the bits
+    of a sum do not.
     """
-    start, most = 0, min(MOST_FRAMES_PER_BLOCK, ATOMS_PER_BLOCK // max(n_atoms, 1))
+    start = 0
     while start < n_frames:
-        size = max(1, min(start // 8, most))
+        size = _most_frames(start, n_atoms)
         yield slice(start, min(start + size, n_frames))
         start += size
+
+
+def grouped(cuts: Iterable[slice], atoms_read: int) -> Iterator[list[slice]]:
+    """The cuts of each block. Where few of the atoms are read, several share a block, and so Python's cost for it."""
+    group: list[slice] = []
+    for rows in cuts:
+        first = group[0].start if group else 0
+        if group and (len(group) == MOST_CUTS_PER_BLOCK or rows.stop - first > _most_frames(first, atoms_read)):
+            yield group
+            group = []
+        group.append(rows)
+    if group:
+        yield group
+
+
+def _most_frames(start: int, n_atoms: int) -> int:
+    """Blocks start small and grow, which shares out short runs evenly too."""
+    return max(1, min(start // 8, MOST_FRAMES_PER_BLOCK, ATOMS_PER_BLOCK // max(n_atoms, 1)))
 
 
 @dataclass(frozen=True)

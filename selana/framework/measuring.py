@@ -1,34 +1,42 @@
 """The work of one pass over a trajectory, cut into tasks that any back end can run."""
 
 import copy
-from collections.abc import Callable, Generator, Iterable, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from selana.errors import SelanaError, did_you_mean
 from selana.formats.reader import DamagedFrame
-from selana.framework.blocks import read_blocks
+from selana.framework.blocks import cut, grouped, read_blocks
 from selana.framework.collectors import Collector
 from selana.framework.job import Job
 from selana.framework.system import System
 from selana.framework.tool import Measurements, TrajectoryAnalysisModule
-from selana.model.frame import Block
+from selana.model.frame import Block, Frame
 from selana.numerics.arrays import Array
 
-Parts = dict[str, tuple[Array, Any]]  # for each collector, the times that it was given measurements for, and their part
+
+class Part(NamedTuple):
+    """What a collector keeps of the measurements of some frames."""
+
+    collector: str
+    times: Array
+    content: Any
 
 
 @dataclass(frozen=True)
 class Task:
     frames: Array  # entries of the trajectory
     first: int  # the index of the first among all frames of the pass
+    starts: list[int]  # where each cut starts in `frames`
 
 
 @dataclass(frozen=True)
 class Outcome:
-    parts: list[Parts]  # for each module
+    parts: list[list[Part]]  # for each module, in frame order
     frames: int
     damage: DamagedFrame | None = None  # what ended the task early
 
@@ -52,20 +60,27 @@ class Work:
         ]
         self.modules: list[tuple[Any, Mapping[str, Collector]]] = [(job.tool, job.collectors) for job in jobs]
 
+    def tasks(self, entries: Array) -> Iterator[Task]:
+        long_blocks = all(module.long_blocks for module, _ in self.modules)
+        atoms = max(plan.count for plan in self.plans) if long_blocks else self.trajectory.n_atoms
+        for cuts in grouped(cut(len(entries), self.trajectory.n_atoms), atoms):
+            first = cuts[0].start
+            yield Task(entries[first : cuts[-1].stop], first, [rows.start - first for rows in cuts])
+
     def __call__(self, task: Task) -> Outcome:
         try:
             blocks = read_blocks(self.trajectory, self.layout, self.plans, task.frames, task.first, self.lead)
+            cuts = [slice(*ends) for ends in pairwise([*task.starts, len(task.frames)]) if ends[0] < len(task.frames)]
             pairs = zip(self.modules, self.plan_of, strict=True)
-            return Outcome(
-                [_measure(module, collectors, blocks[plan]) for (module, collectors), plan in pairs], len(task.frames)
-            )
+            parts = [_measure(module, collectors, blocks[plan], cuts) for (module, collectors), plan in pairs]
+            return Outcome(parts, len(task.frames))
         except DamagedFrame as damage:
             paths = np.array([str(reader.path.absolute()) for reader in self.trajectory.readers])[task.frames["file"]]
             bad = (task.frames["offset"] == damage.offset) & (paths == str(damage.path.absolute()))
             if not bad.any():  # it is in another file, which a module reads
                 raise
             good = task.frames[: bad.argmax()]
-            outcome = self(replace(task, frames=good)) if len(good) else Outcome([{} for _ in self.modules], 0)
+            outcome = self(replace(task, frames=good)) if len(good) else Outcome([[] for _ in self.modules], 0)
             return replace(outcome, damage=outcome.damage or damage)
 
 
@@ -73,45 +88,55 @@ class Work:
 Backend = Callable[[Work, Iterable[Task]], Generator[Outcome, None, None]]
 
 
-def _measure(module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block) -> Parts:
+def _hooks(kind: type) -> list[str]:
     """The hook that is defined furthest down the bases runs, or both if one class defines them."""
-    kind, found = type(module), Parts()
-    by_block, by_frame = _defined_in(kind, "analyze_block"), _defined_in(kind, "analyze_frame")
-    if kind.__mro__[min(by_block, by_frame)] is TrajectoryAnalysisModule:
-        raise SelanaError(f"{kind.__name__} must define analyze_frame or analyze_block.")
-    if by_block <= by_frame:
-        reduced = _reduced(module, collectors, module.analyze_block(block), len(block))
-        found |= {name: (block.times, part) for name, part in reduced.items()}
-    if by_frame <= by_block:
-        found |= _frame_by_frame(module, collectors, block)
-    return found
+    for base in kind.__mro__[: kind.__mro__.index(TrajectoryAnalysisModule)]:
+        if hooks := [hook for hook in ("analyze_block", "analyze_frame") if hook in vars(base)]:
+            return hooks
+    raise SelanaError(f"{kind.__name__} must define analyze_frame or analyze_block.")
 
 
-def _frame_by_frame(module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block) -> Parts:
+def _measure(
+    module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block, cuts: list[slice]
+) -> list[Part]:
+    hooks = _hooks(type(module))
+    whole = _sets(module, collectors, module.analyze_block(block), len(block)) if "analyze_block" in hooks else {}
+    parts: list[Part] = []
+    for rows in cuts:
+        found = {
+            name: Part(name, block.times[rows], collectors[name].reduce([each[rows] for each in sets]))
+            for name, sets in whole.items()
+        }
+        if "analyze_frame" in hooks:
+            found |= _frame_by_frame(module, collectors, list(block)[rows])
+        parts += found.values()
+    return parts
+
+
+def _frame_by_frame(
+    module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], frames: list[Frame]
+) -> dict[str, Part]:
     parts: dict[str, Any] = {}
     rows: dict[str, list[int]] = {name: [] for name in collectors}
-    for frame in block:
-        for name, part in _reduced(module, collectors, module.analyze_frame(frame), None).items():
+    for frame in frames:
+        for name, sets in _sets(module, collectors, module.analyze_frame(frame), None).items():
+            part = collectors[name].reduce(sets)
             parts[name] = collectors[name].combine(parts[name], part) if name in parts else part
             rows[name].append(frame.row)
-    return {name: (block.times[rows[name]], part) for name, part in parts.items()}
+    return {name: Part(name, frames[0].block.times[rows[name]], part) for name, part in parts.items()}
 
 
-def _defined_in(kind: type, method: str) -> int:
-    return next(depth for depth, base in enumerate(kind.__mro__) if method in vars(base))
-
-
-def _reduced(
+def _sets(
     module: TrajectoryAnalysisModule,
     collectors: Mapping[str, Collector],
     measurements: Measurements,
     frames: int | None,
-) -> dict[str, Any]:
+) -> dict[str, list[Array]]:
     """`frames` is None for the measurements of a single frame, which lack the first axis."""
     hook = f"{type(module).__name__}.analyze_{'frame' if frames is None else 'block'}"
     if not isinstance(measurements, Mapping):
         raise SelanaError(f"{hook} must return a dictionary, such as {{'{next(iter(module.outputs), 'o')}': value}}.")
-    parts = {}
+    found = {}
     for name, value in measurements.items():
         if not isinstance(module.outputs.get(name), Collector):
             raise SelanaError(f"{hook} returned '{name}', which is no collector.{did_you_mean(name, module.outputs)}")
@@ -121,5 +146,5 @@ def _reduced(
                 raise SelanaError(f"{hook}: '{name}' must be a number, an array of numbers, or a list of these.")
             if frames is not None and any(each.shape[:1] != (frames,) for each in sets):
                 raise SelanaError(f"{hook}: each array of '{name}' must have the frames along its first axis.")
-            parts[name] = collectors[name].reduce(sets if frames is not None else [each[None] for each in sets])
-    return parts
+            found[name] = sets if frames is not None else [each[None] for each in sets]
+    return found

@@ -7,9 +7,8 @@ from typing import Any, overload
 
 from selana.errors import SelanaError
 from selana.formats.reader import DamagedFrame
-from selana.framework.blocks import cut
 from selana.framework.job import Job, Results, check_outputs
-from selana.framework.measuring import Backend, Task, Work
+from selana.framework.measuring import Backend, Work
 from selana.framework.questions import Answers
 from selana.framework.system import System
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
@@ -100,16 +99,16 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
 
 def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:
     entries, done, damage = system.entries, 0, system.trajectory.damage
-    tasks = (Task(entries[rows], rows.start) for rows in cut(len(entries), system.trajectory.n_atoms))
+    work = Work(system, jobs)
     collectors = [job.collectors for job in jobs]
     with (
         _progress_bar(len(entries), progress) as advance,
-        contextlib.closing(backend(Work(system, jobs), tasks)) as outcomes,
+        contextlib.closing(backend(work, work.tasks(entries))) as outcomes,
     ):
         for outcome in outcomes:
             for own, parts in zip(collectors, outcome.parts, strict=True):
-                for name, (times, part) in parts.items():
-                    own[name].take(times, part)
+                for part in parts:
+                    own[part.collector].take(part.times, part.content)
             done += outcome.frames
             advance(outcome.frames)
             if outcome.damage:

@@ -61,6 +61,9 @@ class TrajectoryAnalysisModule(Tool):
 
     needs: Sequence[Field] = ("positions",)  # frames that lack one of these are skipped
     stride: int = 1  # `prepare` may raise it, to measure only every so many frames
+    # Blocks may be longer where few of the file's atoms are read, which is faster. Set this only if `analyze_block`
+    # gives a frame the same bits in a block of any length; a matrix product over the frames does not.
+    long_blocks: ClassVar[bool] = False
     # Like GROMACS's older tools, a classic one reads groups from a pipe word by word, and takes topol.tpr and traj.xtc
     # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
     classic: ClassVar[bool] = False

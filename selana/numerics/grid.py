@@ -12,7 +12,7 @@ import numpy as np
 from selana.numerics.arrays import Array, Triple, f32, i64, require_triples, u64
 from selana.numerics.cell import REACH
 from selana.numerics.jit import inlined, kernel, vectorised
-from selana.numerics.simd import LANES, append_close, least_square
+from selana.numerics.jit.primitives import LANES, append_close, least_square
 
 FAR = 1e9  # nm; points beyond it, like NaN, are nobody's neighbours
 

@@ -1,19 +1,19 @@
-"""The vector code that replaces the functions of `simd` in a kernel."""
+"""The LLVM code that replaces the functions of `primitives` in a kernel."""
 
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import float32, float64, int64, types, uint32
+from numba import float32, float64, int64, types, uint8, uint32
 from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
 
-from selana.numerics import simd
+from selana.numerics.jit import primitives
 
 Code = Callable[[Any, Any, Any, Any], Any]
 DOUBLES, FLOATS = ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.FloatType(), 4)
-ROW, INDICES = types.Array(float32, 1, "C"), types.Array(uint32, 1, "C")
+ROW, INDICES, BYTES = float32[::1], uint32[::1], uint8[::1]
 OCTET = ir.VectorType(cgutils.int32_t, 8)
 # For each byte, the places of the bits that are set.
 PLACES = ir.ArrayType(OCTET, 256)([OCTET(sorted(range(8), key=lambda bit: -(n >> bit & 1))) for n in range(256)])
@@ -65,19 +65,19 @@ def _squares(context: Any, builder: Any, count: int, rows: Any, first: Any, posi
     return square
 
 
-@_replaces(simd.least_square, float32(ROW, ROW, ROW, int64, float32, float32, float32))
+@_replaces(primitives.least_square, float32(ROW, ROW, ROW, int64, float32, float32, float32))
 def _least_square(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-    squares = _squares(context, builder, simd.LANES, arguments[:3], arguments[3], arguments[4:])
+    squares = _squares(context, builder, primitives.LANES, arguments[:3], arguments[3], arguments[4:])
     kind = ir.FunctionType(ir.FloatType(), [squares.type])
-    least = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fmin.v{simd.LANES}f32")
+    least = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fmin.v{primitives.LANES}f32")
     return builder.call(least, [squares], fastmath=["nnan", "nsz"])
 
 
-@_replaces(simd.append_close, int64(ROW, ROW, ROW, int64, int64, *[float32] * 4, INDICES, ROW, int64))
+@_replaces(primitives.append_close, int64(ROW, ROW, ROW, int64, int64, *[float32] * 4, INDICES, ROW, int64))
 def _append_close(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     rows, (start, end, *position, limit, indices, listed, count) = arguments[:3], arguments[3:]
     table = cgutils.global_constant(builder.module, "places", PLACES)
-    for offset in range(0, simd.LANES, 8):
+    for offset in range(0, primitives.LANES, 8):
         first = builder.add(start, start.type(offset))
         squares = _squares(context, builder, 8, rows, first, position)
         firsts, ends = (_repeated(builder, OCTET, builder.trunc(each, OCTET.element)) for each in (first, end))
@@ -93,17 +93,17 @@ def _append_close(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return count
 
 
-@_replaces(simd.point, POINT(float64, float64, float64))
+@_replaces(primitives.point, POINT(float64, float64, float64))
 def _point(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return _vector(builder, DOUBLES, arguments)
 
 
-@_replaces(simd.plus, POINT(POINT, POINT))
+@_replaces(primitives.plus, POINT(POINT, POINT))
 def _plus(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return builder.fadd(*arguments)
 
 
-@_replaces(simd.digits, POINT(int64, POINT, POINT))
+@_replaces(primitives.digits, POINT(int64, POINT, POINT))
 def _digits(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     number, sizes, inverses = arguments
     floor = cgutils.get_or_insert_function(builder.module, ir.FunctionType(DOUBLES, [DOUBLES]), "llvm.floor.v4f64")
@@ -113,9 +113,17 @@ def _digits(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return builder.fsub(quotients, carried, flags=["contract"])
 
 
-@_replaces(simd.store_scaled, types.none(ROW, int64, POINT, float32))
+@_replaces(primitives.store_scaled, types.none(ROW, int64, POINT, float32))
 def _store_scaled(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     values, first, position, scale = arguments
     scaled = builder.fmul(builder.fptrunc(position, FLOATS), _repeated(builder, FLOATS, scale))
     builder.store(scaled, _address(context, builder, FLOATS, values, first), align=4)
     return context.get_dummy_value()
+
+
+@_replaces(primitives.read_at, int64(types.int32, BYTES, int64))
+def _read_at(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    buffer = context.make_array(BYTES)(context, builder, arguments[1])
+    given = [arguments[0], buffer.data, buffer.nitems, arguments[2]]
+    kind = ir.FunctionType(cgutils.intp_t, [each.type for each in given])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, "pread"), given)

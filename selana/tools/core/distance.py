@@ -26,6 +26,8 @@ class Distance(TrajectoryAnalysisModule):
     deviation divides by one less than the number of samples. For distances between two selections, see pairdist.
     """
 
+    long_blocks = True
+
     select: list[Selection] = option("Pairs of positions", multiple_of=2, masked=True)
     len: float = option("Middle of the histogram", 0.1, unit="nm", above=0)
     tol: float = option("Half the width of the histogram, as a fraction of -len", 1.0, above=0)

@@ -39,6 +39,8 @@ class Gangle(TrajectoryAnalysisModule):
     count those that are selected.
     """
 
+    long_blocks = True
+
     group1: list[Selection] = option("Positions of the angles, or of the first vectors", masked=True)
     group2: list[Selection] | None = option("Positions of the second vectors", masked=True)
     g1: Literal["angle", "dihedral", "vector", "plane"] = option("What -group1 defines", "angle")

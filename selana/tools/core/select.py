@@ -38,6 +38,8 @@ class Select(TrajectoryAnalysisModule):
     frames at which one could start. -oc is the share of all directions that `insolidangle` admits, and otherwise 1.
     """
 
+    long_blocks = True
+
     select: list[Selection] = option("Selections to analyse")
     norm: bool = option("Divide -os by the most positions that the selection can hold", False)
     cfnorm: bool = option("Divide -os by the covered fraction", False)

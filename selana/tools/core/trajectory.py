@@ -28,6 +28,8 @@ class Trajectory(TrajectoryAnalysisModule):
     centre of mass is the sum over its atoms. Frames without velocities or forces give no row for them.
     """
 
+    long_blocks = True
+
     select: list[Selection] = option("Positions to write", masked=True)
     x: bool = option("Write the x components", True)
     y: bool = option("Write the y components", True)

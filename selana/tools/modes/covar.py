@@ -51,6 +51,7 @@ class Covar(TrajectoryAnalysisModule):
     """
 
     classic = True
+    long_blocks = True
 
     fitsel: Selection | None = option("Group for the fit; with -sel, by default the same", static=True, compact=True)
     sel: Selection | None = option("Group for the covariance analysis", static=True, compact=True)

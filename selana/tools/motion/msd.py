@@ -62,6 +62,8 @@ class Msd(TrajectoryAnalysisModule):
     written, atoms are weighted by mass, and times are typed in the unit of -tu.
     """
 
+    long_blocks = True
+
     left_out: ClassVar[Mapping[str, str]] = {"pdb": "-mol writes the same diffusion constants as a table."}
 
     sel: list[Selection] = option("Positions to follow", static=True)

@@ -59,6 +59,7 @@ class Traj(TrajectoryAnalysisModule):
     """
 
     classic = True
+    long_blocks = True
 
     sel: list[Selection] = option("Groups to write", masked=True)
     ng: int = option("Number of groups to ask for, with -com", 1, least=1)

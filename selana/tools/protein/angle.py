@@ -57,6 +57,7 @@ class Angle(Correlating, TrajectoryAnalysisModule):
     """
 
     classic = True
+    long_blocks = True
     default_index = "angle.ndx"
 
     sel: Selection = option("Triplets for angles, or quartets for dihedrals", masked=True)

@@ -68,6 +68,7 @@ class Rama(TrajectoryAnalysisModule):
     """
 
     classic = True
+    long_blocks = True
 
     sel: Selection | None = option("Positions in the residues to show, if not all", masked=True)
 

@@ -41,6 +41,7 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
     """
 
     classic = True
+    long_blocks = True
 
     sel: Selection = option("Positions to measure", compact=True)
     nmol: int = option("Cut the selection into this many equal parts, and average over them", 1, least=1)

@@ -52,6 +52,7 @@ class Rms(RmsMatrices):
     """
 
     classic = True
+    long_blocks = True
     left_out = dict.fromkeys(("dmax", "dlog", "aver"), "Save the matrix with -m rmsd.npz, and go on from that.")
 
     fitsel: Selection = option("Positions to fit on", static=True, compact=True)

@@ -77,6 +77,7 @@ class Rmsf(TrajectoryAnalysisModule):
     """
 
     classic = True
+    long_blocks = True
 
     sel: Selection = option("Positions to measure", static=True, compact=True)
     fitsel: Selection | None = option("Positions to fit on, if not those of -sel", static=True, compact=True)

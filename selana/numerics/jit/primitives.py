@@ -1,4 +1,6 @@
-"""Vector operations that LLVM does not find by itself. In a kernel, `jit.intrinsics` replaces these definitions."""
+"""Operations that Numba lacks, most on vector registers. In a kernel, `intrinsics` replaces these definitions."""
+
+import os
 
 import numpy as np
 
@@ -49,3 +51,8 @@ def digits(number: int, sizes: Point, inverses: Point) -> Point:
 def store_scaled(values: Array, first: int, position: Point, scale: float) -> None:
     """Put a point into a flat float32 array. The spare zero overwrites the value after it."""
     values[first : first + 4] = position.astype(np.float32) * np.float32(scale)
+
+
+def read_at(descriptor: int, buffer: Array, offset: int) -> int:
+    """Fill a byte array from a place in an open file. Returns how many bytes came; in a kernel, -1 for an error."""
+    return os.preadv(descriptor, [buffer.data], offset)
