@@ -16,6 +16,7 @@ from selana.formats.source import read_text
 from selana.framework.job import Job, check_outputs
 from selana.framework.system import System
 from selana.framework.tool import TrajectoryAnalysisModule
+from selana.numerics.threads import using_threads
 from selana.selection.parser import TYPOGRAPHY
 
 USAGE = """\
@@ -54,7 +55,7 @@ def run_batch(words: Sequence[str]) -> int:
             job.system = batch.system_for(job, own)
     check_outputs(batch.jobs, [path, *(file for own in batch.inputs for file in own.sf or ())])
     for (number, _), job, flags, answers in zip(lines, batch.jobs, batch.lines, batch.answers, strict=True):
-        with _on_line(path, number):
+        with _on_line(path, number), using_threads(inputs.nt):
             job.prepare(answers, flags.selection_file)
     return complete(batch.jobs, inputs, presentation, [f"== {shlex.join(line)}" for _, line in lines])
 

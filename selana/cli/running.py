@@ -15,6 +15,7 @@ from selana.framework.job import Job, check_outputs
 from selana.framework.questions import Answers
 from selana.framework.runner import backend_for, caveat_for, measure
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
+from selana.numerics.threads import using_threads
 from selana.resources import VERSION
 from selana.results.base import Result, Style
 
@@ -37,7 +38,8 @@ def run_tool(name: str, words: Sequence[str], kind: type[Tool] | None = None) ->
     if isinstance(job.tool, TrajectoryAnalysisModule):
         job.system = inputs.load(job.tool)
     check_outputs([job], inputs.sf or ())
-    job.prepare(answers_for_stdin(), line.selection_file)
+    with using_threads(inputs.nt):
+        job.prepare(answers_for_stdin(), line.selection_file)
     return complete([job], inputs, presentation)
 
 

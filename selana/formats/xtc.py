@@ -1,7 +1,8 @@
 """XTC: GROMACS's compressed trajectories."""
 
+import contextlib
 import struct
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from selana.model.selection import Field
 from selana.numerics.arrays import Array, starts_of
 from selana.numerics.jit import kernel
 from selana.numerics.jit.primitives import read_at
+from selana.numerics.threads import map_in_threads
 
 MAGIC, LARGE_MAGIC = 1995, 2023  # the second has a 64-bit byte count
 # Offsets within a frame.
@@ -21,6 +23,7 @@ ATOMS, STEP, TIME, BOX, ATOMS_AGAIN, PLAIN_VALUES, RANGES, LENGTH, PACKED = 4, 8
 HEADER = 96  # bytes that tell a frame's size
 NOT_FINITE = 0x7F800000  # the exponent of a float32 that is infinite or NaN
 MOST_PLAIN_ATOMS = 9  # so few atoms are stored as plain floats
+STRETCH = 2048  # frames, roughly, whose headers one thread reads at a time
 SMALL_FRAME = 8192  # bytes; below this, one long read is cheaper than many short ones
 
 
@@ -35,26 +38,50 @@ class XtcReader(Reader):
         self.always_finite = self.n_atoms > MOST_PLAIN_ATOMS
 
     def scan(self) -> Iterator[Array]:
-        offset = 0
-        while offset < self.source.size:
-            most = 1 if offset == 0 else 512
-            headers, offsets = np.zeros((most, HEADER), np.uint8), np.full(most + 1, offset)
-            good = _follow(self.source.descriptor, self.n_atoms, self.source.size, headers, offsets)
-            if not good:
-                raise self._failure(offset, int(offsets[1]) - offset)
-            entries = np.ones(good, ENTRY)
-            entries["offset"], entries["size"] = offsets[:good], np.diff(offsets[: good + 1])
-            entries["step"] = headers.view(">i4")[:good, STEP // 4]
-            entries["time"] = decimal_times(headers.view(">f4")[:good, TIME // 4].astype(np.float32))
-            yield entries
-            offset = int(offsets[good])
+        """Only a header tells where the next one is. In a long file, threads guess where their stretches start."""
+        first_size = yield from self._walk(0, 1)
+        length = STRETCH * first_size
+        offset = yield from self._walk(first_size, length)
 
-    def _failure(self, offset: int, size: int) -> DamagedFrame:
-        magic, count = struct.unpack(">2i", self.source.read(offset, 8).ljust(8, b"\0"))
+        def guess(start: int) -> Array:
+            found = self.source.read(start, 2 * first_size).find(self.source.read(0, 8))
+            return self._entries(start + found, start + length, 2 * STRETCH) if found >= 0 else np.empty(0, ENTRY)
+
+        if starts := range(length, self.source.size, length):
+            with contextlib.closing(map_in_threads(guess, starts)) as guesses:
+                for start, entries in zip(starts, guesses, strict=True):
+                    if len(entries) and entries["offset"][0] == offset:
+                        yield entries
+                        offset += int(entries["size"].sum())
+                    offset = yield from self._walk(offset, start + length)
+
+    def _walk(self, offset: int, stop: int) -> Generator[Array, None, int]:
+        """The entries of the frames that start from `offset` and before `stop`. Returns where the next starts."""
+        while offset < min(stop, self.source.size):
+            if not len(entries := self._entries(offset, stop, 512)):
+                raise self._failure(offset)
+            yield entries
+            offset += int(entries["size"].sum())
+        return offset
+
+    def _entries(self, offset: int, stop: int, most: int) -> Array:
+        """The same for at most so many frames, and only as far as they are sound."""
+        headers, offsets = np.zeros((most, HEADER), np.uint8), np.full(most + 1, offset)
+        good = _follow(self.source.descriptor, self.n_atoms, stop, self.source.size, headers, offsets)
+        entries = np.ones(good, ENTRY)
+        entries["offset"], entries["size"] = offsets[:good], np.diff(offsets[: good + 1])
+        entries["step"] = headers.view(">i4")[:good, STEP // 4]
+        entries["time"] = decimal_times(headers.view(">f4")[:good, TIME // 4].astype(np.float32))
+        return entries
+
+    def _failure(self, offset: int) -> DamagedFrame:
+        header = self.source.read(offset, HEADER).ljust(HEADER, b"\0")
+        magic, count = struct.unpack_from(">2i", header)
         if magic in (MAGIC, LARGE_MAGIC) and count != self.n_atoms and offset + PACKED <= self.source.size:
             return DamagedFrame(self.path, offset, f"it has {count} atoms, and the first has {self.n_atoms}")
         if not self.source.contains(self.source.read(0, 8), offset + 1):
             return CutShort(self.path, offset)
+        size = _frame_size(np.frombuffer(header, np.uint8), self.n_atoms)
         foreign = f"its header is not that of an XTC frame of {self.n_atoms} atoms"
         return DamagedFrame(self.path, offset, f"it claims a size of {size} bytes" if size else foreign)
 
@@ -117,10 +144,10 @@ def _frame_size(header: Array, n_atoms: int) -> int:
 
 
 @kernel
-def _follow(descriptor: int, n_atoms: int, end: int, headers: Array, offsets: Array) -> int:
+def _follow(descriptor: int, n_atoms: int, stop: int, end: int, headers: Array, offsets: Array) -> int:
     """Read frame headers from `offsets[0]` on, and note where the next of each starts. Returns how many were good."""
     for i in range(len(headers)):
-        if read_at(descriptor, headers[i], offsets[i]) < min(HEADER, end - offsets[i]):
+        if offsets[i] >= stop or read_at(descriptor, headers[i], offsets[i]) < min(HEADER, end - offsets[i]):
             return i
         size = _frame_size(headers[i], n_atoms)
         offsets[i + 1] = offsets[i] + size

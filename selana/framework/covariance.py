@@ -61,14 +61,8 @@ class Covariance(Collector):
         self._waiting += len(rows)
         keeping = self.keep_frames or (self.leading and principal_components.worth_iterating(self.leading, self.size))
         if not keeping and self.count >= self.size and self._waiting >= FRAMES_PER_UPDATE:
-            self._scatter = self._total_scatter(slice(None))
+            self._scatter = principal_components.scatter(self._frames.array(), self._origin, total=self._scatter)
             self._frames, self._waiting = Spool(), 0
-
-    def _total_scatter(self, columns: slice) -> Array:
-        total = principal_components.scatter(self._frames.array(), self._origin, columns)
-        if self._scatter is not None:
-            total += self._scatter[columns, columns]
-        return total
 
     @property
     def size(self) -> int:
@@ -91,7 +85,8 @@ class Covariance(Collector):
 
     def matrix(self, columns: slice = slice(None)) -> Array:
         """The covariances between all values, or between some."""
-        matrix, shift = self._total_scatter(columns), self._shift[columns]
+        earlier, shift = None if self._scatter is None else self._scatter[columns, columns].copy(), self._shift[columns]
+        matrix = principal_components.scatter(self._frames.array(), self._origin, columns, earlier)
         matrix /= self.count
         matrix -= np.outer(shift, shift)
         return matrix

@@ -12,7 +12,7 @@ from selana.framework.measuring import Backend, Work
 from selana.framework.questions import Answers
 from selana.framework.system import System
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
-from selana.numerics.threads import THREADS, map_in_threads
+from selana.numerics.threads import map_in_threads, using_threads
 
 
 class PartialResults(SelanaError):
@@ -52,8 +52,9 @@ def run(*arguments: Any, nt: int | None = None, scheduler: Any = None, progress:
         raise TypeError("run takes a system and then instances of tools, as in run(system, Distance(select=...))")
     jobs = [Job(tool, system) for tool in tools]
     check_outputs(jobs)
-    for job in jobs:
-        job.prepare(Answers())
+    with using_threads(nt):
+        for job in jobs:
+            job.prepare(Answers())
     with backend_for(nt, scheduler) as backend:
         _, damage = measure(jobs, backend, progress)
         found = [job.results() for job in jobs]
@@ -71,10 +72,7 @@ def caveat_for(damage: DamagedFrame | None) -> str:
 
 @contextlib.contextmanager
 def backend_for(nt: int | None, scheduler: Any) -> Iterator[Backend]:
-    if nt is not None and nt < 0:
-        raise SelanaError(f"The number of threads cannot be {nt}.")
-    token = THREADS.set(nt or 0)
-    try:
+    with using_threads(nt):
         if scheduler is None:
             yield map_in_threads
         else:
@@ -82,8 +80,6 @@ def backend_for(nt: int | None, scheduler: Any) -> Iterator[Backend]:
 
             with on_dask(scheduler) as backend:
                 yield backend
-    finally:
-        THREADS.reset(token)
 
 
 def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:

@@ -44,9 +44,9 @@ def judge(cell: Cell, xyz: Array, pairs: Candidates, hydrogens: Array, usable: A
     distance, cosine = np.empty((2, room), np.float32)
     found = Verdict(pair, hydrogen, distance, cosine, np.zeros(len(pairs.donor), bool))
     limits = (f32(criteria.radius) ** 2, f32(criteria.reach) ** 2, f32(np.cos(np.radians(criteria.angle))))
-    xyz, hydrogens = read_only(np.ascontiguousarray(xyz, np.float32)), np.where(usable, hydrogens, -1)
+    xyz = read_only(np.ascontiguousarray(xyz, np.float32))
     count = _judge(
-        cell.lattice[0], xyz, pairs, hydrogens, limits, criteria.from_hydrogen, criteria.every_hydrogen, found
+        cell.lattice[0], xyz, pairs, hydrogens, usable, limits, criteria.from_hydrogen, criteria.every_hydrogen, found
     )
     return Verdict(
         pair[:count], hydrogen[:count], distance[:count], np.degrees(np.arccos(cosine[:count])), found.missed
@@ -73,12 +73,13 @@ def _judge(
     xyz: Array,
     pairs: Candidates,
     hydrogens: Array,
+    usable: Array,
     limits: tuple[float, float, float],
     from_hydrogen: bool,
     every_hydrogen: bool,
     found: Verdict,
 ) -> int:
-    """Fill `found`, with cosines in place of the angles, and count the bonds. A hydrogen of -1 is skipped."""
+    """Fill `found`, with cosines in place of the angles, and count the bonds."""
     bonded_square, near_square, least_cosine = limits
     count = 0
     for pair in range(len(pairs.donor)):
@@ -86,9 +87,9 @@ def _judge(
         to_acceptor = _vector(table, xyz, donor, acceptor)
         near, before = False, count
         for place in range(pairs.first[pair], pairs.end[pair]):
-            hydrogen = hydrogens[place]
-            if hydrogen < 0:
+            if not usable[place]:
                 continue
+            hydrogen = hydrogens[place]
             gap = _vector(table, xyz, hydrogen, acceptor) if from_hydrogen else to_acceptor
             square = _dot(gap, gap)
             near |= square <= near_square

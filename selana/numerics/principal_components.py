@@ -3,13 +3,16 @@
 Samples have the shape (frames, size) and may lie in a file: they are read in pieces, and summed in double precision.
 """
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
 
 from selana.numerics.arrays import Array, row_chunks
+from selana.numerics.threads import each_in_threads
 
 PIECE = 1 << 22  # values that are converted to double precision at a time
+TILE = 384  # rows and columns of the part of a matrix that one thread adds to
 LARGE = 3000  # rows of a matrix that is worth avoiding
 SMALL = 1200  # rows of a matrix that one thread diagonalises in a moment
 NOISE = 1e-10  # of the largest eigenvalue: below this, the samples do not tell a direction
@@ -25,13 +28,25 @@ def worth_iterating(count: int, size: int) -> bool:
     return size > LARGE and 50 * count <= size
 
 
-def scatter(samples: Array, origin: Array, columns: slice = slice(None)) -> Array:
-    """The sum over the frames of the outer products of their deviations from `origin`."""
-    total = np.zeros((len(origin[columns]),) * 2)
+def scatter(samples: Array, origin: Array, columns: slice = slice(None), total: Array | None = None) -> Array:
+    """The sum over the frames of the outer products of their deviations from `origin`, added to a symmetric `total`."""
+    size = len(origin[columns])
+    sums = np.zeros((size, size)) if total is None else total
+    strips = [slice(start, start + TILE) for start in range(0, size, TILE)]
     for rows in row_chunks(samples, PIECE):
-        deviations = samples[rows, columns] - origin[columns]
-        total += deviations.T @ deviations
-    return total
+        _add_products(samples[rows, columns] - origin[columns], strips, sums)
+    for first, second in itertools.combinations(strips, 2):
+        sums[second, first] = sums[first, second].T
+    return sums
+
+
+def _add_products(deviations: Array, strips: list[slice], sums: Array) -> None:
+    """Only to the tiles on and above the diagonal."""
+
+    def add(tile: tuple[slice, slice]) -> None:
+        sums[tile] += deviations[:, tile[0]].T @ deviations[:, tile[1]]
+
+    each_in_threads(add, itertools.combinations_with_replacement(strips, 2))
 
 
 def _diagonalised(matrix: Array) -> tuple[Array, Array]:

@@ -1,15 +1,29 @@
 """Sharing work among threads: the blocks of a pass over frames, or the tiles of a matrix."""
 
 import collections
+import contextlib
 import os
-from collections.abc import Callable, Generator, Iterable
+from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
 from typing import TypeVar
 
+from selana.errors import SelanaError
+
 Item = TypeVar("Item")
 Done = TypeVar("Done")
 THREADS = ContextVar("threads", default=0)  # 0 for all the cores that the process may use
+
+
+@contextlib.contextmanager
+def using_threads(count: int | None) -> Iterator[None]:
+    if count is not None and count < 0:
+        raise SelanaError(f"The number of threads cannot be {count}.")
+    token = THREADS.set(count or 0)
+    try:
+        yield
+    finally:
+        THREADS.reset(token)
 
 
 def thread_count() -> int:

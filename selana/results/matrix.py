@@ -119,7 +119,7 @@ class Matrix(Result):
         pixels = np.empty(self.values.shape, np.uint16)
         for rows in row_chunks(self.values):
             scaled = (self.values[rows] - low) * ((self.levels - 1) / (high - low)) + 0.5
-            pixels[rows] = np.nan_to_num(scaled).clip(0, self.levels - 1)
+            pixels[rows] = np.fmin(np.fmax(scaled, 0), self.levels - 1)  # NaN becomes 0
         return pixels, levels
 
     def draw(self, axes: "Axes", style: Style) -> None:

@@ -7,6 +7,8 @@ import numpy as np
 import pytest
 from mdtraj.formats import XTCTrajectoryFile
 
+from selana.formats import xtc
+from selana.formats.reader import DamagedFrame
 from selana.formats.xtc import XtcReader
 from tests.support import public_file
 
@@ -59,3 +61,32 @@ def test_first_atoms_that_take_more_bytes_than_the_others():
     xyz[:, :100] = np.random.default_rng(0).uniform(0, 900, (2, 100, 3))
     expected = written(xyz)
     assert np.array_equal(decoded("random.xtc", 100)[0], expected[:, :100])
+
+
+def scanned(path):
+    found = []
+    try:
+        found += (row for entries in XtcReader(Path(path)).scan() for row in entries[["offset", "step"]].tolist())
+    except DamagedFrame as damage:
+        found.append(damage.offset)
+    return found
+
+
+@pytest.mark.parametrize("stretch", [1, 3, 2048])
+def test_guessed_stretches_find_each_frame_once(stretch, monkeypatch):
+    """The sizes of the frames vary tenfold, and some hold what looks like a header."""
+    random, frames = np.random.default_rng(0), []
+    for step in range(60):
+        written(random.uniform(0, 10.0 ** random.integers(-3, 3), (1, 200, 3)))
+        frame = bytearray(Path("random.xtc").read_bytes())
+        frame[8:12] = struct.pack(">i", step)
+        if step % 2 and len(frame) > 400:
+            frame[-96:] = frame[:88] + bytes(8)
+        frames.append(frame)
+    expected = [(sum(map(len, frames[:step])), step) for step in range(60)]
+    monkeypatch.setattr(xtc, "STRETCH", stretch)
+    Path("run.xtc").write_bytes(b"".join(frames))
+    assert scanned("run.xtc") == expected
+    frames[40][52:56] = bytes(4)
+    Path("run.xtc").write_bytes(b"".join(frames))
+    assert scanned("run.xtc") == [*expected[:40], expected[40][0]]

@@ -109,7 +109,7 @@ class Search:
 
     def _neighbours(self, frame: Frame, giver: Party, taker: Party, reach: float) -> tuple[Array, Array]:
         xyz = frame[self.sites.selection]
-        donors, acceptors = np.flatnonzero(giver.donates), np.flatnonzero(taker.accepts)
+        donors, acceptors = giver.donors, taker.acceptors
         if not (len(donors) and len(acceptors)):
             return donors[:0], acceptors[:0]
         giving, taking = xyz.take(donors, axis=0), xyz.take(acceptors, axis=0)

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,12 +14,21 @@ from selana.numerics.arrays import marked, starts_of
 LONGEST_BOND = 0.15  # nm, to a hydrogen; S-H has 0.134
 
 
-class Party(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Party:
     """What one group brings to a frame."""
 
     donates: Array  # a mask over the sites
     accepts: Array
     links: Array  # a mask over the links: those with both atoms in the group
+
+    @cached_property
+    def donors(self) -> Array:
+        return np.flatnonzero(self.donates)
+
+    @cached_property
+    def acceptors(self) -> Array:
+        return np.flatnonzero(self.accepts)
 
 
 @dataclass(frozen=True, eq=False)
