@@ -16,10 +16,10 @@ def _checked(xyz: Array, atoms: Array) -> tuple[Array, Array]:
 
 
 def gather(xyz: Array, atoms: Array) -> Array:
-    """`xyz[:, atoms]`, several times sooner."""
+    """`xyz[:, atoms]`, several times sooner. It may share the memory of `xyz`."""
     xyz, atoms = _checked(xyz, atoms)
     if len(atoms) and (np.diff(atoms) == 1).all():
-        return xyz[:, atoms[0] : atoms[-1] + 1].copy()
+        return np.ascontiguousarray(xyz[:, atoms[0] : atoms[-1] + 1])
     chosen = np.empty((len(xyz), len(atoms), 3), np.float32)
     _gather(xyz, atoms, chosen)
     return chosen

@@ -9,6 +9,7 @@ import numpy as np
 from selana.errors import counted, did_you_mean, warn
 from selana.model.groups import BUILT_IN, Group, built_in_group, default_groups, groups_called
 from selana.model.topology import Topology
+from selana.numerics.arrays import marked
 from selana.selection import tree
 from selana.selection.keywords import all_keywords
 from selana.selection.spans import SelectionError
@@ -75,7 +76,8 @@ class GroupNames:
         )
 
     def _compare_with_class(self, group: Group, name: str) -> None:
-        missed = np.setdiff1d(self.built_in(name).atoms, group.atoms)
+        atoms = self.built_in(name).atoms
+        missed = atoms[~marked(self.topology.n_atoms, group.atoms)[atoms]]
         if len(missed):
             residues = " ".join(np.unique(self.topology.resnames[missed])[:8])
             warn(f"As in GROMACS, group '{group.name}' leaves out the residues {residues}. '({name})' includes them.")

@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tests.benchmarks import inputs
-from tests.benchmarks.timing import Job, command, median, of_script, run
+from tests.benchmarks.timing import Cost, Job, command, median, of_script, run
 from tests.support import ROOT
 
 POLAR = 'group Protein and name "[NO].*"'
@@ -31,6 +31,11 @@ JOBS = {
     "density": Job(10_000, "density", "System"),
     "msd": Job(1_000, "msd -o -sel 'name OW'"),
 }
+LONG = {  # frames that take one thread about 15 seconds
+    "distance": 500_000, "within": 25_000, "shell": 15_000, "pairdist": 15_000, "gangle": 30_000, "rdf": 1_500,
+    "rms": 300_000, "rms-matrix": 13_000, "hbond": 10_000, "mindist": 3_000, "mdmat": 4_000, "covar": 100_000,
+    "density": 50_000, "msd": 10_000,
+}  # fmt: skip
 LIBRARIES = ("MDAnalysis", "mdtraj", "MolAR")
 
 
@@ -107,9 +112,11 @@ def one_pass():
 
 def two_threads():
     header("Long job", "Frames", "One thread", "Two threads", "Gain")
-    for name, frames in (("gangle", 10_000), ("pairdist", 10_000), ("rdf", 1_000), ("density", 10_000)):
-        one, two = (ours(JOBS[name]._replace(frames=frames), inputs.kinase(), f"-nt {nt}", 1) for nt in (1, 2))
-        row(name, f"{frames:,}", one, two, f"{one.seconds / two.seconds:.2f}")
+    for name, frames in LONG.items():
+        job = JOBS[name]._replace(frames=frames)
+        runs = [[ours(job, inputs.kinase(), f"-nt {nt}", 1).seconds for nt in (1, 2)] for _ in range(3)]
+        one, two = sorted(runs, key=lambda pair: pair[0] / pair[1])[1]  # taking turns evens out the machine's drift
+        row(name, f"{frames:,}", Cost(one), Cost(two), f"{one / two:.2f}")
 
 
 def start_up():

@@ -10,6 +10,7 @@ from pathlib import Path
 from tests.support import DATA, ROOT, public_file
 
 SPACING = 10.0  # ps
+KINASE_FRAMES = 10_000
 WATER_TOPOLOGY = '#include "oplsaa.ff/forcefield.itp"\n#include "oplsaa.ff/spce.itp"\n[system]\nwater\n[molecules]\n'
 
 
@@ -41,7 +42,7 @@ def kinase(folder):
     """Adenylate kinase in water, from MDAnalysisTests: 47,681 atoms in a dodecahedron."""
     shutil.copyfile(public_file("adk_oplsaa.tpr"), folder / "topol.tpr")
     shutil.copyfile(public_file("adk_oplsaa.gro"), folder / "conf.gro")
-    cycle(public_file("adk_oplsaa.xtc"), folder / "traj.xtc", 10_000)
+    cycle(public_file("adk_oplsaa.xtc"), folder / "traj.xtc", KINASE_FRAMES)
 
 
 @made_once

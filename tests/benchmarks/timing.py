@@ -1,5 +1,6 @@
 """Timing whole processes."""
 
+import math
 import os
 import shlex
 import statistics
@@ -10,7 +11,7 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.benchmarks.inputs import SPACING
+from tests.benchmarks.inputs import KINASE_FRAMES, SPACING, kinase
 from tests.support import WITH_SELANA
 
 
@@ -45,13 +46,15 @@ def run(line, answers="", **environment):
 
 def median(line, answers="", runs=3):
     costs = [run(line, answers) for _ in range(runs)]
-    return Cost(statistics.median(cost.seconds for cost in costs), max(cost.megabytes for cost in costs))
+    return Cost(*(statistics.median(cost[field] for cost in costs) for field in range(2)))
 
 
 def command(program, job, folder):
     """The command line and the answers with which `gmx` or `selana` does a job."""
-    end = (job.frames - 1) * SPACING
-    return f"{program} {job.line} -s {folder}/topol.tpr -f {folder}/traj.xtc -e {end}", job.answers + "\n"
+    end, trajectory = (job.frames - 1) * SPACING, f"{folder}/traj.xtc"
+    if job.frames > KINASE_FRAMES and folder == kinase():  # a single file would take up to 85 GB
+        trajectory = " ".join([trajectory] * math.ceil(job.frames / KINASE_FRAMES) + [f"-timestep {SPACING}"])
+    return f"{program} {job.line} -s {folder}/topol.tpr -f {trajectory} -e {end}", job.answers + "\n"
 
 
 def of_script(library, name, job, folder, patience):

@@ -30,6 +30,18 @@ def all_frames_of(text):
     return mdtraj.join([chunk.atom_slice(atoms) for chunk in whole_proteins()], check_topology=False)
 
 
+def close_pairs(frame, cutoff, first, second):
+    """Pairs of an atom of `first` and one of `second`, of which `compute_neighbors` finds only the second."""
+    near = mdtraj.compute_neighbors(frame, cutoff, first, second)[0]
+    pairs = np.column_stack([np.repeat(first, len(near)), np.tile(near, len(first))]).astype(np.int32)
+    gaps = mdtraj.compute_distances(frame, pairs)[0]
+    return pairs[gaps <= cutoff], gaps[gaps <= cutoff]
+
+
+def frames():
+    return (frame for chunk in chunks() for frame in chunk)
+
+
 def job_distance():
     rows = []
     for chunk in whole_proteins():
@@ -49,6 +61,15 @@ def job_shell():
     return [np.isin(residues, residues[near]).sum() for near in found]
 
 
+def job_pairdist():
+    residues, rows = np.array([atom.residue.index for atom in topology.atoms]), []
+    for frame in frames():
+        pairs, gaps = close_pairs(frame, 1.0, protein, oxygens)
+        rows.append(np.ones(residues[protein].max() + 1, np.float32))
+        np.minimum.at(rows[-1], residues[pairs[:, 0]], gaps)
+    return rows
+
+
 def job_gangle():
     counts = np.zeros(180)
     for chunk in chunks():
@@ -60,8 +81,8 @@ def job_gangle():
 
 def job_rdf():
     pairs = np.column_stack(np.triu_indices(len(oxygens), 1)).astype(np.int32)
-    frames = (frame for chunk in chunks(oxygens) for frame in chunk)  # a frame's distances take 250 MB
-    return [mdtraj.compute_rdf(frame, pairs, (0, 1.2), 0.002)[1] for frame in frames]
+    singly = (frame for chunk in chunks(oxygens) for frame in chunk)  # a frame's distances take 250 MB
+    return [mdtraj.compute_rdf(frame, pairs, (0, 1.2), 0.002)[1] for frame in singly]
 
 
 def job_rms():
@@ -76,6 +97,27 @@ def job_rms():
 def job_rms_matrix():
     alphas = all_frames_of("name CA").center_coordinates()
     return [mdtraj.rmsd(alphas, alphas, frame, precentered=True) for frame in range(FRAMES)]
+
+
+def job_hbond():
+    """`baker_hubbard` would list every triplet of the water, which takes gigabytes."""
+    polar, counts = topology.select("protein and element N O"), []
+    is_hydrogen = np.array([atom.element.symbol == "H" for atom in topology.atoms] + [False] * 3)
+    for frame in frames():
+        pairs = close_pairs(frame, 0.35, polar, oxygens)[0]
+        donors, acceptors = np.concatenate([pairs, pairs[:, ::-1]]).T
+        bonded, own = np.zeros(len(donors), bool), np.ones(len(donors), bool)
+        for step in (1, 2, 3):  # a donor's hydrogens follow it
+            own &= is_hydrogen[donors + step]
+            triplets = np.column_stack([donors + step, donors, acceptors])[own]
+            bonded[own] |= mdtraj.compute_angles(frame, triplets)[0] <= np.radians(30)
+        counts.append(bonded.sum())
+    return counts
+
+
+def job_mindist():
+    water = topology.select("water")
+    return [close_pairs(frame, 0.6, protein, water)[1].min() for frame in frames()]
 
 
 def job_mdmat():

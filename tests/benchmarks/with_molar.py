@@ -41,6 +41,12 @@ def near(cutoff, *selections):
     return pymolar.distance_search(cutoff, *selections, dims=pymolar.PBC_FULL)
 
 
+def nearest_images(vectors):
+    """For short vectors of the shape (3, n)."""
+    matrix = system.box.get_matrix()
+    return vectors - matrix @ np.rint(np.linalg.inv(matrix) @ vectors)
+
+
 def job_distance():
     first, second = system("resindex 0:29"), system("resindex 119:159")
     full = pymolar.PBC_FULL
@@ -65,6 +71,15 @@ def job_pairdist():
     return rows
 
 
+def job_gangle():
+    hydrogens, counts = (system("name HW1"), system("name HW2")), np.zeros(180)
+    for _ in frames():
+        origins = oxygens.coords
+        normals = np.cross(*(nearest_images(each.coords - origins) for each in hydrogens), axis=0)
+        counts += np.histogram(np.degrees(np.arccos(normals[2] / np.linalg.norm(normals, axis=0))), 180, (0, 180))[0]
+    return counts / counts.sum()
+
+
 def job_rdf():
     counts = sum(np.histogram(near(1.2, oxygens)[1], 600, (0, 1.2))[0] for _ in frames())
     shells = np.diff(4 / 3 * np.pi * np.linspace(0, 1.2, 601) ** 3)
@@ -80,9 +95,50 @@ def job_rms():
     return rows
 
 
+def job_rms_matrix():
+    alphas = system("protein and name CA")
+    snapshots = [alphas.coords for _ in whole_frames()]
+    targets, row = reference()("protein and name CA"), []
+    for number, snapshot in enumerate(snapshots):
+        targets.coords = snapshot
+        for earlier in snapshots[:number]:
+            alphas.coords = earlier
+            alphas.apply_transform(pymolar.fit_transform(alphas, targets))
+            row.append(pymolar.rmsd_mw(alphas, targets))
+    return row
+
+
+def job_hbond():
+    atoms, polar, counts = system(), system("protein and name /[NO].*/"), []
+    is_hydrogen = np.array([atom.name.startswith("H") for atom in atoms] + [False] * 3)
+    for _ in frames():
+        pairs, xyz = near(0.35, polar, oxygens)[0].astype(int), atoms.coords
+        donors, acceptors = np.concatenate([pairs, pairs[:, ::-1]]).T
+        bonded, own = np.zeros(len(donors), bool), np.ones(len(donors), bool)
+        for step in (1, 2, 3):  # a donor's hydrogens follow it
+            own &= is_hydrogen[donors + step]
+            ends = (donors[own] + step, acceptors[own])
+            arm, bond = (nearest_images(xyz[:, each] - xyz[:, donors[own]]) for each in ends)
+            lengths = np.linalg.norm(arm, axis=0) * np.linalg.norm(bond, axis=0)
+            bonded[own] |= (arm * bond).sum(axis=0) >= np.cos(np.radians(30)) * lengths
+        counts.append(bonded.sum())
+    return counts
+
+
 def job_mindist():
     water = system("resname SOL")
     return [near(0.6, protein, water)[1].min() for _ in frames()]
+
+
+def job_mdmat():
+    residues, total = np.array([atom.resindex for atom in protein]), 0
+    size = residues.max() + 1
+    for _ in frames():
+        pairs, gaps = near(1.5, protein)
+        least = np.full(size * size, 1.5, np.float32)
+        np.minimum.at(least, residues[pairs[:, 0]] * size + residues[pairs[:, 1]], gaps)
+        total += np.minimum(least.reshape(size, size), least.reshape(size, size).T)
+    return total / FRAMES
 
 
 def job_covar():

@@ -22,20 +22,21 @@ NDARRAY = ir.LiteralStructType(
 )
 # Stands in for Numba's allocator. A block starts with a count of references, and has its data's address at byte 24.
 ALLOCATOR = """
-declare ptr @aligned_alloc(i64, i64)
+declare ptr @malloc(i64)
 declare void @free(ptr)
 
 define ptr @NRT_MemInfo_alloc_aligned(i64 %size, i32 %alignment) {
-  %padded = add i64 %size, 127
-  %rounded = and i64 %padded, -64
-  %block = call ptr @aligned_alloc(i64 64, i64 %rounded)
+  %padded = add i64 %size, 128
+  %block = call ptr @malloc(i64 %padded)
   %failed = icmp eq ptr %block, null
   br i1 %failed, label %done, label %fill
 fill:
   store i64 1, ptr %block
-  %data = getelementptr i8, ptr %block, i64 64
+  %address = ptrtoint ptr %block to i64
+  %inside = add i64 %address, 128
+  %data = and i64 %inside, -64
   %field = getelementptr i8, ptr %block, i64 24
-  store ptr %data, ptr %field
+  store i64 %data, ptr %field
   br label %done
 done:
   ret ptr %block
