@@ -7,7 +7,8 @@ import numpy as np
 from selana.numerics.arrays import Array, f32, owners
 from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows
-from selana.numerics.grid import FAR, build_grid, gather, locate, room_for, wrapped
+from selana.numerics.grid import build_grid, gather, locate, room_for
+from selana.numerics.images import FAR, wrapped
 from selana.numerics.jit import kernel
 from selana.numerics.neighbours import FIRST_RADIUS, Search, prepare_search, search_of_frame, sees_images
 from selana.numerics.pair_counts import keep_nearest

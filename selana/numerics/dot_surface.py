@@ -7,7 +7,8 @@ import numpy as np
 
 from selana.numerics.arrays import Array, f32
 from selana.numerics.cell import Cell
-from selana.numerics.grid import build_grid, gather, locate, room_for, wrapped
+from selana.numerics.grid import build_grid, gather, locate, room_for
+from selana.numerics.images import wrapped
 from selana.numerics.jit import inlined, kernel
 from selana.numerics.neighbours import Search, search_of_frame
 from selana.numerics.pair_counts import as_in_grid

@@ -7,7 +7,8 @@ import numpy as np
 from selana.numerics.arrays import Array, f32, owners, u64
 from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows, group_extremes
-from selana.numerics.grid import FAR, build_grid, gather, is_point, least_square_to, locate, room_for, wrapped
+from selana.numerics.grid import build_grid, gather, least_square_to, locate, room_for
+from selana.numerics.images import FAR, is_point, wrapped
 from selana.numerics.jit import kernel
 
 FIRST_RADIUS = 0.45  # nm; in a liquid, most nearest neighbours are closer

@@ -6,7 +6,8 @@ import numpy as np
 
 from selana.numerics.arrays import Array, equal_pairs, f32, starts_of
 from selana.numerics.cell import Cell
-from selana.numerics.grid import FAR, Close, Grid, build_grid, gather, locate, room_for, wrapped
+from selana.numerics.grid import Close, Grid, build_grid, gather, locate, room_for
+from selana.numerics.images import FAR, wrapped
 from selana.numerics.jit import inlined, kernel
 from selana.numerics.neighbours import Search, search_of_frame, sees_images
 
