@@ -28,7 +28,7 @@ def mean_square_displacement(paths: Array, lags: int, every: int = 1, total: boo
 
     def over_origins(values: Array) -> Array:
         """Sums over the origins that each lag leaves room for."""
-        return np.cumsum(is_origin * values, axis=0)[::-1][:lags]
+        return np.asarray(np.cumsum(is_origin * values, axis=0)[::-1][:lags])
 
     summed = (1, 2) if total else (2,)
     if every == 1:

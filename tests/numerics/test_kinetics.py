@@ -9,7 +9,7 @@ TIMES = np.arange(2001) * 0.01
 def three_states(breaking, forming, leaving):
     """c and n of pairs that go from bonded to near and back, and from near to apart for good."""
     rates = np.array([[-breaking, forming], [breaking, -forming - leaving]])
-    decays, modes = np.linalg.eig(rates)
+    decays, modes = map(np.real, np.linalg.eig(rates))
     return (modes * np.linalg.solve(modes, [1, 0])) @ np.exp(np.outer(decays, TIMES))
 
 

@@ -21,7 +21,7 @@ def lifetimes(history: History, noun: str) -> tuple[Table, list[str]]:
         counts += np.bincount(_finished_stretches(present), minlength=len(counts))
     counts = counts[1 : np.flatnonzero(counts).max(initial=1) + 1]
     times = np.round((np.arange(len(counts)) + 0.5) * spacing, 10)
-    density = counts / (max(counts.sum(), 1) * spacing)
+    density = counts / (max(int(counts.sum()), 1) * spacing)
     table = Table(
         times,
         np.column_stack([density, times * density]),

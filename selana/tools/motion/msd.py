@@ -200,7 +200,7 @@ class Msd(TrajectoryAnalysisModule):
                 return np.column_stack([tensor[:, :3].sum(axis=1), tensor])
             return mean_square_displacement(paths, lags, self.every, total=True)
 
-        return sum(in_pieces(self.unwrapped, number, summed_curves)) / weights.sum(), each_molecule
+        return np.asarray(sum(in_pieces(self.unwrapped, number, summed_curves)) / weights.sum()), each_molecule
 
     def _warn_of_long_steps(self) -> None:
         for track, unwrapper in zip(self.tracks, self.paths.unwrappers, strict=True):
