@@ -13,6 +13,7 @@ from selana.errors import SelanaError
 from selana.formats.source import read_text
 from selana.formats.xvg import write_lines
 from selana.numerics.arrays import Array, row_chunks
+from selana.numerics.threads import map_in_threads
 
 CODES = string.ascii_uppercase + string.ascii_lowercase + string.digits + "!@#$%^&()-_=+{}|;:,<.>"
 TICKS_PER_LINE = 80
@@ -65,10 +66,15 @@ def write_xpm(file: IO[bytes], pixmap: Pixmap, comments: Sequence[str] = ()) -> 
             lines.append(f"/* {axis}-axis:  {shown} */")
     write_lines(file, lines)
 
-    letters, top_down = np.array(codes, f"S{width}"), pixmap.pixels.T[::-1]
-    for chunk in row_chunks(top_down):
-        text = b"".join(b'"' + row.tobytes() + b'",\n' for row in np.ascontiguousarray(letters[top_down[chunk]]))
-        file.write(text[:-2] + b"\n" if chunk.stop == rows else text)
+    letters, top_down = np.array(codes, f"S{width}").view(f"u{width}"), pixmap.pixels.T[::-1]
+
+    def text_of(chunk: slice) -> bytes:
+        pixels = letters.take(top_down[chunk].copy("K"))  # the copy gathers them where the cache can hold them
+        text = b"".join(b'"' + row.tobytes() + b'",\n' for row in pixels)
+        return text[:-2] + b"\n" if chunk.stop == rows else text
+
+    for text in map_in_threads(text_of, row_chunks(top_down, 1 << 19)):
+        file.write(text)
 
 
 def read_xpm(path: Path) -> list[Pixmap]:

@@ -18,7 +18,7 @@ from selana.numerics.molecules import Forest
 
 ATOMS_PER_BLOCK = 1 << 20
 MOST_FRAMES_PER_BLOCK = 512
-MOST_CUTS_PER_BLOCK = 8
+MOST_CUTS_PER_BLOCK = 16
 
 
 def cut(n_frames: int, n_atoms: int) -> Iterator[slice]:

@@ -11,7 +11,7 @@ import numpy as np
 from selana.errors import SelanaError, did_you_mean
 from selana.formats.reader import DamagedFrame
 from selana.framework.blocks import cut, grouped, read_blocks
-from selana.framework.collectors import Collector
+from selana.framework.collectors import Collector, Series
 from selana.framework.job import Job
 from selana.framework.system import System
 from selana.framework.tool import Measurements, TrajectoryAnalysisModule
@@ -36,7 +36,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome:
-    parts: list[list[Part]]  # for each module, in frame order
+    parts: list[list[Part]]  # for each module; each collector's are in frame order
     frames: int
     damage: DamagedFrame | None = None  # what ended the task early
 
@@ -101,21 +101,23 @@ def _measure(
 ) -> list[Part]:
     hooks = _hooks(type(module))
     whole = _sets(module, collectors, module.analyze_block(block), len(block)) if "analyze_block" in hooks else {}
-    parts: list[Part] = []
-    for rows in cuts:
-        found = {
-            name: Part(name, block.times[rows], collectors[name].reduce([each[rows] for each in sets]))
-            for name, sets in whole.items()
-        }
-        if "analyze_frame" in hooks:
-            found |= _frame_by_frame(module, collectors, list(block)[rows])
-        parts += found.values()
-    return parts
+    found = {name: _in_cuts(name, collectors[name], sets, block.times, cuts) for name, sets in whole.items()}
+    by_frame: dict[str, list[Part]] = {}
+    for rows in cuts if "analyze_frame" in hooks else ():
+        for part in _frame_by_frame(module, collectors, list(block)[rows]):
+            by_frame.setdefault(part.collector, []).append(part)
+    return [part for parts in (found | by_frame).values() for part in parts]
+
+
+def _in_cuts(name: str, collector: Collector, sets: list[Array], times: Array, cuts: list[slice]) -> list[Part]:
+    if isinstance(collector, Series):  # it sums nothing over the frames, so the cuts cannot matter
+        cuts = [slice(None)]
+    return [Part(name, times[rows], collector.reduce([each[rows] for each in sets])) for rows in cuts]
 
 
 def _frame_by_frame(
     module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], frames: list[Frame]
-) -> dict[str, Part]:
+) -> list[Part]:
     parts: dict[str, Any] = {}
     rows: dict[str, list[int]] = {name: [] for name in collectors}
     for frame in frames:
@@ -123,7 +125,7 @@ def _frame_by_frame(
             part = collectors[name].reduce(sets)
             parts[name] = collectors[name].combine(parts[name], part) if name in parts else part
             rows[name].append(frame.row)
-    return {name: Part(name, frames[0].block.times[rows[name]], part) for name, part in parts.items()}
+    return [Part(name, frames[0].block.times[rows[name]], part) for name, part in parts.items()]
 
 
 def _sets(

@@ -58,8 +58,8 @@ def run(*arguments: Any, nt: int | None = None, scheduler: Any = None, progress:
     with backend_for(nt, scheduler) as backend:
         _, damage = measure(jobs, backend, progress)
         found = [job.results() for job in jobs]
-    for job, results in zip(jobs, found, strict=True):
-        list(job.save(results, caveat_for(damage)))
+        for job, results in zip(jobs, found, strict=True):
+            list(job.save(results, caveat_for(damage)))
     answer = found[0] if len(found) == 1 else tuple(found)
     if damage:
         raise PartialResults(damage, answer)

@@ -32,6 +32,8 @@ class Cell:
     def __getitem__(self, frame: int) -> "Cell":
         one = Cell(self.vectors[frame])
         one.lattice = self.lattice[frame][None]
+        if self.lower_triangular:
+            one.lower_triangular = True
         return one
 
     @cached_property
@@ -39,6 +41,12 @@ class Cell:
         tables = np.zeros((len(self), ROWS, 3))
         _fill_tables(self.vectors, tables)
         return tables
+
+    @cached_property
+    def lower_triangular(self) -> bool:
+        """Whether the boxes lie as GROMACS lays them."""
+        boxes = self.vectors
+        return not (boxes[:, 0, 1:].any() or boxes[:, 1, 2].any() or boxes.diagonal(axis1=1, axis2=2).min() < 0)
 
     @property
     def safe_radius(self) -> Array:

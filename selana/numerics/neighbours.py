@@ -40,17 +40,21 @@ def prepare_search(
     for xyz in (points, reference):
         if xyz.ndim != 3 or xyz.shape[::2] != (len(cell), 3):
             raise ValueError(f"expected positions of shape ({len(cell)}, n, 3), not {xyz.shape}")
-    boxes = cell.vectors
-    if boxes[:, 0, 1:].any() or boxes[:, 1, 2].any() or boxes.diagonal(axis1=1, axis2=2).min() < 0:
-        rotation, upper = np.linalg.qr(boxes.swapaxes(1, 2).astype(float))  # the grid needs GROMACS's orientation
-        signs = np.where(upper.diagonal(axis1=1, axis2=2) < 0, -1, 1)[:, None]
-        cell = Cell(upper.swapaxes(1, 2) * signs)
-        points, reference = points @ (rotation * signs), reference @ (rotation * signs)
+    cell, (points, reference) = oriented(cell, points, reference)
     return Search(cell.vectors, cell.lattice, *_masked(points, active), *_masked(reference, present))
 
 
+def oriented(cell: Cell, *positions: Array) -> tuple[Cell, tuple[Array, ...]]:
+    """The frames turned so that their boxes are lower triangular, as the grid needs them."""
+    if cell.lower_triangular:
+        return cell, positions
+    rotation, upper = np.linalg.qr(cell.vectors.swapaxes(1, 2).astype(float))
+    signs = np.where(upper.diagonal(axis1=1, axis2=2) < 0, -1, 1)[:, None]
+    return Cell(upper.swapaxes(1, 2) * signs), tuple(each @ (rotation * signs) for each in positions)
+
+
 def search_of_frame(cell: Cell, points: Array, reference: Array) -> Search:
-    return Search(*(array[0] for array in prepare_search(cell, points[None], reference[None])))
+    return Search(*[array[0] for array in prepare_search(cell, points[None], reference[None])])
 
 
 def sees_images(cell: Cell, cutoff: float) -> bool:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selana.numerics.arrays import Array, row_chunks
-from selana.numerics.threads import each_in_threads
+from selana.numerics.threads import each_in_threads, map_in_threads
 
 PIECE = 1 << 22  # values that are converted to double precision at a time
 TILE = 384  # rows and columns of the part of a matrix that one thread adds to
@@ -32,21 +32,22 @@ def scatter(samples: Array, origin: Array, columns: slice = slice(None), total: 
     """The sum over the frames of the outer products of their deviations from `origin`, added to a symmetric `total`."""
     size = len(origin[columns])
     sums = np.zeros((size, size)) if total is None else total
-    strips = [slice(start, start + TILE) for start in range(0, size, TILE)]
     for rows in row_chunks(samples, PIECE):
-        _add_products(samples[rows, columns] - origin[columns], strips, sums)
-    for first, second in itertools.combinations(strips, 2):
-        sums[second, first] = sums[first, second].T
+        _add_products(samples[rows, columns], origin[columns], sums)
     return sums
 
 
-def _add_products(deviations: Array, strips: list[slice], sums: Array) -> None:
-    """Only to the tiles on and above the diagonal."""
+def _add_products(samples: Array, origin: Array, sums: Array) -> None:
+    strips = [slice(start, start + TILE) for start in range(0, len(origin), TILE)]
+    deviations = map_in_threads(lambda strip: samples[:, strip] - origin[strip], strips)
 
-    def add(tile: tuple[slice, slice]) -> None:
-        sums[tile] += deviations[:, tile[0]].T @ deviations[:, tile[1]]
+    def add(tile: tuple[tuple[slice, Array], ...]) -> None:
+        (rows, first), (columns, second) = tile
+        sums[rows, columns] += first.T @ second
+        if rows != columns:
+            sums[columns, rows] = sums[rows, columns].T
 
-    each_in_threads(add, itertools.combinations_with_replacement(strips, 2))
+    each_in_threads(add, itertools.combinations_with_replacement(zip(strips, deviations, strict=True), 2))
 
 
 def _diagonalised(matrix: Array) -> tuple[Array, Array]:

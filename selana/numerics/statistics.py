@@ -25,9 +25,9 @@ class Spread:
     @classmethod
     def of(cls, values: Array) -> "Spread":
         """Over the first axis."""
-        sums = np.zeros((3, int(np.prod(values.shape[1:]))))
-        _sum_columns(_samples(values).reshape(len(values), sums.shape[1]), sums[0], sums[1], sums[2])
-        return cls(*(row.reshape(values.shape[1:]) for row in sums))
+        sums = np.zeros((3, *values.shape[1:]))
+        _sum_columns(_samples(values).reshape(len(values), sums[0].size), sums.reshape(3, sums[0].size))
+        return cls(sums[0, ...], sums[1, ...], sums[2, ...])
 
     def __add__(self, other: "Spread") -> "Spread":
         count, gap = self.count + other.count, other.mean - self.mean
@@ -56,7 +56,8 @@ class Spread:
 
 
 @kernel
-def _sum_columns(values: Array, count: Array, mean: Array, squares: Array) -> None:
+def _sum_columns(values: Array, sums: Array) -> None:
+    count, mean, squares = sums[0], sums[1], sums[2]
     for row in range(len(values)):
         for i in range(len(mean)):
             present = values[row, i] == values[row, i]

@@ -11,6 +11,7 @@ from selana.errors import SelanaError
 from selana.formats import spreadsheet, xvg
 from selana.formats.xpm import CODES, Level, Pixmap, write_xpm
 from selana.numerics.arrays import Array, row_chunks
+from selana.numerics.threads import each_in_threads
 from selana.results.base import PICTURES, Result, Style, with_unit, write_arrays
 
 if TYPE_CHECKING:
@@ -117,9 +118,12 @@ class Matrix(Result):
             for shade, step in zip(shades, steps, strict=True)
         ]
         pixels = np.empty(self.values.shape, np.uint16)
-        for rows in row_chunks(self.values):
+
+        def shade(rows: slice) -> None:
             scaled = (self.values[rows] - low) * ((self.levels - 1) / (high - low)) + 0.5
             pixels[rows] = np.fmin(np.fmax(scaled, 0), self.levels - 1)  # NaN becomes 0
+
+        each_in_threads(shade, row_chunks(self.values))
         return pixels, levels
 
     def draw(self, axes: "Axes", style: Style) -> None:

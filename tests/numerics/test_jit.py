@@ -75,7 +75,7 @@ def test_scratch_arrays_are_freed():
 
 
 def test_python_runs_while_a_kernel_does():
-    flags, seen = np.zeros(2, np.uint8), []
+    flags, seen = np.zeros(10_000, np.uint8), []
     waiting = threading.Thread(target=lambda: seen.append(_wait_for(flags)))
     waiting.start()
     while waiting.is_alive() and not flags[0]:

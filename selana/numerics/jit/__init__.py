@@ -56,19 +56,24 @@ class Kernel:
         return self.__wrapped__.__qualname__
 
 
-def _type_of(value: Any, leaves: list[Any]) -> object:
-    """All that Numba's type for a value depends on. The arrays and numbers in it are added to `leaves`."""
-    if isinstance(value, tuple):
-        return type(value), *[_type_of(item, leaves) for item in value]
-    leaves.append(value)
-    if isinstance(value, np.ndarray):
-        flags = value.flags
-        return value.dtype, value.ndim, flags.c_contiguous or 2 * flags.f_contiguous, flags.writeable, flags.aligned
-    return type(value)
+def _type_of(values: tuple[Any, ...], leaves: list[Any]) -> object:
+    """All that Numba's type for a tuple depends on. The arrays and numbers in it are added to `leaves`."""
+    kinds: list[object] = [type(values)]
+    for value in values:
+        if isinstance(value, tuple):
+            kinds.append(_type_of(value, leaves))
+            continue
+        leaves.append(value)
+        if isinstance(value, np.ndarray):
+            flags = value.flags
+            kinds.append((value.dtype, value.ndim, flags.c_contiguous, flags.fnc, flags.writeable, flags.aligned))
+        else:
+            kinds.append(type(value))
+    return tuple(kinds)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function of arrays, numbers and tuples of these. It runs without the interpreter lock.
+    """Compile a function of arrays, numbers and tuples of these. On all but tiny arrays, other threads run meanwhile.
 
     To Python it can return only numbers, so arrays are filled in place. It cannot use what needs Numba at run time,
     such as lists or `reshape`.

@@ -12,6 +12,7 @@ import numpy as np
 from llvmlite import binding as llvm
 
 ENTRY = "selana_entry"  # (where to put the result, where to put a failure, each array and number of the arguments)
+FEW_VALUES = 2048  # a kernel is through with them sooner than another thread hands the interpreter lock back
 _names = map(str, itertools.count())
 
 
@@ -31,12 +32,15 @@ class MachineCode(NamedTuple):
         library = builder.export_symbol(ENTRY).link(_linker(), next(_names))
         library.detach()  # LLVM would unload it with its last reference
         failure_type, result_type = ctypes.POINTER(Failure), ctypes.c_char * struct.calcsize(f"{self.result}q")
-        prototype = ctypes.CFUNCTYPE(None, result_type, ctypes.POINTER(failure_type), *map(_c_type, leaves))
-        entry, unpack = prototype(library[ENTRY]), struct.Struct(self.result).unpack_from
+        c_types = [result_type, ctypes.POINTER(failure_type), *map(_c_type, leaves)]
+        locked, unlocked = (kind(None, *c_types)(library[ENTRY]) for kind in (ctypes.PYFUNCTYPE, ctypes.CFUNCTYPE))
+        arrays = [place for place, leaf in enumerate(leaves) if isinstance(leaf, np.ndarray)]
+        unpack = struct.Struct(self.result).unpack_from
 
         def call(*values: Any) -> Any:
             result, failure = result_type(), failure_type()
-            entry(result, failure, *values)
+            brief = sum([values[place].size for place in arrays]) < FEW_VALUES
+            (locked if brief else unlocked)(result, failure, *values)
             if failure:
                 kind, arguments, _ = pickle.loads(ctypes.string_at(failure.contents.pickled, failure.contents.size))
                 raise kind(*arguments or ())

@@ -21,11 +21,12 @@ from selana import (
     option,
     warn,
 )
+from selana.numerics.hydrogen_bonds import Bonds
 from selana.tools.correlating import Correlating
 from selana.tools.hbonds import dynamics, listing
 from selana.tools.hbonds.definition import BondDefinition
 from selana.tools.hbonds.history import History, Ranks, encode
-from selana.tools.hbonds.search import Bonds, Search
+from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Party
 
 RESIDUE_GAPS = ("n-n", "n-n+1", "n-n+2", "n-n+3", "n-n+4", "n-n+5", "n-n+6 and more")

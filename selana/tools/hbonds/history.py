@@ -79,8 +79,8 @@ class History:
         """The given triplets, or else every bond that some frame has."""
         if not self.search.given:
             return listed(self.search, self._tally[0], self.ranks)
-        sites, given = self.search.sites, self.search.triplets
-        return encode(sites, given.donor, given.first - sites.starts[given.donor], given.acceptor)
+        sites, (donor, link, acceptor) = self.search.sites, self.search.triplets.T
+        return encode(sites, donor, link - sites.starts[donor], acceptor)
 
     @cached_property
     def usual_codes(self) -> Array:

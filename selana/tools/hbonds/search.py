@@ -9,20 +9,11 @@ import numpy as np
 
 from selana import Array, Frame, SelanaError, Selection
 from selana.numerics.arrays import equal_pairs
-from selana.numerics.hydrogen_bonds import Candidates, Criteria, judge
+from selana.numerics.hydrogen_bonds import Bonds, Criteria, Hydrogens, bonds_among, bonds_between
 from selana.tools.hbonds.sites import Party, Sites
 
 SLACK = 1e-4  # nm; the neighbour search rounds otherwise than the test that follows it
-
-
-class Bonds(NamedTuple):
-    donor: Array
-    slot: Array  # which of the donor's hydrogens
-    acceptor: Array
-    distance: Array
-    angle: Array
-    missed_donor: Array  # the pairs that are near, but have no bond
-    missed_acceptor: Array
+NO_MASK = np.empty(0, bool)
 
 
 class Bridges(NamedTuple):
@@ -51,11 +42,12 @@ class Search:
         return {each: self.sites.party(each.atoms) for each in (*self.groups, self.solvent) if each is not None}
 
     @cached_property
-    def triplets(self) -> Candidates:
+    def triplets(self) -> Array:
+        """Rows of a donor, a link and an acceptor."""
         sites = self.sites
         donor, hydrogen, acceptor = np.searchsorted(sites.atoms, self.groups[0].atoms).reshape(-1, 3).T
         _, link = equal_pairs(donor * len(sites) + hydrogen, sites.links[:, 0] * len(sites) + sites.links[:, 1])
-        return Candidates(donor, acceptor, link, link + 1)
+        return np.column_stack([donor, link, acceptor])
 
     def parties(self, frame: Frame) -> list[Party]:
         parties = [self._party(frame, group) for group in self.groups]
@@ -78,8 +70,9 @@ class Search:
             return self._contacts(frame, second, first)
         if self.given:
             kept = frame.block.present(self.groups[0], 3)[frame.row]
-            kept = kept & first.donates[self.triplets.donor] & first.accepts[self.triplets.acceptor]
-            return self._judged(frame, Candidates(*(column[kept] for column in self.triplets)), first)
+            kept = kept & first.donates[self.triplets[:, 0]] & first.accepts[self.triplets[:, 2]]
+            xyz = frame[self.sites.selection]
+            return bonds_among(frame.cell, xyz, self.triplets[kept], self._hydrogens(first), self.criteria)
         forth = self._between(frame, first, second)
         if len(parties) == 1:
             return forth
@@ -97,39 +90,29 @@ class Search:
 
     def _between(self, frame: Frame, giver: Party, taker: Party, skip_mutual: bool = False) -> Bonds:
         """`skip_mutual` leaves out what the opposite direction finds too, where two dynamic selections overlap."""
-        sites, reach = self.sites, self.criteria.reach
+        xyz, reach = frame[self.sites.selection], self.criteria.reach
         if self.criteria.from_hydrogen:
-            ends = frame[sites.selection][sites.links[giver.links].T]
-            reach += float(frame.distance(ends[0], ends[1]).max(initial=0))
-        donor, acceptor = self._neighbours(frame, giver, taker, reach)
-        if skip_mutual:
-            new = ~(taker.donates[donor] & giver.accepts[acceptor])
-            donor, acceptor = donor[new], acceptor[new]
-        return self._judged(frame, Candidates(donor, acceptor, sites.starts[donor], sites.starts[donor + 1]), giver)
+            reach += float(frame.distance(*xyz[self.sites.links[giver.links].T]).max(initial=0))
+        ends = giver.donors, taker.acceptors
+        barred = (taker.donates, giver.accepts) if skip_mutual else (NO_MASK, NO_MASK)
+        return bonds_between(frame.cell, xyz, ends, self._hydrogens(giver), self.criteria, reach + SLACK, barred)
 
-    def _neighbours(self, frame: Frame, giver: Party, taker: Party, reach: float) -> tuple[Array, Array]:
-        xyz = frame[self.sites.selection]
-        donors, acceptors = giver.donors, taker.acceptors
-        if not (len(donors) and len(acceptors)):
-            return donors[:0], acceptors[:0]
+    def _hydrogens(self, giver: Party) -> Hydrogens:
+        return Hydrogens(self.sites.starts, self.sites.links[:, 1], giver.links)
+
+    def _neighbours(self, frame: Frame, donors: Array, acceptors: Array) -> tuple[Array, Array]:
+        xyz, reach = frame[self.sites.selection], self.criteria.reach + SLACK
         giving, taking = xyz.take(donors, axis=0), xyz.take(acceptors, axis=0)
         if len(donors) >= len(acceptors):  # sorting the smaller set into cells is the cheaper way
-            i, j, _ = frame.pairs(giving, taking, reach + SLACK)
+            i, j, _ = frame.pairs(giving, taking, reach)
         else:
-            j, i, _ = frame.pairs(taking, giving, reach + SLACK)
+            j, i, _ = frame.pairs(taking, giving, reach)
         donor, acceptor = donors[i], acceptors[j]
         return donor[donor != acceptor], acceptor[donor != acceptor]
 
-    def _judged(self, frame: Frame, pairs: Candidates, giver: Party) -> Bonds:
-        sites = self.sites
-        found = judge(frame.cell, frame[sites.selection], pairs, sites.links[:, 1], giver.links, self.criteria)
-        donor, acceptor = pairs.donor[found.pair], pairs.acceptor[found.pair]
-        missed = pairs.donor[found.missed], pairs.acceptor[found.missed]
-        return Bonds(donor, found.hydrogen - sites.starts[donor], acceptor, found.distance, found.angle, *missed)
-
     def _contacts(self, frame: Frame, giver: Party, taker: Party) -> Bonds:
         xyz = frame[self.sites.selection]
-        donor, acceptor = self._neighbours(frame, giver, taker, self.criteria.reach)
+        donor, acceptor = self._neighbours(frame, giver.donors, taker.acceptors)
         if self.merged:
             once = (donor < acceptor) | ~(taker.accepts[donor] & giver.donates[acceptor])
             donor, acceptor = donor[once], acceptor[once]
