@@ -54,10 +54,11 @@ def run_batch(words: Sequence[str]) -> int:
         with _on_line(path, number):
             job.system = batch.system_for(job, own)
     check_outputs(batch.jobs, [path, *(file for own in batch.inputs for file in own.sf or ())])
-    for (number, _), job, flags, answers in zip(lines, batch.jobs, batch.lines, batch.answers, strict=True):
-        with _on_line(path, number), using_threads(inputs.nt):
-            job.prepare(answers, flags.selection_file)
-    return complete(batch.jobs, inputs, presentation, [f"== {shlex.join(line)}" for _, line in lines])
+    with using_threads(inputs.nt):
+        for (number, _), job, flags, answers in zip(lines, batch.jobs, batch.lines, batch.answers, strict=True):
+            with _on_line(path, number):
+                job.prepare(answers, flags.selection_file)
+        return complete(batch.jobs, inputs, presentation, [f"== {shlex.join(line)}" for _, line in lines])
 
 
 class _Batch:

@@ -40,7 +40,7 @@ def run_tool(name: str, words: Sequence[str], kind: type[Tool] | None = None) ->
     check_outputs([job], inputs.sf or ())
     with using_threads(inputs.nt):
         job.prepare(answers_for_stdin(), line.selection_file)
-    return complete([job], inputs, presentation)
+        return complete([job], inputs, presentation)
 
 
 def run_file(words: Sequence[str]) -> int:
@@ -80,7 +80,7 @@ def answers_for_stdin() -> Answers:
 
 def complete(jobs: Sequence[Job], inputs: Inputs, presentation: Presentation, titles: Sequence[str] = ()) -> int:
     """Measure, save and summarise prepared jobs."""
-    with backend_for(inputs.nt, inputs.scheduler) as backend:
+    with backend_for(inputs.scheduler) as backend:
         frames, damage = measure(jobs, backend, progress=sys.stderr.isatty() and not presentation.quiet)
         if frames:
             note(f"Analysed {counted(frames, 'frame')}.")

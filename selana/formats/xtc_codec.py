@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, u64
+from selana.numerics.arrays import Array, i64, u64
 from selana.numerics.jit import inlined, kernel
 from selana.numerics.jit.primitives import Point, digits, plus, point, store_scaled
 
@@ -44,7 +44,7 @@ class Packing(NamedTuple):
 def int_at(data: Array, at: int) -> int:
     i = u64(at)
     word = u64(data[i]) << u64(24) | u64(data[i + u64(1)]) << u64(16) | u64(data[i + u64(2)]) << u64(8)
-    return np.int64(np.int32(word | u64(data[i + u64(3)])))  # type: ignore[return-value]
+    return int(i64(np.int32(word | u64(data[i + u64(3)]))))
 
 
 @inlined
@@ -58,7 +58,7 @@ def _peek(data: Array, bit: int) -> Any:
 
 @inlined
 def _bits(data: Array, bit: int, count: int) -> int:
-    return np.int64(_peek(data, bit) >> u64(1) >> u64(63 - count))  # type: ignore[return-value]
+    return int(i64(_peek(data, bit) >> u64(1) >> u64(63 - count)))
 
 
 @inlined
@@ -69,7 +69,7 @@ def _packed(data: Array, bit: int, count: int) -> int:
     swapped = (swapped & u64(0x0000FFFF0000FFFF)) << u64(16) | (swapped >> u64(16)) & u64(0x0000FFFF0000FFFF)
     swapped = (swapped & u64(0x00FF00FF00FF00FF)) << u64(8) | (swapped >> u64(8)) & u64(0x00FF00FF00FF00FF)
     top = word << whole >> (u64(64 - count) + whole)
-    return np.int64(swapped & (u64(1) << whole) - u64(1) | top << whole)  # type: ignore[return-value]
+    return int(i64(swapped & (u64(1) << whole) - u64(1) | top << whole))
 
 
 @kernel

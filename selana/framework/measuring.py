@@ -104,7 +104,7 @@ def _measure(
     found = {name: _in_cuts(name, collectors[name], sets, block.times, cuts) for name, sets in whole.items()}
     by_frame: dict[str, list[Part]] = {}
     for rows in cuts if "analyze_frame" in hooks else ():
-        for part in _frame_by_frame(module, collectors, list(block)[rows]):
+        for part in _frame_by_frame(module, collectors, block, rows):
             by_frame.setdefault(part.collector, []).append(part)
     return [part for parts in (found | by_frame).values() for part in parts]
 
@@ -116,16 +116,16 @@ def _in_cuts(name: str, collector: Collector, sets: list[Array], times: Array, c
 
 
 def _frame_by_frame(
-    module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], frames: list[Frame]
+    module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block, cut_rows: slice
 ) -> list[Part]:
     parts: dict[str, Any] = {}
     rows: dict[str, list[int]] = {name: [] for name in collectors}
-    for frame in frames:
-        for name, sets in _sets(module, collectors, module.analyze_frame(frame), None).items():
+    for row in range(len(block))[cut_rows]:
+        for name, sets in _sets(module, collectors, module.analyze_frame(Frame(block, row)), None).items():
             part = collectors[name].reduce(sets)
             parts[name] = collectors[name].combine(parts[name], part) if name in parts else part
-            rows[name].append(frame.row)
-    return [Part(name, frames[0].block.times[rows[name]], part) for name, part in parts.items()]
+            rows[name].append(row)
+    return [Part(name, block.times[rows[name]], part) for name, part in parts.items()]
 
 
 def _sets(

@@ -55,9 +55,9 @@ def run(*arguments: Any, nt: int | None = None, scheduler: Any = None, progress:
     with using_threads(nt):
         for job in jobs:
             job.prepare(Answers())
-    with backend_for(nt, scheduler) as backend:
-        _, damage = measure(jobs, backend, progress)
-        found = [job.results() for job in jobs]
+        with backend_for(scheduler) as backend:
+            _, damage = measure(jobs, backend, progress)
+            found = [job.results() for job in jobs]
         for job, results in zip(jobs, found, strict=True):
             list(job.save(results, caveat_for(damage)))
     answer = found[0] if len(found) == 1 else tuple(found)
@@ -71,15 +71,14 @@ def caveat_for(damage: DamagedFrame | None) -> str:
 
 
 @contextlib.contextmanager
-def backend_for(nt: int | None, scheduler: Any) -> Iterator[Backend]:
-    with using_threads(nt):
-        if scheduler is None:
-            yield map_in_threads
-        else:
-            from selana.framework.dask_backend import on_dask
+def backend_for(scheduler: Any) -> Iterator[Backend]:
+    if scheduler is None:
+        yield map_in_threads
+    else:
+        from selana.framework.dask_backend import on_dask
 
-            with on_dask(scheduler) as backend:
-                yield backend
+        with on_dask(scheduler) as backend:
+            yield backend
 
 
 def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:

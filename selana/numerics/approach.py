@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, owners
+from selana.numerics.arrays import Array, count_marked, f32, owners
 from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows
 from selana.numerics.grid import build_grid, gather, locate, room_for
@@ -63,10 +63,7 @@ def _improve(search: Search, ours: Array, theirs: Array, run_of: Array, radius: 
     boxes, tables, points, active, reference, present = search
     near, cells = np.empty(points.shape[1], np.uint32), np.empty(points.shape[1], np.uint32)
     for frame in range(len(points)):
-        asked = 0
-        for i in range(points.shape[1]):
-            asked += active[frame, i]
-        if not asked:
+        if not count_marked(active[frame]):
             continue
         grid = build_grid(reference[frame], present[frame], boxes[frame], tables[frame], radius)
         rows, close = points[frame], room_for(grid)

@@ -23,6 +23,14 @@ def require_triples(points: Array) -> None:
         raise ValueError("expected points with three coordinates")
 
 
+@inlined
+def count_marked(mask: Array) -> int:
+    count = 0
+    for i in range(len(mask)):
+        count += mask[i]
+    return count
+
+
 def run_starts(labels: Array) -> Array:
     """Where each run of equal labels starts, followed by the total length."""
     if not len(labels):

@@ -94,9 +94,9 @@ def image_of(table: Array, x: float, y: float, z: float) -> Triple:
 
 
 @inlined
-def shortest(table: Array, safe: float, starts: Array, ends: Array, i: int) -> Triple:
-    """The nearest image of `ends[i] - starts[i]` in float32. `safe` is the table's squared safe radius."""
-    x, y, z = ends[i, 0] - starts[i, 0], ends[i, 1] - starts[i, 1], ends[i, 2] - starts[i, 2]
+def shortest(table: Array, safe: float, starts: Array, i: int, ends: Array, j: int) -> Triple:
+    """The nearest image of `ends[j] - starts[i]` in float32. `safe` is the table's squared safe radius."""
+    x, y, z = ends[j, 0] - starts[i, 0], ends[j, 1] - starts[i, 1], ends[j, 2] - starts[i, 2]
     if x * x + y * y + z * z > safe:
         far = image_of(table, np.float64(x), np.float64(y), np.float64(z))
         return f32(far[0]), f32(far[1]), f32(far[2])
@@ -110,7 +110,7 @@ def _displace(tables: Array, starts: Array, ends: Array, vectors: Array) -> None
         table, a, b, rows = tables[frame], starts[frame], ends[frame], vectors[frame]
         safe = f32(table[LIMITS, 0])
         for i in range(len(rows)):
-            rows[i, 0], rows[i, 1], rows[i, 2] = shortest(table, safe, a, b, i)
+            rows[i, 0], rows[i, 1], rows[i, 2] = shortest(table, safe, a, i, b, i)
 
 
 @inlined

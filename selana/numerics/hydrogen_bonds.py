@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selana.numerics.arrays import Array, Triple, f32, read_only
-from selana.numerics.cell import LIMITS, Cell, image_of
+from selana.numerics.cell import LIMITS, Cell, shortest
 from selana.numerics.grid import build_grid, gather, locate, room_for
 from selana.numerics.images import wrapped
 from selana.numerics.jit import inlined, kernel
@@ -138,15 +138,6 @@ def _try_all(table: Array, xyz: Array, triplets: Array, hydrogens: Hydrogens, li
 
 
 @inlined
-def _vector(table: Array, xyz: Array, start: int, end: int) -> Triple:
-    x, y, z = xyz[end, 0] - xyz[start, 0], xyz[end, 1] - xyz[start, 1], xyz[end, 2] - xyz[start, 2]
-    if x * x + y * y + z * z > table[LIMITS, 0]:
-        image = image_of(table, np.float64(x), np.float64(y), np.float64(z))
-        return f32(image[0]), f32(image[1]), f32(image[2])
-    return x, y, z
-
-
-@inlined
 def _dot(first: Triple, second: Triple) -> float:
     return first[0] * second[0] + first[1] * second[1] + first[2] * second[2]
 
@@ -156,16 +147,16 @@ def _try_pair(
     table: Array, xyz: Array, donor: int, acceptor: int, places: tuple[int, int], hydrogens: Hydrogens, limits: Limits,
     found: Found,
 ) -> None:  # fmt: skip
-    indices, measures, counts = found
-    to_acceptor, near, before = _vector(table, xyz, donor, acceptor), False, counts[0]
+    (indices, measures, counts), safe = found, table[LIMITS, 0]
+    to_acceptor, near, before = shortest(table, safe, xyz, donor, xyz, acceptor), False, counts[0]
     for place in range(places[0], places[1]):
         if not hydrogens.usable[place]:
             continue
         hydrogen = hydrogens.atoms[place]
-        gap = _vector(table, xyz, hydrogen, acceptor) if limits.from_hydrogen else to_acceptor
+        gap = shortest(table, safe, xyz, hydrogen, xyz, acceptor) if limits.from_hydrogen else to_acceptor
         square = _dot(gap, gap)
         near |= square <= limits.near_square
-        to_hydrogen = _vector(table, xyz, donor, hydrogen)
+        to_hydrogen = shortest(table, safe, xyz, donor, xyz, hydrogen)
         lengths = np.sqrt(_dot(to_hydrogen, to_hydrogen) * _dot(to_acceptor, to_acceptor))
         cosine = _dot(to_hydrogen, to_acceptor) / lengths
         if square <= limits.bonded_square and cosine >= limits.least_cosine:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, f32, owners, u64
+from selana.numerics.arrays import Array, count_marked, f32, owners, u64
 from selana.numerics.cell import Cell
 from selana.numerics.extremes import PairRows, group_extremes
 from selana.numerics.grid import build_grid, gather, least_square_to, locate, room_for
@@ -108,10 +108,8 @@ def _least_squares(search: Search, cutoff: float, any_will_do: bool, squares: Ar
     near, cells = np.empty(points.shape[1], np.uint32), np.empty(points.shape[1], np.uint32)
     limit, left = f32(cutoff) * f32(cutoff), 0
     for frame in range(len(points)):
-        rows, open_points, asked = points[frame], active[frame], 0
-        for i in range(len(rows)):
-            asked += open_points[i]
-        if not asked:
+        rows, open_points = points[frame], active[frame]
+        if not count_marked(open_points):
             continue
         grid = build_grid(reference[frame], present[frame], boxes[frame], tables[frame], cutoff)
         for k in range(locate(grid, rows, open_points, near, cells)):

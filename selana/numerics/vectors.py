@@ -100,7 +100,7 @@ def _fill_normals(tables: Array, first: Array, second: Array, third: Array, norm
         safe = f32(table[LIMITS, 0])
         for i in range(len(rows)):
             rows[i, 0], rows[i, 1], rows[i, 2] = _product(
-                shortest(table, safe, a, b, i), shortest(table, safe, a, c, i)
+                shortest(table, safe, a, i, b, i), shortest(table, safe, a, i, c, i)
             )
 
 

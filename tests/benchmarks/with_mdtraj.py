@@ -38,8 +38,8 @@ def close_pairs(frame, cutoff, first, second):
     return pairs[gaps <= cutoff], gaps[gaps <= cutoff]
 
 
-def frames():
-    return (frame for chunk in chunks() for frame in chunk)
+def frames(atoms=None):
+    return (frame for chunk in chunks(atoms) for frame in chunk)
 
 
 def job_distance():
@@ -81,7 +81,7 @@ def job_gangle():
 
 def job_rdf():
     pairs = np.column_stack(np.triu_indices(len(oxygens), 1)).astype(np.int32)
-    singly = (frame for chunk in chunks(oxygens) for frame in chunk)  # a frame's distances take 250 MB
+    singly = frames(oxygens)  # a frame's distances take 250 MB
     return [mdtraj.compute_rdf(frame, pairs, (0, 1.2), 0.002)[1] for frame in singly]
 
 
