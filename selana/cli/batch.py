@@ -50,11 +50,11 @@ def run_batch(words: Sequence[str]) -> int:
         with _on_line(path, number):
             batch.add(line)
     check_outputs(batch.jobs)
-    for (number, _), job, own in zip(lines, batch.jobs, batch.inputs, strict=True):
-        with _on_line(path, number):
-            job.system = batch.system_for(job, own)
-    check_outputs(batch.jobs, [path, *(file for own in batch.inputs for file in own.sf or ())])
     with using_threads(inputs.nt):
+        for (number, _), job, own in zip(lines, batch.jobs, batch.inputs, strict=True):
+            with _on_line(path, number):
+                job.system = batch.system_for(job, own)
+        check_outputs(batch.jobs, [path, *(file for own in batch.inputs for file in own.sf or ())])
         for (number, _), job, flags, answers in zip(lines, batch.jobs, batch.lines, batch.answers, strict=True):
             with _on_line(path, number):
                 job.prepare(answers, flags.selection_file)

@@ -35,10 +35,10 @@ def run_tool(name: str, words: Sequence[str], kind: type[Tool] | None = None) ->
     tool, inputs, presentation = line.build()
     job = Job(tool, None, presentation.style(made_by(name, words)), everything=presentation.w)
     check_outputs([job])
-    if isinstance(job.tool, TrajectoryAnalysisModule):
-        job.system = inputs.load(job.tool)
-    check_outputs([job], inputs.sf or ())
     with using_threads(inputs.nt):
+        if isinstance(job.tool, TrajectoryAnalysisModule):
+            job.system = inputs.load(job.tool)
+        check_outputs([job], inputs.sf or ())
         job.prepare(answers_for_stdin(), line.selection_file)
         return complete([job], inputs, presentation)
 

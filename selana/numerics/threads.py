@@ -1,55 +1,94 @@
 """Sharing work among threads: the blocks of a pass over frames, or the tiles of a matrix."""
 
-import collections
 import contextlib
 import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from selana.errors import SelanaError
 
 Item = TypeVar("Item")
 Done = TypeVar("Done")
-THREADS = ContextVar("threads", default=0)  # 0 for all the cores that the process may use
+
+
+class Team(NamedTuple):
+    """The threads of a run, of which its own is one. They last, since a new thread often waits beside an idle core."""
+
+    size: int
+    others: ThreadPoolExecutor
+
+
+_TEAM: ContextVar[Team | None] = ContextVar("team", default=None)
 
 
 @contextlib.contextmanager
 def using_threads(count: int | None) -> Iterator[None]:
+    """None or 0 is for all the cores that the process may use."""
     if count is not None and count < 0:
         raise SelanaError(f"The number of threads cannot be {count}.")
-    token = THREADS.set(count or 0)
-    try:
-        yield
-    finally:
-        THREADS.reset(token)
+    with _new_team(count or _cores()) as team:
+        token = _TEAM.set(team)
+        try:
+            yield
+        finally:
+            _TEAM.reset(token)
 
 
 def thread_count() -> int:
-    return THREADS.get() or (len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    return team.size if (team := _TEAM.get()) else _cores()
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@contextlib.contextmanager
+def _new_team(size: int) -> Iterator[Team]:
+    others = ThreadPoolExecutor(max(size - 1, 1), "selana")  # it starts a thread only when it is given work
+    try:
+        yield Team(size, others)
+    finally:
+        others.shutdown(wait=False)
 
 
 def map_in_threads(work: Callable[[Item], Done], items: Iterable[Item]) -> Generator[Done, None, None]:
     """Like `map`. Items are drawn only a few ahead, which bounds the memory of results that wait their turn."""
     from threadpoolctl import threadpool_limits
 
-    count = thread_count()
-    with threadpool_limits(1, "blas"):  # its own threads would compete with ours, and change the last bits
-        if count == 1:
-            yield from map(work, items)
-            return
-        pool = ThreadPoolExecutor(count, "selana")
-        started: collections.deque[Future[Done]] = collections.deque()
-        try:
-            for item in items:
-                started.append(pool.submit(work, item))
-                if len(started) > 2 * count:
-                    yield started.popleft().result()
-            while started:
-                yield started.popleft().result()
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(threadpool_limits(1, "blas"))  # its threads would compete, and change the last bits
+        team = _TEAM.get() or stack.enter_context(_new_team(_cores()))
+        yield from map(work, items) if team.size == 1 else _shared(work, items, team)
+
+
+def _shared(work: Callable[[Item], Done], items: Iterable[Item], team: Team) -> Iterator[Done]:
+    waiting: list[tuple[Item, Future[Done]]] = []
+    try:
+        for item in items:
+            waiting.append((item, team.others.submit(work, item)))
+            if len(waiting) > 2 * team.size:
+                yield _oldest_result(work, waiting)
+        while waiting:
+            yield _oldest_result(work, waiting)
+    finally:
+        for _, future in waiting:
+            future.cancel()
+
+
+def _oldest_result(work: Callable[[Item], Done], waiting: list[tuple[Item, Future[Done]]]) -> Done:
+    """Until it is there, this thread works on the items that no other has begun. So maps can nest without deadlock."""
+    for place, (item, future) in enumerate(waiting):
+        if waiting[0][1].done():
+            break
+        if future.cancel():
+            waiting[place] = item, (here := Future[Done]())
+            try:
+                here.set_result(work(item))
+            except Exception as error:  # it is raised in its turn
+                here.set_exception(error)
+    return waiting.pop(0)[1].result()
 
 
 def each_in_threads(work: Callable[[Item], None], items: Iterable[Item]) -> None:
