@@ -6,8 +6,11 @@ from typing import IO
 
 import numpy as np
 
+from selana.formats.fixed_point import formatted, layout_of
 from selana.numerics.arrays import Array, row_chunks
+from selana.numerics.threads import map_in_threads
 
+MANY_VALUES = 1 << 16  # fewer are not worth compiling a kernel for
 MOST_LEGENDS = 1000  # beyond this they would be most of the file, and Grace could not show them
 GREEK = dict(zip("αβγδεηθκλμνπρστφχψωΔΦΨ", "abgdehqklmnprstfcywDFY", strict=True))
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
@@ -59,8 +62,16 @@ def axis_format(values: Array) -> str:
 def write_rows(file: IO[bytes], x: Array, y: Array, decimals: int | None, labels: Sequence[str] = ()) -> None:
     cell = " %12.7g" if decimals is None else f" %{decimals + 5 if decimals else 1}.{decimals}f"
     row = axis_format(x) + cell * y.shape[1] + ("  %s\n" if len(labels) else "\n")
-    for rows in row_chunks(y):
+    layout = layout_of(row) if y.size >= MANY_VALUES else None
+
+    def text_of(rows: slice) -> bytes:
         values = np.column_stack([x[rows], y[rows]])
+        if layout and (text := formatted(values, layout)):
+            return text
         if len(labels):
             values = np.column_stack([values.astype(object), np.array(labels[rows], object)])
-        file.write((row * len(values) % tuple(values.ravel().tolist())).encode(errors="replace"))
+        lines: str = row * len(values) % tuple(values.ravel().tolist())
+        return lines.encode(errors="replace")
+
+    chunks = row_chunks(y, MANY_VALUES)
+    file.writelines(map_in_threads(text_of, chunks) if layout else map(text_of, chunks))
