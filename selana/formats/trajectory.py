@@ -11,6 +11,7 @@ from selana.errors import SelanaError, counted, note, warn
 from selana.formats.reader import ENTRY, FIELD_BITS, CutShort, DamagedFrame, Reader
 from selana.model.selection import Field
 from selana.numerics.arrays import Array, run_starts
+from selana.numerics.boxes import count_sound
 
 # `number` counts the frames of each file from 0.
 FRAME = np.dtype([*ENTRY.descr, ("file", "i8"), ("number", "i8")])
@@ -80,7 +81,7 @@ class Trajectory:
             raise self.damage or SelanaError(f"{self} holds no complete frame.")
         frames = np.concatenate(parts)
         self._settle_times(frames)
-        kept = frames[self.window.keeps(frames["time"])]
+        kept = frames.compress(self.window.keeps(frames["time"]))
         if not len(kept):
             first, last = frames["time"][[0, -1]]
             reach = (
@@ -152,7 +153,7 @@ class Trajectory:
 
     def frames_with(self, fields: Sequence[Field]) -> Array:
         wanted = sum(FIELD_BITS[field] for field in fields)
-        found = self.frames[self.frames["fields"] & wanted == wanted]
+        found = self.frames.compress(self.frames["fields"] & wanted == wanted)
         if not len(found):
             raise SelanaError(f"No frame of {self} holds {' and '.join(fields)}.")
         return np.asarray(found)
@@ -183,12 +184,8 @@ def _numbered(entries: Array, file: int) -> Array:
 
 
 def _check_numbers(reader: Reader, frames: Array, field: Field, vectors: Array, boxes: Array) -> None:
-    with np.errstate(invalid="ignore", over="ignore"):
-        sizes = np.abs(boxes).max(axis=2)
-        volumes = np.abs(np.linalg.det(np.where(sizes[:, :, None] == 0, np.eye(3), boxes)))
-        bad = ~((sizes < 1e7).all(axis=1) & (volumes > 1e-9) & ((sizes == 0) | (sizes > 1e-3)).all(axis=1))
-    if bad.any():
-        raise DamagedFrame(reader.path, int(frames["offset"][bad][0]), "its box is flat, or is not made of numbers")
+    if (good := count_sound(boxes)) < len(boxes):
+        raise DamagedFrame(reader.path, int(frames["offset"][good]), "its box is flat, or is not made of numbers")
     if not reader.always_finite:
         finite = (np.abs(vectors) < (1e7 if field == "positions" else 1e18)).all(axis=2) | (
             frames["fields"] & FIELD_BITS[field] == 0
