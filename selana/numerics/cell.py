@@ -29,12 +29,12 @@ class Cell:
     def __len__(self) -> int:
         return len(self.vectors)
 
-    def __getitem__(self, frame: int) -> "Cell":
-        one = Cell(self.vectors[frame])
-        one.lattice = self.lattice[frame][None]
+    def __getitem__(self, frames: int | slice) -> "Cell":
+        part = Cell(self.vectors[frames])
+        part.lattice = self.lattice[frames].reshape(-1, ROWS, 3)
         if self.lower_triangular:
-            one.lower_triangular = True
-        return one
+            part.lower_triangular = True
+        return part
 
     @cached_property
     def lattice(self) -> Array:

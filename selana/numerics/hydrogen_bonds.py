@@ -1,8 +1,9 @@
-"""Finding the hydrogen bonds of one frame by their geometry. Atoms are indices into the frame's positions."""
+"""Finding hydrogen bonds by their geometry. Atoms are indices into a frame's positions."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from collections.abc import Callable, Sequence
+from itertools import pairwise
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
@@ -14,8 +15,10 @@ from selana.numerics.jit import inlined, kernel
 from selana.numerics.neighbours import oriented, sees_images
 from selana.numerics.pair_counts import keep_nearest
 
+T = TypeVar("T")
 # The rows of `Found.indices`.
 DONOR, HYDROGEN, ACCEPTOR, MISSED_DONOR, MISSED_ACCEPTOR = range(5)
+LEAST_ROOM = 1 << 16  # for the pairs of several frames
 
 
 class Criteria(NamedTuple):
@@ -43,6 +46,11 @@ class Bonds(NamedTuple):
     missed_donor: Array  # the pairs that are near, but have no bond
     missed_acceptor: Array
 
+    def part(self, start: Sequence[int], end: Sequence[int]) -> "Bonds":
+        """Between two counts of bonds and of missed pairs."""
+        bonds, missed = slice(start[0], end[0]), slice(start[1], end[1])
+        return Bonds(*[each[bonds] for each in self[:-2]], *[each[missed] for each in self[-2:]])
+
 
 class Found(NamedTuple):
     """What the kernels fill, as far as there is room."""
@@ -63,26 +71,29 @@ class Limits(NamedTuple):
 
 
 def bonds_between(
-    cell: Cell, xyz: Array, ends: tuple[Array, Array], hydrogens: Hydrogens, criteria: Criteria, cutoff: float,
+    cell: Cell, xyz: Array, ends: tuple[Array, Array], hydrogens: Hydrogens, criteria: Criteria, cutoffs: Array,
     barred: tuple[Array, Array],
-) -> Bonds:  # fmt: skip
-    """The bonds of the donors and the acceptors in `ends` that lie within `cutoff` of each other.
+) -> list[Bonds]:  # fmt: skip
+    """The bonds of the donors and the acceptors in `ends` that lie within a frame's cut-off of each other.
 
-    Unless the masks in `barred` are empty, a donor in the first is not paired with an acceptor in the second.
+    They are those of the first frame, and of as many more as take little memory. Unless the masks in `barred` are
+    empty, a donor in the first is not paired with an acceptor in the second.
     """
-    cell, (turned,) = oriented(cell, xyz[None])
-    frame = cell.vectors[0], cell.lattice[0], read_only(np.ascontiguousarray(turned[0], np.float32))
-    limits, repeats = _limits(criteria), sees_images(cell, cutoff)
-    return _collected(
-        lambda found: _search(*frame, ends, barred, float(cutoff), repeats, hydrogens, limits, found),
-        room=8 * min(map(len, ends)),
+    cell, (turned,) = oriented(cell, xyz)
+    frames = cell.vectors, cell.lattice, read_only(np.ascontiguousarray(turned, np.float32)), cutoffs
+    limits, repeats = _limits(criteria), sees_images(cell, cutoffs.max())
+    totals = np.zeros((len(xyz) + 1, 2), np.int64)
+    done, bonds = _collected(
+        lambda found: _search(frames, ends, barred, repeats, hydrogens, limits, found, totals[1:]),
+        room=max(8 * min(map(len, ends)), LEAST_ROOM),
     )
+    return [bonds.part(start, end) for start, end in pairwise(totals[: done + 1].tolist())]
 
 
 def bonds_among(cell: Cell, xyz: Array, triplets: Array, hydrogens: Hydrogens, criteria: Criteria) -> Bonds:
-    """The bonds among rows of a donor, the place of its hydrogen in `hydrogens`, and an acceptor."""
-    xyz, limits = read_only(np.ascontiguousarray(xyz, np.float32)), _limits(criteria)
-    return _collected(lambda found: _try_all(cell.lattice[0], xyz, triplets, hydrogens, limits, found), len(triplets))
+    """In one frame, the bonds among rows of a donor, the place of its hydrogen in `hydrogens`, and an acceptor."""
+    frame, limits = (cell.lattice[0], read_only(np.ascontiguousarray(xyz, np.float32))), _limits(criteria)
+    return _collected(lambda found: _try_all(*frame, triplets, hydrogens, limits, found), len(triplets))[1]
 
 
 def _limits(criteria: Criteria) -> Limits:
@@ -90,36 +101,44 @@ def _limits(criteria: Criteria) -> Limits:
     return Limits(f32(radius) ** 2, f32(reach) ** 2, f32(math.cos(math.radians(angle))), from_hydrogen, every_hydrogen)
 
 
-def _collected(fill: Callable[[Found], None], room: int) -> Bonds:
+def _collected(fill: Callable[[Found], T], room: int) -> tuple[T, Bonds]:
     found = Found(np.empty((5, room), np.int64), np.empty((2, room), np.float32), np.zeros(2, np.int64))
-    fill(found)
+    answer = fill(found)
     bonds, missed = found.counts.tolist()
     if max(bonds, missed) > room:
         return _collected(fill, max(bonds, missed))
     (donor, slot, acceptor), (distance, cosine) = found.indices[:MISSED_DONOR, :bonds], found.measures[:, :bonds]
-    return Bonds(donor, slot, acceptor, distance, np.degrees(np.arccos(cosine)), *found.indices[MISSED_DONOR:, :missed])
+    angle = np.degrees(np.arccos(cosine))
+    return answer, Bonds(donor, slot, acceptor, distance, angle, *found.indices[MISSED_DONOR:, :missed])
 
 
 @kernel
 def _search(
-    box: Array, table: Array, xyz: Array, ends: tuple[Array, Array], barred: tuple[Array, Array], cutoff: float,
-    repeats: bool, hydrogens: Hydrogens, limits: Limits, found: Found,
-) -> None:  # fmt: skip
+    frames: tuple[Array, Array, Array, Array], ends: tuple[Array, Array], barred: tuple[Array, Array], repeats: bool,
+    hydrogens: Hydrogens, limits: Limits, found: Found, totals: Array,
+) -> int:  # fmt: skip
+    """Goes on until half the room is used, and notes the counts after each frame. Returns the number of frames."""
     swapped = len(ends[0]) < len(ends[1])  # sorting the smaller set into cells is the cheaper way
     many, few = (ends[1], ends[0]) if swapped else (ends[0], ends[1])
-    points, every = _rows(xyz, many), np.full(len(many), True)
-    grid = build_grid(_rows(xyz, few), every, box, table, cutoff)
-    near, cells, close = np.empty(len(many), np.uint32), np.empty(len(many), np.uint32), room_for(grid)
-    bodies, slots = np.arange(len(few)), np.full(len(few), -1)
-    for k in range(locate(grid, points, every, near, cells)):
-        x, y, z = wrapped(grid.brick, points[near[k], 0], points[near[k], 1], points[near[k], 2])
-        count = gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), close)
-        for n in range(keep_nearest(grid, close, count, bodies, slots) if repeats else count):
-            one, other = many[near[k]], few[grid.source[close.images[n]]]
-            donor, acceptor = (other, one) if swapped else (one, other)
-            if donor != acceptor and not (len(barred[0]) and barred[0][donor] and barred[1][acceptor]):
-                places = hydrogens.starts[donor], hydrogens.starts[donor + 1]
-                _try_pair(table, xyz, donor, acceptor, places, hydrogens, limits, found)
+    every, near, cells = np.full(len(many), True), np.empty(len(many), np.uint32), np.empty(len(many), np.uint32)
+    boxes, tables, positions, cutoffs = frames
+    for row in range(len(positions)):
+        table, xyz, cutoff = tables[row], positions[row], cutoffs[row]
+        points, grid = _rows(xyz, many), build_grid(_rows(xyz, few), every, boxes[row], table, cutoff)
+        close, bodies, slots = room_for(grid), np.arange(len(few)), np.full(len(few), -1)
+        for k in range(locate(grid, points, every, near, cells)):
+            x, y, z = wrapped(grid.brick, points[near[k], 0], points[near[k], 1], points[near[k], 2])
+            count = gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), close)
+            for n in range(keep_nearest(grid, close, count, bodies, slots) if repeats else count):
+                one, other = many[near[k]], few[grid.source[close.images[n]]]
+                donor, acceptor = (other, one) if swapped else (one, other)
+                if donor != acceptor and not (len(barred[0]) and barred[0][donor] and barred[1][acceptor]):
+                    places = hydrogens.starts[donor], hydrogens.starts[donor + 1]
+                    _try_pair(table, xyz, donor, acceptor, places, hydrogens, limits, found)
+        totals[row, 0], totals[row, 1] = found.counts[0], found.counts[1]
+        if 2 * max(found.counts[0], found.counts[1]) > found.indices.shape[1]:
+            return row + 1
+    return len(positions)
 
 
 @kernel

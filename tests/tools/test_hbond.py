@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 
 import selana
+from selana.framework import blocks
+from selana.numerics import hydrogen_bonds
 from selana.tools import Hbond, HbondLegacy
 from selana.tools.hbonds import history
 from selana.tools.hbonds.hbond_2024 import Hbond2024
@@ -89,6 +91,16 @@ def test_noda_finds_bonds_whose_donor_is_beyond_the_cut_off(waters):
     bonded = (geometry()[1] <= 0.22) & (geometry()[2] <= 30)
     assert (geometry()[0][bonded] > 1.2 * 0.22).any()
     assert found.num[0].tolist() == bonded.any(axis=2).sum(axis=(1, 2)).tolist()
+
+
+@pytest.mark.parametrize("room", [1, 1000, 100_000])
+def test_frames_are_searched_together_as_far_as_there_is_room(waters, monkeypatch, room):
+    monkeypatch.setattr(hydrogen_bonds, "LEAST_ROOM", room)
+    monkeypatch.setattr(blocks, "_most_frames", lambda start, atoms: FRAMES)
+    for reach in (0.35, 0.48):
+        counts = selana.run(waters, Hbond(sel="all", r2=reach), nt=1).num.y
+        bonded, near = triplets().any(axis=2), geometry()[0][:, :, 0] <= reach
+        assert counts.T.tolist() == [bonded.sum(axis=(1, 2)).tolist(), (near & ~bonded).sum(axis=(1, 2)).tolist()]
 
 
 def test_dynamic_selections_may_overlap(waters):

@@ -7,9 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana import Array, Frame, SelanaError, Selection
+from selana import Array, Block, Frame, SelanaError, Selection
 from selana.numerics.arrays import equal_pairs
 from selana.numerics.hydrogen_bonds import Bonds, Criteria, Hydrogens, bonds_among, bonds_between
+from selana.numerics.vectors import length
 from selana.tools.hbonds.sites import Party, Sites
 
 SLACK = 1e-4  # nm; the neighbour search rounds otherwise than the test that follows it
@@ -61,11 +62,7 @@ class Search:
 
     def bonds(self, frame: Frame, parties: Sequence[Party]) -> Bonds:
         first, second = parties[0], parties[-1]
-        if self.criteria.reach >= frame.cell.safe_radius[0]:
-            raise SelanaError(
-                f"The cut-off of {self.criteria.reach:g} nm reaches past half the box, "
-                f"which is {frame.cell.safe_radius[0]:.3f} nm at {frame.time:g} ps."
-            )
+        frame.block.once(self, lambda: self._check_boxes(frame.block))
         if self.sites.contact:
             return self._contacts(frame, second, first)
         if self.given:
@@ -79,6 +76,14 @@ class Search:
         back = self._between(frame, second, first, skip_mutual=True)
         return Bonds(*(np.concatenate(both) for both in zip(forth, back, strict=True)))
 
+    def _check_boxes(self, block: Block) -> None:
+        radii = block.cell.safe_radius
+        for row in np.flatnonzero(self.criteria.reach >= radii):
+            raise SelanaError(
+                f"The cut-off of {self.criteria.reach:g} nm reaches past half the box, "
+                f"which is {radii[row]:.3f} nm at {block.times[row]:g} ps."
+            )
+
     def bridges(self, frame: Frame, parties: Sequence[Party]) -> Bridges:
         assert self.solvent is not None
         solvent, found = self._party(frame, self.solvent), []
@@ -90,12 +95,25 @@ class Search:
 
     def _between(self, frame: Frame, giver: Party, taker: Party, skip_mutual: bool = False) -> Bonds:
         """`skip_mutual` leaves out what the opposite direction finds too, where two dynamic selections overlap."""
-        xyz, reach = frame[self.sites.selection], self.criteria.reach
+        block, row = frame.block, frame.row
+        if not (giver in self.bounds.values() and taker in self.bounds.values()):
+            return self._search(block, slice(row, row + 1), giver, taker, skip_mutual)[0]
+        # The same atoms take part in the next frames, so one call searches those too.
+        ahead: dict[int, Bonds] = block.once((giver, taker, skip_mutual), dict)
+        if row not in ahead:
+            ahead.clear()
+            ahead.update(enumerate(self._search(block, slice(row, None), giver, taker, skip_mutual), row))
+        return ahead[row]
+
+    def _search(self, block: Block, rows: slice, giver: Party, taker: Party, skip_mutual: bool) -> list[Bonds]:
+        cell, xyz = block.cell[rows], block[self.sites.selection][rows]
+        reach = np.full(len(xyz), self.criteria.reach + SLACK)
         if self.criteria.from_hydrogen:
-            reach += float(frame.distance(*xyz[self.sites.links[giver.links].T]).max(initial=0))
+            donors, hydrogens = self.sites.links[giver.links].T
+            reach += length(cell.displacement(xyz[:, donors], xyz[:, hydrogens])).max(axis=1, initial=0)
         ends = giver.donors, taker.acceptors
         barred = (taker.donates, giver.accepts) if skip_mutual else (NO_MASK, NO_MASK)
-        return bonds_between(frame.cell, xyz, ends, self._hydrogens(giver), self.criteria, reach + SLACK, barred)
+        return bonds_between(cell, xyz, ends, self._hydrogens(giver), self.criteria, reach, barred)
 
     def _hydrogens(self, giver: Party) -> Hydrogens:
         return Hydrogens(self.sites.starts, self.sites.links[:, 1], giver.links)
