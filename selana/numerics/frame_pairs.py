@@ -16,7 +16,7 @@ from selana.numerics.superposition import best_rotations, superposed
 from selana.numerics.threads import each_in_threads
 from selana.numerics.vectors import angle_between
 
-TILE_FRAMES, TILE_VALUES = 128, 1 << 20
+TILE_FRAMES, TILE_VALUES = 192, 1 << 20
 NEWTON_STEPS = 50
 
 

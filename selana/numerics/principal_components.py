@@ -4,6 +4,7 @@ Samples have the shape (frames, size) and may lie in a file: they are read in pi
 """
 
 import itertools
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from selana.numerics.arrays import Array, row_chunks
 from selana.numerics.threads import each_in_threads, map_in_threads
 
 PIECE = 1 << 22  # values that are converted to double precision at a time
-TILE = 384  # rows and columns of the part of a matrix that one thread adds to
+TILE = 384  # most rows and columns of the part of a matrix that one thread adds to
 LARGE = 3000  # rows of a matrix that is worth avoiding
 SMALL = 1200  # rows of a matrix that one thread diagonalises in a moment
 NOISE = 1e-10  # of the largest eigenvalue: below this, the samples do not tell a direction
@@ -38,8 +39,9 @@ def scatter(samples: Array, origin: Array, columns: slice = slice(None), total: 
 
 
 def _add_products(samples: Array, origin: Array, sums: Array) -> None:
-    strips = [slice(start, start + TILE) for start in range(0, len(origin), TILE)]
-    deviations = map_in_threads(lambda strip: samples[:, strip] - origin[strip], strips)
+    edges = np.linspace(0, len(origin), math.ceil(len(origin) / TILE) + 1).astype(int)
+    strips = itertools.starmap(slice, itertools.pairwise(edges))
+    parts = list(map_in_threads(lambda strip: (strip, samples[:, strip] - origin[strip]), strips))
 
     def add(tile: tuple[tuple[slice, Array], ...]) -> None:
         (rows, first), (columns, second) = tile
@@ -47,7 +49,8 @@ def _add_products(samples: Array, origin: Array, sums: Array) -> None:
         if rows != columns:
             sums[columns, rows] = sums[rows, columns].T
 
-    each_in_threads(add, itertools.combinations_with_replacement(zip(strips, deviations, strict=True), 2))
+    # Those on the diagonal take half the time, and so come last: a thread then waits least for the others to end.
+    each_in_threads(add, [*itertools.combinations(parts, 2), *zip(parts, parts, strict=True)])
 
 
 def _diagonalised(matrix: Array) -> tuple[Array, Array]:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, row_chunks
 from selana.numerics.jit import kernel
+from selana.numerics.threads import map_in_threads
 
 
 def _samples(values: Array) -> Array:
@@ -77,6 +78,16 @@ def row_means(values: Array) -> Array:
     present = ~np.isnan(rows)
     with np.errstate(invalid="ignore"):
         return np.asarray(np.where(present, rows, 0).sum(axis=1, dtype=float) / present.sum(axis=1))
+
+
+def extremes_and_sum(values: Array) -> tuple[float, float, float]:
+    """Of all the values of a large array, in one pass through memory."""
+
+    def of_rows(rows: slice) -> tuple[float, float, float]:
+        return values[rows].min(), values[rows].max(), values[rows].sum(dtype=float)
+
+    lows, highs, sums = np.array(list(map_in_threads(of_rows, row_chunks(values, 1 << 20)))).T
+    return float(lows.min()), float(highs.max()), float(sums.sum())
 
 
 def bin_counts(values: Array, low: float, width: float, bins: int) -> Array:

@@ -117,7 +117,7 @@ class Matrix(Result):
             Level("#{:02X}{:02X}{:02X}".format(*shade), f"{step:.{digits}g}")
             for shade, step in zip(shades, steps, strict=True)
         ]
-        pixels = np.empty(self.values.shape, np.uint16)
+        pixels = np.empty(self.values.shape, np.min_scalar_type(self.levels - 1))
 
         def shade(rows: slice) -> None:
             scaled = (self.values[rows] - low) * ((self.levels - 1) / (high - low)) + 0.5

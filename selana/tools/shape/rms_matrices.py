@@ -24,6 +24,7 @@ from selana import (
 )
 from selana.numerics.arrays import row_chunks
 from selana.numerics.frame_pairs import Frames, bond_angle_matrix, rmsd_matrix
+from selana.numerics.statistics import extremes_and_sum
 from selana.tools.shape.placement import Placement
 
 MOST_ELEMENTS = 1 << 30  # 4 GB
@@ -125,32 +126,30 @@ class RmsMatrices(TrajectoryAnalysisModule):
         if self.m.wanted or self.bin.wanted or self.dist.wanted:
             values = rmsd_matrix(first, second, fit_weights, self.weights[0], rho=self.quantity != "RMSD")
             labels = {"title": f"{self.quantity} matrix of {name}", "label": self.quantity, "unit": self.unit}
-            matrix = self._matrix(values, times, self.min, self.max, labels)
+            matrix, line = self._matrix(values, times, self.min, self.max, labels)
             found |= {"m": matrix, "bin": Dump(values)}
             if self.dist.wanted:
                 found["dist"] = self._distribution(matrix)
-            summary.append(self._described(matrix))
+            summary.append(line)
         if self.bm.wanted:
             angles = bond_angle_matrix(first, second, fit_weights, self.bonds)
             labels = {"title": f"Mean turn of the bonds of {name}", "label": "Angle", "unit": "degrees"}
-            found["bm"] = matrix = self._matrix(angles, times, self.bmin, self.bmax, labels)
-            summary.append(self._described(matrix))
+            found["bm"], line = self._matrix(angles, times, self.bmin, self.bmax, labels)
+            summary.append(line)
         return found, summary
 
-    def _matrix(self, values: Array, times: Array, low: float, high: float, labels: dict[str, Any]) -> Matrix:
+    def _matrix(
+        self, values: Array, times: Array, low: float, high: float, labels: dict[str, Any]
+    ) -> tuple[Matrix, str]:
+        """The result, and its line for the summary."""
+        least, greatest, total = extremes_and_sum(values)
         matrix = Matrix(self.kept.times, times, values, levels=self.nlevels, **labels)
         matrix.xlabel, matrix.ylabel = "Time", "Time in the second trajectory" if self.f2 else "Time"
         matrix.xunit = matrix.yunit = "ps"
-        matrix.low = float(values.min()) if low == UNSET else low
-        matrix.high = float(values.max()) if high == UNSET else high
-        return matrix
-
-    def _described(self, matrix: Matrix) -> str:
-        values = matrix.values
+        matrix.low, matrix.high = least if low == UNSET else low, greatest if high == UNSET else high
         pairs = values.size if self.f2 else values.size - len(values)
-        mean = values.sum(dtype=float) / (pairs or 1)
-        numbers = f"Min {values.min():.6f}, Max {values.max():.6f}, Avg {mean:.6f} {matrix.unit}".strip()
-        return f"{matrix.title}, {len(matrix.x):,} by {len(matrix.y):,} frames: {numbers}"
+        numbers = f"Min {least:.6f}, Max {greatest:.6f}, Avg {total / (pairs or 1):.6f} {matrix.unit}".strip()
+        return matrix, f"{matrix.title}, {len(matrix.x):,} by {len(matrix.y):,} frames: {numbers}"
 
     def _distribution(self, matrix: Matrix) -> Table:
         """The first bin is centred on 0 and the last on the top of the scale. Each pair of frames counts once."""
