@@ -38,7 +38,7 @@ def default_lags(frames: int) -> int:
 
 def cache_sized(series: Array) -> list[slice]:
     """The items of (frames, items, ...) in pieces so small that their transforms stay in the processor's cache."""
-    step, items = max(1, (1 << 17) // max(series[:, :1].size, 1)), series.shape[1]
+    step, items = max(1, (1 << 18) // max(series[:, :1].size, 1)), series.shape[1]
     return [slice(start, min(start + step, items)) for start in range(0, items, step)]
 
 

@@ -37,9 +37,7 @@ class Spread:
 
     def pooled(self) -> "Spread":
         """All the columns as one."""
-        count = self.count.sum()
-        mean = (self.count * self.mean).sum() / max(count, 1)
-        return Spread(count, mean, (self.squares + self.count * (self.mean - mean) ** 2).sum())
+        return Spread(*np.array(_pooled(self.count.ravel(), self.mean.ravel(), self.squares.ravel())))
 
     @property
     def variance(self) -> Array:
@@ -70,6 +68,17 @@ def _sum_columns(values: Array, sums: Array) -> None:
         for i in range(len(mean)):
             gap = values[row, i] - mean[i]
             squares[i] += gap * gap if gap == gap else 0.0
+
+
+@kernel
+def _pooled(counts: Array, means: Array, squares: Array) -> tuple[float, float, float]:
+    count = total = spread = 0.0
+    for i in range(len(counts)):
+        count, total = count + counts[i], total + counts[i] * means[i]
+    mean = total / max(count, 1.0)
+    for i in range(len(counts)):
+        spread += squares[i] + counts[i] * (means[i] - mean) ** 2
+    return count, mean, spread
 
 
 def row_means(values: Array) -> Array:

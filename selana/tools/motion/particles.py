@@ -36,6 +36,7 @@ def in_pieces(samples: Samples, number: int, work: Callable[[slice, Array], Arra
 
     def run(piece: tuple[int, Array]) -> Array:
         first, vectors = piece
-        return work(slice(first, first + vectors.shape[1]), np.asfortranarray(vectors, float))
+        gathered = np.ascontiguousarray(vectors)  # so that its distant rows are fetched once, and not for each column
+        return work(slice(first, first + vectors.shape[1]), np.asfortranarray(gathered, float))
 
     return map_in_threads(run, pieces())
