@@ -36,6 +36,7 @@ LONG = {  # frames that take one thread about 15 seconds
     "rms": 300_000, "rms-matrix": 13_000, "hbond": 10_000, "mindist": 3_000, "mdmat": 4_000, "covar": 100_000,
     "density": 50_000, "msd": 10_000,
 }  # fmt: skip
+PAIRS = 7  # of runs with one thread and with two
 LIBRARIES = ("MDAnalysis", "mdtraj", "MolAR")
 
 
@@ -111,12 +112,16 @@ def one_pass():
 
 
 def two_threads():
-    header("Long job", "Frames", "One thread", "Two threads", "Gain")
+    header("Long job", "Frames", "One thread", "Two threads", "Gain", "Range of the pairs", "Busy cores")
     for name, frames in LONG.items():
         job = JOBS[name]._replace(frames=frames)
-        runs = [[ours(job, inputs.kinase(), f"-nt {nt}", 1).seconds for nt in (1, 2)] for _ in range(3)]
-        one, two = sorted(runs, key=lambda pair: pair[0] / pair[1])[1]  # taking turns evens out the machine's drift
-        row(name, f"{frames:,}", Cost(one), Cost(two), f"{one / two:.2f}")
+        ours(job, inputs.kinase(), runs=1)  # compiles, and fills the page cache
+        # Taking turns evens out the machine's drift.
+        pairs = [[ours(job, inputs.kinase(), f"-nt {nt}", 1) for nt in (1, 2)] for _ in range(PAIRS)]
+        seconds = np.array([[cost.seconds for cost in pair] for pair in pairs])
+        (one, two), gains = seconds.mean(axis=0), seconds[:, 0] / seconds[:, 1]
+        spread, busy = f"{gains.min():.2f} to {gains.max():.2f}", np.mean([pair[1].busy_cores for pair in pairs])
+        row(name, f"{frames:,}", Cost(one), Cost(two), f"{one / two:.2f}", spread, f"{busy:.2f}")
 
 
 def start_up():

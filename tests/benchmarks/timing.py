@@ -18,6 +18,7 @@ from tests.support import WITH_SELANA
 class Cost(NamedTuple):
     seconds: float
     megabytes: float = 0.0
+    busy_cores: float = 0.0  # on average
     extrapolated: bool = False
 
     def __str__(self):
@@ -41,12 +42,13 @@ def run(line, answers="", **environment):
         if status:
             log.seek(0)
             sys.exit(f"{line}\nfailed:\n{log.read()[-1000:].decode(errors='replace')}")
-        return Cost(time.perf_counter() - start, usage.ru_maxrss / 1024)
+        seconds = time.perf_counter() - start
+        return Cost(seconds, usage.ru_maxrss / 1024, (usage.ru_utime + usage.ru_stime) / seconds)
 
 
 def median(line, answers="", runs=3):
     costs = [run(line, answers) for _ in range(runs)]
-    return Cost(*(statistics.median(cost[field] for cost in costs) for field in range(2)))
+    return Cost(*(statistics.median(cost[field] for cost in costs) for field in range(3)))
 
 
 def command(program, job, folder):
