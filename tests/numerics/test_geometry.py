@@ -1,6 +1,7 @@
 import numpy as np
 import pytest
 
+from selana.numerics.boxes import count_sound
 from selana.numerics.cell import Cell
 from selana.numerics.centres import periodic_centre
 from selana.numerics.molecules import Forest
@@ -43,4 +44,13 @@ def test_spreads_merge_and_skip_nan():
     values[::7, 1] = np.nan
     spread = Spread.of(values[:20]) + Spread.of(values[20:])
     assert np.allclose(spread.sample_deviation, np.nanstd(values, axis=0, ddof=1))
-    assert spread.pooled().variance == pytest.approx(np.nanvar(values))
+    pooled = spread.pooled()
+    assert (pooled.count, pooled.variance) == (192, pytest.approx(np.nanvar(values)))
+    assert pooled.mean == pytest.approx(np.nanmean(values), abs=1e-8)
+
+
+@pytest.mark.parametrize("last", [[1, 2, 0], [0, 0, 1e-4], [0, 0, 1e8], [np.nan, 0, 0], [0, np.nan, 2], [np.inf, 0, 2]])
+def test_boxes_are_sound_up_to_a_flat_or_absurd_one(last):
+    sound = [np.eye(3), np.zeros((3, 3)), np.diag([2, 3, 0]), [[0, 2, 0], [3, 0, 0], [1, 1, 4]]]
+    assert count_sound(np.array(sound)) == 4
+    assert count_sound(np.array([*sound, [[2, 0, 0], [1, 2, 0], last], np.eye(3)])) == 4
