@@ -96,24 +96,31 @@ class Search:
     def _between(self, frame: Frame, giver: Party, taker: Party, skip_mutual: bool = False) -> Bonds:
         """`skip_mutual` leaves out what the opposite direction finds too, where two dynamic selections overlap."""
         block, row = frame.block, frame.row
+
+        def search(rows: slice, cutoffs: Array) -> list[Bonds]:
+            cell, xyz, ends = block.cell[rows], block[self.sites.selection][rows], (giver.donors, taker.acceptors)
+            barred = (taker.donates, giver.accepts) if skip_mutual else (NO_MASK, NO_MASK)
+            return bonds_between(cell, xyz, ends, self._hydrogens(giver), self.criteria, cutoffs, barred)
+
         if not (giver in self.bounds.values() and taker in self.bounds.values()):
-            return self._search(block, slice(row, row + 1), giver, taker, skip_mutual)[0]
+            alone = slice(row, row + 1)
+            return search(alone, self._cutoffs(block, alone, giver))[0]
         # The same atoms take part in the next frames, so one call searches those too.
         ahead: dict[int, Bonds] = block.once((giver, taker, skip_mutual), dict)
         if row not in ahead:
+            cutoffs = block.once(giver, lambda: self._cutoffs(block, slice(None), giver))
             ahead.clear()
-            ahead.update(enumerate(self._search(block, slice(row, None), giver, taker, skip_mutual), row))
+            ahead.update(enumerate(search(slice(row, None), cutoffs[row:]), row))
         return ahead[row]
 
-    def _search(self, block: Block, rows: slice, giver: Party, taker: Party, skip_mutual: bool) -> list[Bonds]:
-        cell, xyz = block.cell[rows], block[self.sites.selection][rows]
-        reach = np.full(len(xyz), self.criteria.reach + SLACK)
+    def _cutoffs(self, block: Block, rows: slice, giver: Party) -> Array:
+        """How far from a donor its acceptors can lie in each frame."""
+        xyz = block[self.sites.selection][rows]
+        cutoffs = np.full(len(xyz), self.criteria.reach + SLACK)
         if self.criteria.from_hydrogen:
             donors, hydrogens = self.sites.links[giver.links].T
-            reach += length(cell.displacement(xyz[:, donors], xyz[:, hydrogens])).max(axis=1, initial=0)
-        ends = giver.donors, taker.acceptors
-        barred = (taker.donates, giver.accepts) if skip_mutual else (NO_MASK, NO_MASK)
-        return bonds_between(cell, xyz, ends, self._hydrogens(giver), self.criteria, reach, barred)
+            cutoffs += length(block.cell[rows].displacement(xyz[:, donors], xyz[:, hydrogens])).max(axis=1, initial=0)
+        return cutoffs
 
     def _hydrogens(self, giver: Party) -> Hydrogens:
         return Hydrogens(self.sites.starts, self.sites.links[:, 1], giver.links)
