@@ -1,18 +1,30 @@
 """G96: the structure files and trajectories of GROMOS."""
 
 from collections.abc import Iterator
-from typing import IO
+from functools import cached_property
 
 import numpy as np
 
-from selana.formats.gro import BOX_ORDER, box_from
+from selana.formats.gro import box_from, box_numbers
 from selana.formats.reader import CutShort, entry
-from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line
+from selana.formats.text_frames import (
+    BadLine,
+    Columns,
+    TextFrame,
+    TextReader,
+    TextWriter,
+    filled,
+    is_number,
+    literal,
+    one_line,
+)
+from selana.formats.writer import Snapshots
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
 from selana.numerics.boxes import box_from_lengths
 
 OPENING_BLOCKS = (b"TITLE", b"TIMESTEP", b"POSITIONRED")
+NUMBERS = "%15.9f%15.9f%15.9f\n"
 LABELS = 24  # the width of the residue and atom, which the blocks that end in RED leave out
 
 
@@ -96,20 +108,29 @@ class G96Reader(TextReader):
         return Topology(str(self.path), self.n_atoms, columns | {"resindex": number_runs(resnrs, resnames)}, title)
 
 
-def write_g96_frame(
-    file: IO[bytes], topology: Topology, atoms: Array, positions: Array, box: Array, title: str, time: float, step: int
-) -> None:
-    def numbers(values: Array) -> str:
-        return "".join(f"{value:15.9f}" for value in values)
+class G96Writer(TextWriter):
+    holds = frozenset(["positions", "velocities"])
 
-    rows = zip(topology.resnrs[atoms], topology.resnames[atoms], topology.names[atoms], atoms, positions, strict=True)
-    lines = ["TITLE", one_line(title), "END"] * (file.tell() == 0) + [
-        "TIMESTEP",
-        f"{step:15d}{time:15.6f}",
-        "END",
-        "POSITION",
-    ]
-    for number, residue, name, atom, xyz in rows:
-        lines.append(f"{number % 100000:5d} {residue:<5.5} {name:<5.5}{(atom + 1) % 10**7:7d}{numbers(xyz)}")
-    lines += ["END", "BOX", numbers(box.reshape(-1)[BOX_ORDER]), "END", ""]
-    file.write("\n".join(lines).encode())
+    @property
+    def _named(self) -> bool:
+        return self.labelled and self.topology.has("names")
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        if not self._named:
+            return [NUMBERS] * len(self.atoms)
+        return [
+            literal(f"{number % 100000:5d} {residue:<5.5} {name:<5.5}{serial % 10**7:7d}") + NUMBERS
+            for serial, number, residue, name in self.labels("resnrs", "resnames", "names")
+        ]
+
+    def header(self, times: Array) -> bytes:
+        return f"TITLE\n{one_line(self.title)}\nEND\n".encode()
+
+    def text_of(self, frames: Snapshots, row: int) -> str:
+        blocks = {"TIMESTEP": f"{frames.steps[row]:15d}{frames.times[row]:15.6f}\n"}
+        for name, vectors in (("POSITION", frames.positions_of(row)), ("VELOCITY", frames.of_frame(row, "velocities"))):
+            if vectors is not None:
+                blocks[name if self._named else f"{name}RED"] = filled(self._lines, frames, row, vectors)
+        blocks["BOX"] = "".join(f"{value:15.9f}" for value in box_numbers(frames.boxes[row])) + "\n"
+        return "".join(f"{name}\n{text}END\n" for name, text in blocks.items())

@@ -1,15 +1,27 @@
 """GRO: GROMACS's structure files, with one frame or many."""
 
 import itertools
+import math
 import re
 from collections.abc import Iterator
-from typing import IO
+from functools import cached_property
 
 import numpy as np
 
 from selana.errors import warn
 from selana.formats.reader import CutShort, DamagedFrame, entry
-from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line, stamp
+from selana.formats.text_frames import (
+    BadLine,
+    Columns,
+    TextFrame,
+    TextReader,
+    TextWriter,
+    filled,
+    is_number,
+    literal,
+    stamp,
+)
+from selana.formats.writer import CannotHold, Snapshots
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
 
@@ -43,14 +55,14 @@ class GroReader(TextReader):
         offset = end = 0
         box_line = b""
 
-        def filled() -> Iterator[bytes]:
+        def not_blank() -> Iterator[bytes]:
             nonlocal end
             for line in lines:
                 end += len(line)
                 if not line.isspace():
                     yield line
 
-        rest = filled()
+        rest = not_blank()
         while head := list(itertools.islice(rest, 2)):
             titled = len(head) == 2 and bool(COUNT.fullmatch(head[1]))
             if not (count := COUNT.fullmatch(head[titled])):
@@ -113,17 +125,30 @@ def _aligned(line: str) -> str:
     return f"{match[1]:>5}{match[2]:<5}{match[3]:>5}{match[4]:>5}" + "".join(f"{x[:15]:>16}" for x in match[5].split())
 
 
-def write_gro_frame(
-    file: IO[bytes], topology: Topology, atoms: Array, positions: Array, box: Array, title: str
-) -> None:
-    rows = zip(
-        topology.resnrs[atoms], topology.resnames[atoms], topology.names[atoms], atoms, positions.tolist(), strict=True
-    )
-    lines = [one_line(title), f"{len(atoms):5d}"]
-    lines += [
-        f"{int(np.fmod(number, 100000)):5d}{residue:<5.5}{name:>5.5}{(atom + 1) % 100000:5d}{x:8.3f}{y:8.3f}{z:8.3f}"
-        for number, residue, name, atom, (x, y, z) in rows
-    ]
+class GroWriter(TextWriter):
+    holds = frozenset(["positions", "velocities"])
+    may_change_atoms = True
+
+    @cached_property
+    def _lines(self) -> list[list[str]]:
+        """Without and with velocities."""
+        labels = [
+            literal(f"{int(math.fmod(number, 100000)):5d}{residue:<5.5}{name:>5.5}{serial % 100000:5d}")
+            for serial, number, residue, name in self.labels("resnrs", "resnames", "names")
+        ]
+        return [[f"{label}{'%8.3f' * 3}{more}\n" for label in labels] for more in ("", "%8.4f" * 3)]
+
+    def text_of(self, frames: Snapshots, row: int) -> str:
+        positions, velocities = frames.positions_of(row), frames.of_frame(row, "velocities")
+        numbers = positions if velocities is None else np.hstack([positions, velocities])
+        scaled = numbers * [1, 1, 1, 10, 10, 10][: numbers.shape[1]]
+        if not ((scaled > -999.9995) & (scaled < 9999.9995)).all():
+            raise CannotHold(f"At {frames.times[row]:g} ps, a number is NaN or too large for the columns of GRO.")
+        atoms = filled(self._lines[velocities is not None], frames, row, numbers)
+        box = "".join(f" {value:9.5f}" for value in box_numbers(frames.boxes[row]))
+        return f"{self.title_of(frames, row)}\n{len(numbers):5d}\n{atoms}{box}\n"
+
+
+def box_numbers(box: Array) -> Array:
     values = box.reshape(-1)[BOX_ORDER]
-    lines.append("".join(f" {value:9.5f}" for value in (values if values[3:].any() else values[:3])))
-    file.write(("\n".join(lines) + "\n").encode())
+    return values if values[3:].any() else values[:3]

@@ -1,20 +1,33 @@
 """PDB files, with one model or many."""
 
+import math
 import re
 from collections.abc import Iterator
+from functools import cached_property
 from pathlib import Path
-from typing import IO
+from typing import Any
 
 import numpy as np
 
 from selana.errors import counted, warn
 from selana.formats.reader import CutShort, entry
-from selana.formats.text_frames import BadLine, Columns, TextFrame, TextReader, is_number, one_line, stamp
+from selana.formats.text_frames import (
+    BadLine,
+    Columns,
+    TextFrame,
+    TextReader,
+    TextWriter,
+    filled,
+    is_number,
+    literal,
+    stamp,
+)
+from selana.formats.writer import CannotHold, Snapshots
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
 from selana.numerics.boxes import box_from_lengths, lengths_and_angles
+from selana.numerics.units import ANGSTROM
 
-ANGSTROM = 0.1  # nm
 ATOM = ("ATOM", "HETATM")
 LOOSE_ATOM = re.compile(
     r"(?:ATOM|HETATM)\s*(\w+)\s+(\S{1,4})\s+(\S{1,4})\s+(?:([A-Za-z])\s*)?(-?\d{1,4}|\d{5})([A-Z]?)"
@@ -160,49 +173,61 @@ def _box(line: str) -> Array:
     return box_from_lengths(values[:3] * ANGSTROM, values[3:])
 
 
-def write_pdb_frame(
-    file: IO[bytes],
-    topology: Topology,
-    atoms: Array,
-    positions: Array,
-    box: Array,
-    title: str,
-    model: int = 1,
-    occupancies: Array | None = None,
-    bfactors: Array | None = None,
-) -> None:
-    lines = [f"TITLE     {one_line(title)}"]
-    if box.any():
-        (a, b, c), (alpha, beta, gamma) = lengths_and_angles(box / ANGSTROM)
-        lines.append(f"CRYST1{a:9.3f}{b:9.3f}{c:9.3f}{alpha:7.2f}{beta:7.2f}{gamma:7.2f} P 1           1")
-    lines.append(f"MODEL {model:8d}")
-    if occupancies is None:
-        occupancies = topology.occupancies[atoms] if topology.has("occupancies") else np.ones(len(atoms))
-    if bfactors is None:
-        bfactors = topology.bfactors[atoms] if topology.has("bfactors") else np.zeros(len(atoms))
-    elements = topology.columns["elements"][atoms] if topology.has("elements") else np.full(len(atoms), "")
-    altlocs = topology.altlocs[atoms] if topology.has("altlocs") else np.full(len(atoms), "")
-    labels = (topology.names, topology.resnames, topology.chains, topology.resnrs, topology.insertcodes)
-    columns = [
-        atoms,
-        *(label[atoms] for label in labels),
-        altlocs,
-        positions / ANGSTROM,
-        occupancies,
-        bfactors,
-        elements,
-    ]
-    for atom, name, residue, chain, number, code, altloc, (x, y, z), occupancy, bfactor, element in zip(
-        *(column.tolist() for column in columns), strict=True
-    ):
-        # A name starts in column 14, unless it is too long or starts with a two-letter element.
-        early = len(name) >= 4 or (len(element) == 2 and name.upper().startswith(element.upper()))
-        lines.append(
-            f"ATOM  {(atom + 1) % 100000:5d} {name if early else ' ' + name:<4.4}{altloc:1.1}{residue[:4] + ' ':>4.4}"
-            f"{chain:1.1}{int(np.fmod(max(number, -999), 10000)):4d}{code:1.1}   {_fitted(x, 8, 3)}{_fitted(y, 8, 3)}"
-            f"{_fitted(z, 8, 3)}{_fitted(occupancy, 6, 2)}{_fitted(bfactor, 6, 2)}          {element:>2}"
+class PdbWriter(TextWriter):
+    may_change_atoms = True
+
+    @cached_property
+    def _lines(self) -> list[str]:
+        extras = (
+            self._column("altlocs", ""),
+            self._column("occupancies", 1.0, self.occupancies),
+            self._column("bfactors", 0.0, self.bfactors),
+            self._column("elements", ""),
         )
-    file.write(("\n".join([*lines, "TER", "ENDMDL"]) + "\n").encode())
+        labels, lines = self.labels("names", "resnames", "chains", "resnrs", "insertcodes"), []
+        for (serial, name, residue, chain, number, code), altloc, occupancy, bfactor, element in zip(
+            labels, *extras, strict=True
+        ):
+            # A name starts in column 14, unless it is too long or starts with a two-letter element.
+            early = len(name) >= 4 or (len(element) == 2 and name.upper().startswith(element.upper()))
+            before = (
+                f"ATOM  {serial % 100000:5d} {name if early else ' ' + name:<4.4}{altloc:1.1}{residue[:4] + ' ':>4.4}"
+                f"{chain:1.1}{int(math.fmod(max(number, -999), 10000)):4d}{code:1.1}   "
+            )
+            after = f"{_fitted(occupancy, 6, 2)}{_fitted(bfactor, 6, 2)}          {element:>2}\n"
+            lines.append(f"{literal(before)}%8.*f%8.*f%8.*f{literal(after)}")
+        return lines
+
+    def _column(self, name: str, otherwise: object, given: Array | None = None) -> list[Any]:
+        if given is None and self.topology.has(name):
+            given = self.topology.columns[name][self.atoms]
+        return [otherwise] * len(self.atoms) if given is None else np.asarray(given).tolist()
+
+    def text_of(self, frames: Snapshots, row: int) -> str:
+        lines = [f"TITLE     {self.title_of(frames, row)}\n"]
+        if frames.boxes[row].any():
+            (a, b, c), (alpha, beta, gamma) = lengths_and_angles(frames.boxes[row] / ANGSTROM)
+            lines.append("REMARK    THIS IS A SIMULATION BOX\n")
+            lines.append(f"CRYST1{a:9.3f}{b:9.3f}{c:9.3f}{alpha:7.2f}{beta:7.2f}{gamma:7.2f} P 1           1\n")
+        positions = frames.positions_of(row) / ANGSTROM
+        sizes = np.where(positions < 0, -10 * positions, positions)  # the sign takes a digit's place
+        numbers = np.empty((*positions.shape, 2), object)
+        # A large value gives up decimals, so that it does not push the later columns along.
+        numbers[..., 0], numbers[..., 1] = 3 - np.searchsorted([9999.99, 99999.9, 999999], sizes), positions
+        lines += [f"MODEL {frames.numbers[row] + 1:8d}\n", filled(self._lines, frames, row, numbers), "TER\nENDMDL\n"]
+        if self.conect:
+            lines += [f"CONECT{first:5d}{second:5d}\n" for first, second in self._bonds(frames, row).tolist()]
+        return "".join(lines)
+
+    def _bonds(self, frames: Snapshots, row: int) -> Array:
+        """As serial numbers, between the atoms that the frame holds."""
+        held = slice(None) if frames.present is None else frames.present[row]
+        serials = np.zeros(self.topology.n_atoms, np.int64)
+        serials[self.atoms[held]] = self.serials[held]
+        pairs = serials[self.topology.bonds]
+        if (pairs := pairs[pairs.all(axis=1)]).max(initial=0) > 99_999:
+            raise CannotHold("CONECT records have no room for atom numbers past 99,999. Write fewer atoms.")
+        return np.asarray(pairs)
 
 
 def _fitted(value: float, width: int, decimals: int) -> str:

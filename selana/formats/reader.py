@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError
+from selana.formats.writer import Bytes
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
 
@@ -41,6 +42,7 @@ class Reader(ABC):
     n_atoms: int
     always_finite = False  # whether the format is unable to store NaN
     reopens_its_file = True  # whether a copy on another machine reads the file for itself
+    precision: float | None = None  # grid points in a nm, if the format rounds coordinates to a grid
 
     @abstractmethod
     def scan(self) -> Iterator[Array]:
@@ -52,6 +54,14 @@ class Reader(ABC):
 
         Frames without the field give NaN, and frames without a box give zeros.
         """
+
+    def lambdas(self, entries: Array) -> Array:
+        """Each frame's coupling parameter in a free-energy run."""
+        return np.zeros(len(entries))
+
+    def copied(self, entries: Array) -> list[Bytes]:
+        """Each frame's own bytes, with the time of its entry. Only the formats of `registry.COPIED` have this."""
+        raise NotImplementedError
 
 
 def entry(offset: int, size: int, time: float, step: int, fields: int = 1) -> Array:

@@ -1,21 +1,24 @@
-"""Which reader serves which extension."""
+"""Which reader and writer serve which extension."""
 
 from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from selana.errors import SelanaError
 from selana.formats import foreign
+from selana.formats.dcd import DcdWriter
 from selana.formats.force_fields import read_prmtop, read_psf
-from selana.formats.g96 import G96Reader
-from selana.formats.gro import GroReader
+from selana.formats.g96 import G96Reader, G96Writer
+from selana.formats.gro import GroReader, GroWriter
 from selana.formats.mmcif import CifReader
-from selana.formats.pdb import PdbReader
+from selana.formats.netcdf import NetcdfWriter
+from selana.formats.pdb import PdbReader, PdbWriter
 from selana.formats.reader import Reader
 from selana.formats.source import suffix_of
 from selana.formats.text_frames import TextReader
 from selana.formats.tpr import read_tpr
-from selana.formats.trr import TrrReader
-from selana.formats.xtc import XtcReader
+from selana.formats.trr import TrrReader, TrrWriter
+from selana.formats.writer import Writer
+from selana.formats.xtc import XtcReader, XtcWriter
 from selana.model.topology import Configuration
 
 # These hold both a structure and frames.
@@ -39,6 +42,16 @@ STREAMS: Mapping[str, Callable[[Path], Reader]] = {
     **dict.fromkeys(sorted(foreign.STREAMED), foreign.ForeignReader),
 }
 TRAJECTORIES = (*STREAMS, *sorted((foreign.LOADED_WHOLE | foreign.WITH_TOPOLOGY) - set(STREAMS)))
+WRITERS: Mapping[str, type[Writer]] = {
+    ".pdb": PdbWriter,
+    ".gro": GroWriter,
+    ".g96": G96Writer,
+    ".xtc": XtcWriter,
+    ".trr": TrrWriter,
+    ".dcd": DcdWriter,
+    **dict.fromkeys([".nc", ".ncdf"], NetcdfWriter),
+}
+COPIED: Mapping[type[Writer], type[Reader]] = {XtcWriter: XtcReader, TrrWriter: TrrReader}  # frame by frame, as bytes
 
 
 def read_configuration(path: Path) -> Configuration:

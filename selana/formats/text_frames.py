@@ -1,17 +1,20 @@
 """What the text formats for structures share: fixed columns, titles with times, and frames found by their offsets."""
 
+import itertools
 import re
 from abc import abstractmethod
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from selana.errors import SelanaError
 from selana.formats.reader import DamagedFrame, Reader
 from selana.formats.source import Source, decode
+from selana.formats.writer import Bytes, Snapshots, Writer
 from selana.model.selection import Field
 from selana.model.topology import Configuration, Topology
 from selana.numerics.arrays import Array
@@ -133,3 +136,34 @@ class TextReader(Reader):
                 if field in frame.fields:
                     vectors[row] = frame.fields[field][:count]
         return vectors, boxes
+
+
+class TextWriter(Writer):
+    """A text format with a line for each atom."""
+
+    may_lack_fields = True
+
+    def encoded(self, frames: Snapshots) -> Iterator[Bytes]:
+        return (self.text_of(frames, row).encode() for row in range(len(frames)))
+
+    @abstractmethod
+    def text_of(self, frames: Snapshots, row: int) -> str: ...
+
+    def title_of(self, frames: Snapshots, row: int) -> str:
+        return one_line(self.title + f" t= {frames.times[row]:.5f} step= {frames.steps[row]}" * self.timed)
+
+    def labels(self, *columns: str) -> Iterator[tuple[Any, ...]]:
+        """For each atom, its serial number and its values in these columns of the topology."""
+        values = [getattr(self.topology, column)[self.atoms].tolist() for column in columns]
+        return zip(self.serials.tolist(), *values, strict=True)
+
+
+def filled(lines: list[str], frames: Snapshots, row: int, numbers: Array) -> str:
+    """The lines of the atoms that a frame holds, with a row of `numbers` put into the % fields of each."""
+    held = lines if frames.present is None else itertools.compress(lines, frames.present[row].tolist())
+    return "".join(held) % tuple(numbers.ravel().tolist())
+
+
+def literal(text: str) -> str:
+    """For a line of `filled`."""
+    return text.replace("%", "%%")

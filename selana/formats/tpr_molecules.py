@@ -1,5 +1,6 @@
 """Expanding the molecule types of a TPR file into a topology of all its atoms."""
 
+import string
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -8,6 +9,9 @@ import numpy as np
 from selana.formats.tpr_functions import CHEMICAL_BONDS
 from selana.model.topology import NO_PAIRS, Interactions
 from selana.numerics.arrays import Array
+
+CHAIN_NAMES = string.ascii_uppercase + string.ascii_lowercase + string.digits
+SMALLEST_CHAIN = 15  # atoms
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,17 @@ def atom_columns(blocks: Blocks, types: Sequence[MoleculeType]) -> dict[str, Arr
             number += count
         residues, molecules = residues + count * kind.n_residues, molecules + count
         parts.append(part)
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+    return columns | {"chains": _chains(columns["molindex"])}
+
+
+def _chains(molindex: Array) -> Array:
+    """As GROMACS names them in a PDB file: a letter or digit for each of the first large molecules, if several are."""
+    sizes = np.bincount(molindex)
+    large, names = np.flatnonzero(sizes >= SMALLEST_CHAIN)[: len(CHAIN_NAMES)], np.full(len(sizes), "")
+    if len(large) > 1:
+        names[large] = list(CHAIN_NAMES[: len(large)])
+    return np.asarray(names[molindex])
 
 
 def _copies(blocks: Blocks, rows: Sequence[Array | None]) -> list[Array]:

@@ -11,6 +11,7 @@ import numpy as np
 from selana.errors import SelanaError
 from selana.formats.reader import ENTRY, FIELD_BITS, CutShort, DamagedFrame, Reader, decimal_times
 from selana.formats.source import Source
+from selana.formats.writer import Bytes, Snapshots, Writer
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
 
@@ -98,10 +99,33 @@ class TrrReader(Reader):
                         target[:] = values
         return vectors, boxes
 
+    def lambdas(self, entries: Array) -> Array:
+        return np.array([self.header(offset).lambda_ for offset in entries["offset"].tolist()])
+
+    def copied(self, entries: Array) -> list[Bytes]:
+        frames = [bytearray(self.source.read(*place)) for place in entries[["offset", "size"]].tolist()]
+        for frame, time in zip(frames, entries["time"].tolist(), strict=True):
+            struct.pack_into(">f" if self.single else ">d", frame, len(SIGNATURE) + SIZES.size, time)
+        return [memoryview(frame) for frame in frames]
+
+
+class TrrWriter(Writer):
+    holds = frozenset(FIELD_BITS)
+    may_lack_fields = True
+
+    def encoded(self, frames: Snapshots) -> Iterator[Bytes]:
+        for row, marks in enumerate(zip(frames.boxes, frames.times, frames.steps, frames.lambdas, strict=True)):
+            yield _frame(len(self.atoms), [frames.of_frame(row, field) for field in FIELD_BITS], *marks)
+
+
+def _frame(n_atoms: int, vectors: list[Array | None], box: Array, time: float, step: int, lambda_: float) -> bytes:
+    sizes = [0 if each is None else 12 * n_atoms for each in vectors]
+    step = (int(step) + 2**31) % 2**32 - 2**31  # from 2^31 on, steps wrap round
+    header = SIGNATURE + SIZES.pack(0, 0, 36, 0, 0, 0, 0, *sizes, n_atoms, step, 0) + struct.pack(">2f", time, lambda_)
+    return b"".join([header, *(np.ascontiguousarray(each, ">f4").data for each in (box, *vectors) if each is not None)])
+
 
 def write_trr_frame(
     file: IO[bytes], positions: Array, box: Array, time: float = 0, step: int = 0, lambda_: float = 0
 ) -> None:
-    sizes = SIZES.pack(0, 0, 36, 0, 0, 0, 0, 12 * len(positions), 0, 0, len(positions), step, 0)
-    file.write(SIGNATURE + sizes + struct.pack(">2f", time, lambda_))
-    file.write(np.asarray(box, ">f4").tobytes() + np.asarray(positions, ">f4").tobytes())
+    file.write(_frame(len(positions), [positions, None, None], box, time, step, lambda_))

@@ -3,6 +3,7 @@
 import contextlib
 import struct
 from collections.abc import Generator, Iterator
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +11,11 @@ import numpy as np
 from selana.errors import SelanaError
 from selana.formats.reader import ENTRY, CutShort, DamagedFrame, Reader, decimal_times
 from selana.formats.source import Source
+from selana.formats.writer import Bytes, CannotHold, Snapshots, Writer
 from selana.formats.xtc_codec import MOST_BYTES_PER_ATOM, OVERRUN, PADDING, int_at, unpack_frames
+from selana.formats.xtc_packing import LARGEST, pack_frames
 from selana.model.selection import Field
-from selana.numerics.arrays import Array, starts_of
+from selana.numerics.arrays import Array, read_only, starts_of
 from selana.numerics.jit import kernel
 from selana.numerics.jit.primitives import read_at
 from selana.numerics.threads import map_in_threads
@@ -36,6 +39,9 @@ class XtcReader(Reader):
         if self.n_atoms > 8 * self.source.size:
             raise SelanaError(f"{path} claims {self.n_atoms} atoms, but has only {self.source.size} bytes.")
         self.always_finite = self.n_atoms > MOST_PLAIN_ATOMS
+        (precision,) = struct.unpack(">f", self.source.read(PLAIN_VALUES, 4).ljust(4, b"\0"))
+        if self.n_atoms > MOST_PLAIN_ATOMS and 1e-3 < precision < np.inf:
+            self.precision = precision
 
     def scan(self) -> Iterator[Array]:
         """Only a header tells where the next one is. In a long file, threads guess where their stretches start."""
@@ -117,6 +123,11 @@ class XtcReader(Reader):
             raise DamagedFrame(self.path, int(entries["offset"][good]), "its coordinates cannot be unpacked")
         return xyz[:-OVERRUN].reshape(len(entries), count, 3), boxes
 
+    def copied(self, entries: Array) -> list[Bytes]:
+        data, starts = self._bytes(entries, entries["size"])
+        _fill(data, starts + TIME, entries["time"].astype(">f4")[:, None])
+        return [data[start : start + size].data for start, size in zip(starts, entries["size"], strict=True)]
+
     def _bytes(self, entries: Array, sizes: Array) -> tuple[Array, Array]:
         """The first `sizes` bytes of each frame in one buffer, and where each starts in it."""
         offsets = entries["offset"]
@@ -129,6 +140,38 @@ class XtcReader(Reader):
         data = np.empty(starts[-1] + PADDING, np.uint8)
         self.source.read_pieces(data, starts, offsets.copy())
         return data, starts[:-1]
+
+
+class XtcWriter(Writer):
+    def encoded(self, frames: Snapshots) -> list[Bytes]:
+        count, xyz = len(self.atoms), np.ascontiguousarray(frames.vectors["positions"], np.float32)
+        xyz = read_only(xyz.reshape(len(frames), -1))
+        data = np.empty(len(frames) * (PACKED + 4 + MOST_BYTES_PER_ATOM * count) + PADDING, np.uint8)
+        if count <= MOST_PLAIN_ATOMS:
+            starts, good = np.arange(len(frames) + 1) * (PLAIN_VALUES + 12 * count), np.isfinite(xyz).all(axis=1)
+            rest = {PLAIN_VALUES: xyz.astype(">f4")}
+        else:
+            starts, ranges = np.zeros(len(frames) + 1, np.int64), np.zeros((len(frames), 8), np.int64)
+            good = np.arange(len(frames)) < pack_frames(xyz, self.precision, PACKED, data, starts, ranges)
+            rest = {PLAIN_VALUES: np.full((len(frames), 1), self.precision, ">f4"), RANGES: ranges.astype(">i4")}
+        if not good.all():
+            raise CannotHold(
+                f"At {frames.times[good.argmin()]:g} ps, a coordinate is NaN or beyond the "
+                f"{LARGEST / self.precision:g} nm that XTC holds at this precision."
+            )
+        header = np.zeros((len(frames), PLAIN_VALUES // 4), ">i4")
+        header[:, 0], header[:, [ATOMS // 4, ATOMS_AGAIN // 4]] = MAGIC, count
+        header[:, STEP // 4] = frames.steps  # from 2^31 on, they wrap round
+        header.view(">f4")[:, TIME // 4 : ATOMS_AGAIN // 4] = np.c_[frames.times, frames.boxes.reshape(-1, 9)]
+        for offset, values in {0: header, **rest}.items():
+            _fill(data, starts[:-1] + offset, values)
+        return [data[start:end].data for start, end in pairwise(starts.tolist())]
+
+
+def _fill(data: Array, starts: Array, rows: Array) -> None:
+    """Put the bytes of each row at its start."""
+    values = rows.view(np.uint8)
+    data[starts[:, None] + np.arange(values.shape[1])] = values
 
 
 @kernel

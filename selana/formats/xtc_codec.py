@@ -62,14 +62,19 @@ def _bits(data: Array, bit: int, count: int) -> int:
 
 
 @inlined
+def turned_round(word: Any) -> Any:
+    """A word with its bytes in the other order."""
+    word = word << u64(32) | word >> u64(32)
+    word = (word & u64(0x0000FFFF0000FFFF)) << u64(16) | (word >> u64(16)) & u64(0x0000FFFF0000FFFF)
+    return (word & u64(0x00FF00FF00FF00FF)) << u64(8) | (word >> u64(8)) & u64(0x00FF00FF00FF00FF)
+
+
+@inlined
 def _packed(data: Array, bit: int, count: int) -> int:
     """A number of 1 to 56 bits whose bytes are stored lowest first."""
     word, whole = _peek(data, bit), u64((count - 1) & ~7)
-    swapped = word << u64(32) | word >> u64(32)
-    swapped = (swapped & u64(0x0000FFFF0000FFFF)) << u64(16) | (swapped >> u64(16)) & u64(0x0000FFFF0000FFFF)
-    swapped = (swapped & u64(0x00FF00FF00FF00FF)) << u64(8) | (swapped >> u64(8)) & u64(0x00FF00FF00FF00FF)
     top = word << whole >> (u64(64 - count) + whole)
-    return int(i64(swapped & (u64(1) << whole) - u64(1) | top << whole))
+    return int(i64(turned_round(word) & (u64(1) << whole) - u64(1) | top << whole))
 
 
 @kernel
@@ -84,11 +89,21 @@ def _wide_triple(data: Array, bit: int, count: int, y_size: int, z_size: int) ->
 
 
 @inlined
-def _bit_length(number: int) -> int:
+def bit_length(number: int) -> int:
     count = 0
     while number >> count:
         count += 1
     return count
+
+
+@inlined
+def full_bits_of(x_size: int, y_size: int, z_size: int) -> tuple[bool, int]:
+    """Whether each coordinate has bits of its own, and how many bits an atom takes in full."""
+    if max(x_size, y_size, z_size) > 0xFFFFFF:
+        return True, bit_length(x_size) + bit_length(y_size) + bit_length(z_size)
+    plane = x_size * y_size
+    high = (plane >> 24) * z_size + ((plane & 0xFFFFFF) * z_size >> 24)
+    return False, 24 + bit_length(high) if high else bit_length(plane * z_size)
 
 
 @inlined
@@ -119,14 +134,8 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count:
     z_size, steps = int_at(data, header + 20) - z0 + 1, _step_packing(int_at(data, header + 24))
     if min(x_size, y_size, z_size) < 1:
         return False
-    apart = max(x_size, y_size, z_size) > 0xFFFFFF  # then each coordinate has bits of its own
-    x_bits, y_bits, z_bits = _bit_length(x_size), _bit_length(y_size), _bit_length(z_size)
-    if apart:
-        full_bits = x_bits + y_bits + z_bits
-    else:
-        plane = x_size * y_size
-        high = (plane >> 24) * z_size + ((plane & 0xFFFFFF) * z_size >> 24)
-        full_bits = 24 + _bit_length(high) if high else _bit_length(plane * z_size)
+    apart, full_bits = full_bits_of(x_size, y_size, z_size)
+    x_bits, y_bits, z_bits = bit_length(x_size), bit_length(y_size), bit_length(z_size)
     full = _packing(full_bits, y_size, z_size, point(x0, y0, z0))
 
     bit, atom, run = 8 * start, 0, 0

@@ -8,6 +8,8 @@ HBAR = 0.063507799
 COULOMB = 138.93545764  # 1 / (4 pi epsilon_0)
 LIGHT_SPEED = 0.0299792458  # cm/ps
 
+ANGSTROM = 0.1  # in nm
+KILOCALORIE = 4.184  # in kJ
 DEBYE = 48.03204713  # in 1 e nm
 KG_PER_M3 = 1.66053907  # in 1 u/nm³
 VOLT_NM = 18.0951282  # in 1 e over the permittivity of vacuum

@@ -1,18 +1,15 @@
 """Coordinates of some atoms, in one frame or many."""
 
-import tempfile
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass
-from pathlib import Path
-from shutil import copyfileobj
 from typing import IO, TYPE_CHECKING
 
 import numpy as np
 
-from selana.errors import counted
-from selana.formats.g96 import write_g96_frame
-from selana.formats.gro import write_gro_frame
-from selana.formats.pdb import write_pdb_frame
-from selana.formats.trr import write_trr_frame
+from selana.errors import SelanaError, counted
+from selana.formats.registry import WRITERS
+from selana.formats.writer import CannotHold, Snapshots, Writer
+from selana.model.selection import Field
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array, row_chunks
 from selana.results.base import PICTURES, Result, Style, write_arrays
@@ -36,8 +33,11 @@ class Structure(Result):
     lambdas: Array | None = None  # only a .trr holds these
     occupancies: Array | None = None  # only a .pdb holds these two
     bfactors: Array | None = None
+    velocities: Array | None = None  # in nm/ps, with the shape of `positions`
+    forces: Array | None = None
+    conect: bool = False  # whether a .pdb lists the bonds
 
-    suffixes = (".pdb", ".gro", ".g96", ".xtc", ".trr", ".npz", *PICTURES)
+    suffixes = (*WRITERS, ".npz", *PICTURES)
 
     def __post_init__(self) -> None:
         self.positions = self.positions[None] if self.positions.ndim == 2 else self.positions
@@ -49,45 +49,45 @@ class Structure(Result):
         return f"{counted(len(self.atoms), 'atom')} in {counted(len(self.positions), 'frame')}"
 
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
-        count = len(self.positions)
-        times = np.zeros(count) if self.times is None else self.times
-        steps = np.arange(count) if self.steps is None else self.steps
+        frames = self._snapshots()
         if suffix == ".npz":
-            write_arrays(
-                file, style, positions=self.positions, boxes=self.boxes, times=times, atoms=self.atoms, title=self.title
-            )
-        elif suffix == ".xtc":
-            self._write_xtc(file, times, steps)
-        else:
-            for rows in row_chunks(self.positions):
-                for frame in range(rows.start, rows.stop):
-                    self._write_frame(file, suffix, style, frame, float(times[frame]), int(steps[frame]))
+            marks = {"boxes": self.boxes, "times": frames.times, "atoms": self.atoms, "title": self.title}
+            write_arrays(file, style, **frames.vectors, **marks)
+            return
+        file.write(self._writer(suffix, style).header(frames.times))
+        try:
+            for structure, rows in self.pieces():
+                file.writelines(structure._writer(suffix, style).encoded(frames[rows]))
+        except CannotHold as error:
+            raise SelanaError(f"'{self.title}' cannot be written as {suffix}. {error}") from None
 
-    def _write_frame(self, file: IO[bytes], suffix: str, style: Style, frame: int, time: float, step: int) -> None:
-        positions, box = self.positions[frame], self.boxes[frame]
-        title = style.titled(self.title) + ("" if self.times is None else f" t= {time:.5f} step= {step}")
-        if suffix == ".trr":
-            write_trr_frame(file, positions, box, time, step, 0 if self.lambdas is None else self.lambdas[frame])
-        elif suffix == ".g96":
-            write_g96_frame(file, self.topology, self.atoms, positions, box, style.titled(self.title), time, step)
-        elif suffix == ".gro":
-            write_gro_frame(file, self.topology, self.atoms, positions, box, title)
-        else:
-            write_pdb_frame(
-                file, self.topology, self.atoms, positions, box, title, frame + 1, self.occupancies, self.bfactors
-            )
+    def pieces(self) -> Iterator[tuple["Structure", slice]]:
+        """The frames, a few at a time, each with the structure that labels their atoms."""
+        return ((self, rows) for rows in row_chunks(self.positions))
 
-    def _write_xtc(self, file: IO[bytes], times: Array, steps: Array) -> None:
-        from mdtraj.formats import XTCTrajectoryFile
+    @property
+    def _vectors(self) -> dict[Field, Array]:
+        given: dict[Field, Array | None] = {"positions": self.positions, "velocities": self.velocities}
+        given["forces"] = self.forces
+        return {name: each.reshape(self.positions.shape) for name, each in given.items() if each is not None}
 
-        with tempfile.TemporaryDirectory() as folder:  # mdtraj writes only to a name
-            path = Path(folder) / "frames.xtc"
-            with XTCTrajectoryFile(str(path), "w") as packed:
-                for rows in row_chunks(self.positions):
-                    xyz, boxes = np.array(self.positions[rows], np.float32), np.array(self.boxes[rows], np.float32)
-                    packed.write(xyz, times[rows].astype(np.float32), steps[rows].astype(np.int32), boxes)
-            with path.open("rb") as written:
-                copyfileobj(written, file)
+    def _snapshots(self) -> Snapshots:
+        numbers, zeros = np.arange(len(self.positions)), np.zeros(len(self.positions))
+        times, lambdas = (zeros if each is None else np.asarray(each) for each in (self.times, self.lambdas))
+        steps = numbers if self.steps is None else np.asarray(self.steps, np.int64)
+        return Snapshots(numbers, times, steps, lambdas, self.boxes, self._vectors)
+
+    def _writer(self, suffix: str, style: Style) -> Writer:
+        return WRITERS[suffix](
+            self.topology,
+            np.asarray(self.atoms),
+            style.titled(self.title),
+            tuple(self._vectors),
+            timed=self.times is not None,
+            conect=self.conect,
+            occupancies=self.occupancies,
+            bfactors=self.bfactors,
+        )
 
     def draw(self, axes: "Axes", style: Style) -> None:
         """Seen along z, and coloured by the B-factors or occupancies if there are any, or else by frame."""

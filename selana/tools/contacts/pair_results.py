@@ -36,5 +36,5 @@ class PairTrajectory(Structure):
 
     pairs: Array
 
-    def _write_frame(self, file: IO[bytes], suffix: str, style: Style, frame: int, time: float, step: int) -> None:
-        Structure._write_frame(replace(self, atoms=self.pairs[frame]), file, suffix, style, frame, time, step)
+    def pieces(self) -> Iterator[tuple[Structure, slice]]:
+        return ((replace(self, atoms=pair), slice(frame, frame + 1)) for frame, pair in enumerate(self.pairs))

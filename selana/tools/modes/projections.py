@@ -1,6 +1,7 @@
 """The projections of a trajectory on eigenvectors, as results."""
 
 import io
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import IO, Any
 
@@ -86,9 +87,10 @@ class Trail(Structure):
 class Extremes(Structure):
     """In a .pdb of two or three frames each is a chain of its own, so that viewers can colour them."""
 
-    def _write_frame(self, file: IO[bytes], suffix: str, style: Style, frame: int, time: float, step: int) -> None:
-        shown = self
-        if len(self.positions) <= 3:
-            chains = np.full(self.topology.n_atoms, "ABC"[frame])
-            shown = replace(self, topology=replace(self.topology, columns={**self.topology.columns, "chains": chains}))
-        Structure._write_frame(shown, file, suffix, style, frame, time, step)
+    def pieces(self) -> Iterator[tuple[Structure, slice]]:
+        if len(self.positions) > 3:
+            yield from super().pieces()
+            return
+        for frame, chain in enumerate("ABC"[: len(self.positions)]):
+            columns = {**self.topology.columns, "chains": np.full(self.topology.n_atoms, chain)}
+            yield replace(self, topology=replace(self.topology, columns=columns)), slice(frame, frame + 1)
