@@ -77,10 +77,10 @@ def _run_at(grid: Array, atom: int, reach: int) -> int:
 
 
 @kernel
-def _cheapest_bits(grid: Array, start: int, end: int, full_bits: int, least: int, most: int) -> int:
-    """The size of a step, from `least` to `most` bits, that packs the atoms from `start` to `end` best."""
-    best, best_cost = least, np.inf
-    for bits in range(least, most + 1):
+def _cheapest_bits(grid: Array, start: int, end: int, full_bits: int) -> int:
+    """The bits of a step that pack the atoms from `start` to `end` best."""
+    best, best_cost = FEWEST_STEP_BITS, np.inf
+    for bits in range(FEWEST_STEP_BITS, min(full_bits, MOST_BITS)):
         atom, cost, last_run = start, 0, -1
         while atom < end:
             run = _run_at(grid, atom, (STEP_RANGES[bits] - 1) >> 1)
@@ -123,15 +123,13 @@ def _pack(grid: Array, count: int, data: Array, ranges: Array) -> None:
     x0, y0, z0 = ranges[0], ranges[1], ranges[2]
     x_size, y_size, z_size = ranges[3] - x0 + 1, ranges[4] - y0 + 1, ranges[5] - z0 + 1
     apart, full_bits = full_bits_of(x_size, y_size, z_size)
-    most = max(FEWEST_STEP_BITS, min(full_bits, MOST_BITS))
 
-    bits = wanted = ranges[6] = _cheapest_bits(grid, 0, min(SAMPLE, count), full_bits, FEWEST_STEP_BITS, most)
+    bits = wanted = ranges[6] = _cheapest_bits(grid, 0, min(SAMPLE, count), full_bits)
     bit, word, atom, last_run, review = 0, u64(0), 0, 0, STRETCH
     while atom < count:
         if atom >= review:
-            nearby = max(FEWEST_STEP_BITS, bits - 2), min(most, bits + 3)
-            wanted = _cheapest_bits(grid, atom, min(atom + SAMPLE, count), full_bits, *nearby)
-            review += STRETCH
+            wanted = _cheapest_bits(grid, atom, min(atom + SAMPLE, count), full_bits)
+            review += STRETCH if wanted == bits else SAMPLE
         size = STEP_RANGES[u64(bits)]
         run = _run_at(grid, atom, (size - 1) >> 1)
         full = u64(atom + (run > 0))

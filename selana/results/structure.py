@@ -52,7 +52,7 @@ class Structure(Result):
         frames = self._snapshots()
         if suffix == ".npz":
             marks = {"boxes": self.boxes, "times": frames.times, "atoms": self.atoms, "title": self.title}
-            write_arrays(file, style, **frames.vectors, **marks)
+            write_arrays(file, style, **{str(name): each for name, each in frames.vectors.items()}, **marks)
             return
         file.write(self._writer(suffix, style).header(frames.times))
         try:

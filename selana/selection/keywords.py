@@ -72,8 +72,8 @@ def _gromacs() -> Iterator[Keyword]:
                of_atoms=lambda top: top.types)  # fmt: skip
     yield word("resname", "text", "The residue's name", "resname TRP TYR", of_atoms=lambda top: top.resnames)
     yield word("chain", "text", "The chain's identifier", "chain A", of_atoms=lambda top: top.chains,
-               details="If a .tpr has several molecules of 15 atoms or more, the first 62 are A to Z, a to z and 0 to 9, "
-               "as in GROMACS's PDB files. A .gro has no chains.")  # fmt: skip
+               details="If a .tpr has several molecules of 15 atoms or more, the first 62 are A to Z, a to z and "
+               "0 to 9, as in GROMACS's PDB files. A .gro has no chains.")  # fmt: skip
     yield word("insertcode", "text", "The residue's insertion code", "not insertcode A",
                of_atoms=lambda top: top.insertcodes)  # fmt: skip
     yield word(

@@ -49,7 +49,7 @@ def test_mdtraj_decodes_random_frames_as_it_does_its_own(seed):
 
 
 @pytest.mark.parametrize(
-    "name", ["adk_oplsaa.xtc", "cobrotoxin.xtc", "YiiP_lipids.xtc", "martini_dppc_chol_bilayer.gro"]
+    "name", ["adk_oplsaa.xtc", "cobrotoxin.xtc", "adk_oplsaa.trr", "martini_dppc_chol_bilayer.gro"]
 )
 @pytest.mark.parametrize("atoms", [slice(None), slice(900), slice(4, 900, 16), slice(-600, None)])
 def test_files_are_no_larger_than_those_of_gromacs(name, atoms):
@@ -70,7 +70,7 @@ def test_writing_again_at_the_same_precision_changes_no_bit(example, precision):
 def test_coordinates_that_a_format_cannot_hold(example, suffix, value):
     xyz = np.zeros((2, 20, 3))
     xyz[1, 7, 2] = value
-    with pytest.raises(SelanaError, match="At 5 ps, a .* NaN or"):
+    with pytest.raises(SelanaError, match=r"At 5 ps, a .* NaN or"):
         Structure(example.topology, np.arange(20), xyz, np.eye(3), times=np.array([0, 5])).save(f"out{suffix}")
     assert not list(Path().iterdir())
 
