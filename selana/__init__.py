@@ -1,6 +1,6 @@
 """Analysis of molecular dynamics trajectories, with GROMACS's selections, flags and numbers.
 
-The public interface is the names in `__all__` and the tools in `selana.tools`.
+The public interface is the names in `__all__`, the tools in `selana.tools` and the steps in `selana.steps`.
 """
 
 from importlib import import_module
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from selana.framework.accumulators import Histogram, Maximum, Minimum, Moments, Sum
     from selana.framework.collectors import Averages, Collector, Lifetimes, Lists, Samples, Series
     from selana.framework.covariance import Covariance
+    from selana.framework.frame_output import Frames
     from selana.framework.job import Results
     from selana.framework.loading import example, load
     from selana.framework.options import option
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from selana.framework.runner import PartialResults, run
     from selana.framework.system import System
     from selana.framework.tool import Findings, Measurements, Tool, TrajectoryAnalysisModule
+    from selana.framework.treatments.draft import Draft
+    from selana.framework.treatments.step import Step
     from selana.model.frame import Block, Frame
     from selana.model.groups import Group
     from selana.model.selection import Selection
@@ -45,6 +48,7 @@ _HOMES = {
     "framework.accumulators": "Histogram Maximum Minimum Moments Sum",
     "framework.collectors": "Averages Collector Lifetimes Lists Samples Series",
     "framework.covariance": "Covariance",
+    "framework.frame_output": "Frames",
     "framework.job": "Results",
     "framework.loading": "example load",
     "framework.options": "option",
@@ -54,6 +58,8 @@ _HOMES = {
     "framework.runner": "PartialResults run",
     "framework.system": "System",
     "framework.tool": "Findings Measurements Tool TrajectoryAnalysisModule",
+    "framework.treatments.draft": "Draft",
+    "framework.treatments.step": "Step",
     "model.frame": "Block Frame",
     "model.groups": "Group",
     "model.selection": "Selection",
@@ -73,9 +79,11 @@ __all__ = [
     "Averages",
     "Block",
     "Collector", "Covariance",
+    "Draft",
     "Energies",
     "Findings",
     "Frame",
+    "Frames",
     "Group",
     "Histogram",
     "IndexGroups",
@@ -102,6 +110,7 @@ __all__ = [
     "Selection",
     "Series",
     "Several",
+    "Step",
     "Structure",
     "Style",
     "Sum",
@@ -127,7 +136,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name in ("tools", "numerics"):
+        if name in ("tools", "steps", "numerics"):
             return import_module(f"selana.{name}")
         for module, names in _HOMES.items():
             if name in names.split():

@@ -67,7 +67,7 @@ class Inputs(Configurable):
             with_suffix(Path("topol"), tuple(STRUCTURES)),
             with_suffix(Path("traj"), (".trr",) * beyond_positions + TRAJECTORIES),
         )
-        settled = structure, trajectories or not tool.implies_trajectory
+        settled = structure or not tool.implies_structure, trajectories or not tool.implies_trajectory
         found = [path for path, given in zip(usual, settled, strict=True) if not given and path.exists()]
         if not (found or structure or trajectories):
             raise SelanaError(

@@ -19,6 +19,8 @@ from selana.numerics.threads import using_threads
 from selana.resources import VERSION
 from selana.results.base import Result, Style
 
+MOST_NAMED = 30  # files
+
 
 def run_tool(name: str, words: Sequence[str], kind: type[Tool] | None = None) -> int:
     line = CommandLine.read(name, kind or find_tool(name), words)
@@ -62,6 +64,7 @@ def run_prompt(words: Sequence[str]) -> int:
     system = system.treated(
         tool.rmpbc, tool.pbc, system.select("; ".join(line.values[Explore]["cluster"])) if tool.cluster else None
     )
+    system = system.treated(treat=tool.treat)
     TerminalAnswers(presentation.style(made_by("prompt", words))).explore(system, inputs.sf or [])
     return 0
 
@@ -97,7 +100,8 @@ def complete(jobs: Sequence[Job], inputs: Inputs, presentation: Presentation, ti
     if any(summaries):
         print("\n\n".join(summaries), flush=True)
     if written:
-        note(f"Wrote {', '.join(map(str, written))}")
+        names = [*written[:2], "...", written[-1]] if len(written) > MOST_NAMED else written
+        note(f"Wrote {', '.join(map(str, names))}")
     if presentation.w:
         _show(shown)
     if damage:

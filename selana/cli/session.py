@@ -8,8 +8,7 @@ import numpy as np
 
 from selana.cli.help import selection_help
 from selana.errors import SelanaError, counted, held_warnings
-from selana.formats.output import check_writable
-from selana.framework.job import refuse_overwriting
+from selana.formats.output import check_writable, refuse_overwriting
 from selana.framework.system import System
 from selana.model.frame import Frame
 from selana.model.groups import Group

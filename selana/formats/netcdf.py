@@ -80,4 +80,4 @@ class NetcdfWriter(Writer):
         records = np.empty(len(frames), self._record)
         for variable, each in zip(self._variables, values, strict=True):
             records[variable.name] = each / variable.factor
-        return [record.data for record in records.view(np.uint8).reshape(len(frames), -1)]
+        return list(records.view(np.uint8).reshape(len(frames), -1))

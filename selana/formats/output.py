@@ -3,7 +3,7 @@
 import contextlib
 import os
 import secrets
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO
 
@@ -26,6 +26,16 @@ def check_writable(path: Path, backup: bool) -> None:
         raise SelanaError(f"Cannot write {path}: {error.strerror}.") from None
     if backup and path.is_file():
         _backup_of(path.resolve())
+
+
+def is_among(path: Path, others: Iterable[Path]) -> bool:
+    return path.exists() and any(each.exists() and path.samefile(each) for each in others)
+
+
+def refuse_overwriting(outputs: Iterable[Path], inputs: Sequence[Path]) -> None:
+    for path in outputs:
+        if is_among(path, inputs):
+            raise SelanaError(f"{path} is an input, and would be written over. Give the output another name.")
 
 
 @contextlib.contextmanager

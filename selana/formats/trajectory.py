@@ -1,7 +1,7 @@
 """One trajectory out of one file or several, cut to a window of time."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
@@ -12,10 +12,10 @@ from selana.formats.reader import ENTRY, FIELD_BITS, CutShort, DamagedFrame, Rea
 from selana.model.selection import Field
 from selana.numerics.arrays import Array, run_starts
 from selana.numerics.boxes import count_sound
+from selana.numerics.times import on_beat, slack
 
 # `number` counts the frames of each file from 0.
 FRAME = np.dtype([*ENTRY.descr, ("file", "i8"), ("number", "i8")])
-EPSILON = float(np.finfo(np.float32).eps)
 
 
 @dataclass(frozen=True)
@@ -30,25 +30,15 @@ class Window:
     def is_past(self, times: Array) -> Array:
         if self.end is None:
             return np.zeros(len(times), bool)
-        return np.asarray(times > self.end + _slack(self.end))
+        return np.asarray(times > self.end + slack(self.end))
 
     def keeps(self, times: Array) -> Array:
-        started = np.ones(len(times), bool) if self.begin is None else times >= self.begin - _slack(self.begin)
+        started = np.ones(len(times), bool) if self.begin is None else times >= self.begin - slack(self.begin)
         kept = started & ~np.logical_or.accumulate(self.is_past(times))
         if self.dt and len(times) > 1:
             # As in GROMACS, multiples count from the first frame, or from time zero if -b skips that frame.
-            elapsed = times - (times[0] if started[0] else 0.0)
-            miss = np.abs(elapsed - self.dt * np.rint(elapsed / self.dt))
-            # Late in a run, float32 rounding nears the spacing: never let it admit the next frame too.
-            gaps = np.abs(np.diff(times))
-            spacing = np.median(gaps[gaps > 0]) if gaps.any() else np.inf
-            kept &= miss <= np.minimum(2 * EPSILON * np.maximum(np.abs(times), abs(times[0])), 0.45 * spacing)
+            kept &= on_beat(times, times[0] if started[0] else 0.0, self.dt)
         return kept
-
-
-def _slack(time: float) -> float:
-    """Half of float32's step: a limit counts as the time that it would be stored as."""
-    return float(np.spacing(np.float32(min(abs(time), 1e30)))) / 2
 
 
 class Trajectory:
@@ -65,9 +55,18 @@ class Trajectory:
         more = f" and {counted(len(self.readers) - 1, 'more file')}" if len(self.readers) > 1 else ""
         return f"{self.readers[0].path}{more}"
 
+    @property
+    def precision(self) -> float | None:
+        """The finest of the files' grids, in points to a nm; None if none rounds its coordinates."""
+        return max((reader.precision for reader in self.readers if reader.precision), default=None)
+
+    def without_index(self) -> "Trajectory":
+        """A light copy that can read given entries, for sending to another machine."""
+        return Trajectory(self.readers, self.window)
+
     @cached_property
-    def frames(self) -> Array:
-        """The entries of the frames in the window. Only headers are read, and none far beyond its end."""
+    def _joined(self) -> Array:
+        """The entries of the files, joined. Only headers are read, and none far beyond the window's end."""
         parts: list[Array] = []
         for number in range(len(self.readers)):
             part = self._scan(number)
@@ -81,6 +80,12 @@ class Trajectory:
             raise self.damage or SelanaError(f"{self} holds no complete frame.")
         frames = np.concatenate(parts)
         self._settle_times(frames)
+        return frames
+
+    @cached_property
+    def frames(self) -> Array:
+        """The entries of the frames in the window."""
+        frames = self._joined
         kept = frames.compress(self.window.keeps(frames["time"]))
         if not len(kept):
             first, last = frames["time"][[0, -1]]
@@ -92,6 +97,36 @@ class Trajectory:
             raise self.damage or SelanaError(f"No frame of {self} fits -b, -e and -dt. It {reach}.")
         self._warn_of_odd_times(frames, kept)
         return kept
+
+    @property
+    def as_stored(self) -> Array:
+        """The entries of all files with their own times, overlaps and all. A missing time is the frame's number."""
+        frames = np.concatenate([self._scan(number) for number in range(len(self.readers))])
+        frames["time"] = np.where(np.isnan(frames["time"]), frames["number"], frames["time"])
+        return frames
+
+    def leading_to(self, frames: Array) -> tuple[Array, Array]:
+        """These frames with all between them and before them from -b on, and where they are among those."""
+        every = self._joined.compress(replace(self.window, dt=None).keeps(self._joined["time"]))
+        every = every.compress(every["fields"] & FIELD_BITS["positions"])
+        keys, wanted = (each["file"] << 40 | each["number"] for each in (every, frames))
+        places = np.searchsorted(keys, wanted).clip(max=len(keys) - 1)
+        if (keys[places] != wanted).any() or (np.diff(places) <= 0).any():  # they are not in the files' order
+            return frames, np.arange(len(frames))
+        every[places] = frames
+        return every[: places[-1] + 1], places
+
+    def before(self, damage: DamagedFrame, frames: Array) -> Array:
+        """Those of the frames that precede the damaged one. Damage to any other file is raised again."""
+        paths = np.array([str(reader.path.absolute()) for reader in self.readers])[frames["file"]]
+        bad = (frames["offset"] == damage.offset) & (paths == str(damage.path.absolute()))
+        if not bad.any():
+            raise damage
+        return frames[: bad.argmax()]
+
+    def by_file(self, frames: Array) -> Iterator[tuple[Reader, Array]]:
+        for start, end in pairwise(run_starts(frames["file"]).tolist()):
+            yield self.readers[frames["file"][start]], frames[start:end]
 
     def _warn_of_odd_times(self, frames: Array, kept: Array) -> None:
         if len(back := np.flatnonzero(np.diff(kept["time"]) < 0)):
@@ -129,7 +164,7 @@ class Trajectory:
     def _before(self, earlier: Array, later: Array, continued: bool) -> Array:
         """`earlier` without the frames that a run restarted from a checkpoint wrote again."""
         start = later["time"][0]
-        again = earlier["time"] >= start - _slack(start) if np.isfinite(start) else np.zeros(len(earlier), bool)
+        again = earlier["time"] >= start - slack(start) if np.isfinite(start) else np.zeros(len(earlier), bool)
         # A file that starts no later than the one before is another run, unless both resume from the same checkpoint.
         same_checkpoint = continued and earlier["time"][0] == start
         if (again[0] and not same_checkpoint) or not again.any():
@@ -142,6 +177,8 @@ class Trajectory:
         missing = np.isnan(frames["time"]).any()
         if missing and not self.window.timestep and len(frames) > 1:
             warn(f"{self} holds no times, so its frames are put 1 ps apart. Give the true spacing with -timestep.")
+        if missing and not frames["step"].any():
+            frames["step"] = np.arange(len(frames))
         if missing or self.window.timestep:
             frames["time"] = np.round(np.arange(len(frames)) * (self.window.timestep or 1.0), 12)
 
@@ -151,19 +188,17 @@ class Trajectory:
         fits = np.isfinite(start["time"]).any() and all(start["fields"] & FIELD_BITS[field] for field in fields)
         return _numbered(start, 0) if fits else None
 
-    def frames_with(self, fields: Sequence[Field]) -> Array:
-        wanted = sum(FIELD_BITS[field] for field in fields)
-        found = self.frames.compress(self.frames["fields"] & wanted == wanted)
+    def frames_with(self, fields: Sequence[Field], among: Array | None = None) -> Array:
+        wanted, among = sum(FIELD_BITS[field] for field in fields), self.frames if among is None else among
+        found = among.compress(among["fields"] & wanted == wanted)
         if not len(found):
             raise SelanaError(f"No frame of {self} holds {' and '.join(fields)}.")
         return np.asarray(found)
 
     def read(self, frames: Array, count: int, field: Field) -> tuple[Array, Array]:
         """The vectors of the first `count` atoms, and the boxes."""
-        starts, parts = run_starts(frames["file"]).tolist(), list[tuple[Array, Array]]()
-        for start, end in pairwise(starts):
-            some = frames[start:end]
-            reader = self.readers[some["file"][0]]
+        parts: list[tuple[Array, Array]] = []
+        for reader, some in self.by_file(frames):
             try:
                 parts.append(reader.read(some, count, field))
                 _check_numbers(reader, some, field, *parts[-1])

@@ -106,7 +106,7 @@ class TrrReader(Reader):
         frames = [bytearray(self.source.read(*place)) for place in entries[["offset", "size"]].tolist()]
         for frame, time in zip(frames, entries["time"].tolist(), strict=True):
             struct.pack_into(">f" if self.single else ">d", frame, len(SIGNATURE) + SIZES.size, time)
-        return [memoryview(frame) for frame in frames]
+        return list(frames)
 
 
 class TrrWriter(Writer):

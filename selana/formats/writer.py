@@ -3,6 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from selana.model.selection import Field
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array
 
-Bytes = bytes | memoryview
+Bytes = Any  # bytes, or an array of them, which need not be copied out of a larger one
 
 
 @dataclass(frozen=True, eq=False)

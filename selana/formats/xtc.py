@@ -126,7 +126,7 @@ class XtcReader(Reader):
     def copied(self, entries: Array) -> list[Bytes]:
         data, starts = self._bytes(entries, entries["size"])
         _fill(data, starts + TIME, entries["time"].astype(">f4")[:, None])
-        return [data[start : start + size].data for start, size in zip(starts, entries["size"], strict=True)]
+        return [data[start : start + size] for start, size in zip(starts, entries["size"], strict=True)]
 
     def _bytes(self, entries: Array, sizes: Array) -> tuple[Array, Array]:
         """The first `sizes` bytes of each frame in one buffer, and where each starts in it."""
@@ -165,7 +165,7 @@ class XtcWriter(Writer):
         header.view(">f4")[:, TIME // 4 : ATOMS_AGAIN // 4] = np.c_[frames.times, frames.boxes.reshape(-1, 9)]
         for offset, values in {0: header, **rest}.items():
             _fill(data, starts[:-1] + offset, values)
-        return [data[start:end].data for start, end in pairwise(starts.tolist())]
+        return [data[start:end] for start, end in pairwise(starts.tolist())]
 
 
 def _fill(data: Array, starts: Array, rows: Array) -> None:

@@ -1,20 +1,22 @@
-"""From a trajectory's bytes to blocks of frames: only the atoms in use are read and made whole."""
+"""From a trajectory's bytes to blocks of frames: only the atoms in use are read and treated."""
 
-from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+import contextlib
+import functools
+from collections.abc import Callable, Generator, Iterable, Iterator
 
 import numpy as np
 
-from selana.errors import SelanaError, counted
+from selana.formats.reader import DamagedFrame
 from selana.formats.trajectory import Trajectory
+from selana.framework.layout import Layout
+from selana.framework.treatments.draft import Draft, cell_of
+from selana.framework.treatments.treatment import Plan
 from selana.model.frame import Block
-from selana.model.selection import Field, Points, Selection
-from selana.model.topology import Topology
-from selana.numerics.arrays import Array, marked
+from selana.model.selection import Field
+from selana.numerics.arrays import Array
 from selana.numerics.cell import Cell
-from selana.numerics.clusters import Cluster
-from selana.numerics.molecules import Forest
+from selana.numerics.superposition import superposed
+from selana.numerics.threads import map_in_threads
 
 ATOMS_PER_BLOCK = 1 << 20
 MOST_FRAMES_PER_BLOCK = 512
@@ -50,109 +52,109 @@ def _most_frames(start: int, n_atoms: int) -> int:
     return max(1, min(start // 8, MOST_FRAMES_PER_BLOCK, ATOMS_PER_BLOCK // max(n_atoms, 1)))
 
 
-@dataclass(frozen=True)
-class Treatment:
-    """What is done to frames before a module sees them."""
-
-    rmpbc: bool = True
-    pbc: bool = True
-    cluster: Points | None = None
-
-
-@dataclass(frozen=True)
-class Plan:
-    treatment: Treatment
-    count: int  # of the trajectory's atoms to read
-    forest: Forest
-    cluster: Cluster | None
-    planned: frozenset[Points] | None
-
-
-class Layout:
-    """Which of a topology's atoms a file holds. `atoms` lists them in the file's order; None means the first ones."""
-
-    def __init__(self, topology: Topology, name: str, count: int, atoms: Array | None = None) -> None:
-        self.topology, self.name, self.count, self.atoms = topology, name, count, atoms
-        self.available = marked(topology.n_atoms, np.arange(count) if atoms is None else atoms)
-
-    @cached_property
-    def forest(self) -> Forest:
-        links = self.topology.links
-        return Forest.spanning(
-            self.topology.n_atoms, links if self.available.all() else links[self.available[links].all(axis=1)]
-        )
-
-    def check(self, selection: Selection) -> None:
-        if self.count < self.topology.n_atoms:
-            lacking = np.flatnonzero(marked(self.topology.n_atoms, *selection.points.reads) & ~self.available)
-            if len(lacking):
-                raise SelanaError(
-                    f"Selection '{selection.name.strip()}' may need atom {lacking[0] + 1}, which {self.name} lacks: "
-                    f"it has {counted(self.count, 'atom')} of the {self.topology.n_atoms:,} in {self.topology.source}. "
-                    "Narrow the selection, or say with -fgroup which atoms the trajectory holds."
-                )
-
-    def plan(self, treatment: Treatment, selections: Iterable[Selection] | None = None) -> Plan:
-        """How to read the atoms of these selections, or all atoms."""
-        planned = None if selections is None else frozenset(selection.points for selection in selections)
-        used = self.available.copy()
-        if planned is not None:
-            used &= marked(len(used), *(atoms for points in planned for atoms in points.reads))
-        cluster = None
-        if treatment.cluster:
-            cluster = Cluster(self.molecules(), treatment.cluster.atoms, self.available)
-            used[cluster.moved] = True
-        whole = treatment.rmpbc or cluster is not None
-        forest = self.forest.leading_to(used) if whole else Forest.spanning(len(used), self.topology.links[:0])
-        used[forest.steps.ravel()] = True
-        needed = np.flatnonzero(used if self.atoms is None else used[self.atoms])
-        return Plan(treatment, int(needed[-1]) + 1 if len(needed) else 1, forest, cluster, planned)
-
-    def molecules(self) -> Array:
-        """A label for each atom's molecule. Without bonds, chains stand in for molecules."""
-        if len(self.topology.links):
-            return self.forest.roots()
-        if not (self.topology.has("names") and len(np.unique(self.topology.chains)) > 1):
-            raise self.topology.lacks("molecules or chains to bring together", "a .tpr")
-        return np.unique(self.topology.chains, return_inverse=True)[1]
-
-    def block(self, plan: Plan, frames: Array, first: int, boxes: Array, read: Callable[[Field], Array]) -> Block:
-        """`read` gives an array that this block may change."""
-        periodic = {"xyz": [1, 1, 1], "xy": [1, 1, 0], "no": [0, 0, 0]}[self.topology.periodicity]
-        cell = Cell(boxes * np.array(periodic, np.float32)[:, None])
-
-        def load(field: Field) -> Array:
-            vectors = self._by_atom(read(field))
-            if field == "positions":
-                plan.forest.make_whole(cell, vectors)
-                if plan.cluster:
-                    plan.cluster.assemble(cell, vectors)
-            return vectors
-
-        measured = cell if plan.treatment.pbc else Cell.open(len(frames))
-        return Block(
-            first + np.arange(len(frames)), frames["time"], frames["step"], boxes, measured, load, plan.planned
-        )
-
-    def _by_atom(self, vectors: Array) -> Array:
-        if self.atoms is None:
-            return vectors
-        atoms = self.atoms[: vectors.shape[1]]
-        placed = np.full((len(vectors), atoms.max() + 1, 3), np.nan, np.float32)
-        placed[:, atoms] = vectors
-        return placed
-
-
 def read_blocks(
-    trajectory: Trajectory, layout: Layout, plans: list[Plan], frames: Array, first: int, lead: Field = "positions"
+    trajectory: Trajectory,
+    layout: Layout,
+    plans: list[Plan],
+    frames: Array,
+    first: int,
+    lead: Field | None = "positions",
+    begun: Draft | None = None,
 ) -> list[Block]:
-    """A block of the same frames for each plan. The bytes are decoded once, and `lead` at once."""
+    """A block of the same frames for each plan. The bytes are decoded once: `lead` at once, the rest when it is used.
+
+    `begun` comes from `treated_in_order`, for a plan that needs that.
+    """
     count = max(plan.count for plan in plans)
-    vectors, boxes = trajectory.read(frames, count, lead)
+    lead = None if begun else lead
+    vectors, boxes = trajectory.read(frames, count if lead else 1, lead or "positions")
 
     def read(field: Field) -> Array:
         if field != lead:
-            return trajectory.read(frames, count, field)[0]
-        return vectors.copy() if len(plans) > 1 else vectors
+            return layout.by_atom(trajectory.read(frames, count, field)[0])
+        return layout.by_atom(vectors.copy() if len(plans) > 1 else vectors)
 
-    return [layout.block(plan, frames, first, boxes, read) for plan in plans]
+    return [_block(layout, plan, frames, first + np.arange(len(frames)), boxes, read, begun) for plan in plans]
+
+
+def _block(
+    layout: Layout,
+    plan: Plan,
+    frames: Array,
+    indices: Array,
+    boxes: Array,
+    read: Callable[[Field], Array],
+    begun: Draft | None,
+) -> Block:
+    periodicity = layout.topology.periodicity
+    cell, as_stored = cell_of(boxes, periodicity), None
+
+    @functools.cache
+    def treated() -> Draft:
+        if begun is None:
+            return plan.apply(Draft.of(indices, frames["time"], read("positions"), boxes, periodicity, cell))
+        draft = begun.rows(np.arange(len(frames)))  # a copy, since a task may be run again
+        draft.indices = indices
+        return plan.apply(draft, plan.ordered.stop)
+
+    def load(field: Field) -> Array:
+        if field == "positions":
+            return treated().positions
+        if as_stored is None:
+            return read(field)
+        return superposed(read(field), np.zeros((len(frames), 3)), treated().rotations)
+
+    if not plan.treatment.only_joins:
+        draft = treated()
+        boxes, cell, as_stored = draft.boxes, draft.cell, draft.unturned_boxes if draft.turned else None
+    measured = cell if plan.treatment.pbc else Cell.open(len(frames))
+    return Block(indices, frames["time"], frames["step"], boxes, measured, load, plan.planned, as_stored, frames)
+
+
+def treated_in_order(
+    trajectory: Trajectory, layout: Layout, plan: Plan, frames: Array, sizes: Iterable[int]
+) -> Iterator[Draft | None]:
+    """For blocks of these sizes, the frames as far as the last step that needs them in order; None if no step does.
+
+    At damage, the last draft is short, and then the damage is raised.
+    """
+    if not plan.ordered.stop:
+        yield from (None for _ in sizes)
+        return
+    waiting: list[Draft] = []
+    with contextlib.closing(_followed(trajectory, layout, plan, frames)) as drafts:
+        for size in sizes:
+            try:
+                while sum(map(len, waiting)) < size:
+                    waiting.append(next(drafts))
+            except DamagedFrame:
+                yield from [Draft.joined(waiting)] if sum(map(len, waiting)) else []
+                raise
+            joined = Draft.joined(waiting) if waiting[1:] else waiting[0]
+            yield joined.rows(slice(size))
+            waiting = [joined.rows(slice(size, None))] * (len(joined) > size)
+
+
+def _followed(trajectory: Trajectory, layout: Layout, plan: Plan, frames: Array) -> Generator[Draft, None, None]:
+    """Threads decode all frames up to these, and take them through the steps before. The others are then dropped."""
+    every, places = trajectory.leading_to(frames)
+    kept = np.isin(np.arange(len(every)), places)
+
+    def begin(rows: slice) -> tuple[Draft | None, DamagedFrame | None]:
+        try:
+            positions, boxes = trajectory.read(every[rows], plan.count, "positions")
+        except DamagedFrame as damage:
+            good = len(trajectory.before(damage, every[rows]))
+            draft, earlier = begin(slice(rows.start, rows.start + good)) if good else (None, None)
+            return draft, earlier or damage
+        indices, periodicity = np.arange(rows.start, rows.stop), layout.topology.periodicity
+        draft = Draft.of(indices, every["time"][rows], layout.by_atom(positions), boxes, periodicity)
+        return plan.apply(draft, 0, plan.ordered.start), None
+
+    with contextlib.closing(map_in_threads(begin, cut(len(every), plan.count))) as begun:
+        for draft, damage in begun:
+            if draft is not None:
+                plan.apply(draft, plan.ordered.start, plan.ordered.stop)
+                yield draft if (own := kept[draft.indices]).all() else draft.rows(own)
+            if damage:
+                raise damage

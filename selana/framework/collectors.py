@@ -5,19 +5,24 @@ to a part, and the parts are absorbed in frame order. So threads and clusters co
 """
 
 from collections.abc import Iterator, Sequence
+from contextlib import AbstractContextManager, nullcontext
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from selana.errors import SelanaError, counted, warn
 from selana.framework.outputs import Output
 from selana.framework.spool import Spool
+from selana.model.frame import Block, Frame
 from selana.numerics.arrays import Array, row_chunks, starts_of
 from selana.numerics.statistics import row_means, stretch_counts
-from selana.results.base import Result
+from selana.results.base import Result, Style
 from selana.results.listings import NumberLists
 from selana.results.table import Table
+
+if TYPE_CHECKING:
+    from selana.framework.system import System
 
 Sets = Sequence[Array]  # each with the frames along its first axis
 
@@ -40,6 +45,19 @@ class Collector(Output):
         self.unit, self.label, self.legends, self.decimals = unit, label, legends, decimals
         self.selection_names: Sequence[str] = ()  # the legends, if none are given and there is a set for each
         self._times = Spool()
+
+    def collecting(self, system: "System", style: Style) -> AbstractContextManager[None]:
+        """Is open for as long as the pass over the frames lasts."""
+        return nullcontext()
+
+    def sets_of(self, value: Any, source: Block | Frame) -> Sets:
+        """The sets in what was measured on a block or a frame. A ValueError says what a measurement must be."""
+        sets = [np.asarray(each) for each in (value if isinstance(value, list | tuple) else [value])]
+        if not sets or any(each.dtype.kind not in "biufc" for each in sets):
+            raise ValueError("must be a number, an array of numbers, or a list of these")
+        if isinstance(source, Block) and any(each.shape[:1] != (len(source),) for each in sets):
+            raise ValueError("must have the frames along the first axis of each array")
+        return sets if isinstance(source, Block) else [each[None] for each in sets]
 
     def reduce(self, sets: Sets) -> Any:
         """Runs on a worker, and must not change the collector."""

@@ -8,6 +8,8 @@ from selana.errors import warn
 from selana.formats.reader import DamagedFrame
 from selana.framework.blocks import read_blocks
 from selana.framework.system import System
+from selana.framework.treatments.periodic import Cluster
+from selana.framework.treatments.treatment import Plan
 from selana.model.frame import Block
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array, owners, run_starts
@@ -21,17 +23,16 @@ MUCH_CLOSER = 0.8  # of the radius of gyration
 
 def warn_if_split(system: System, selections: Sequence[Selection]) -> None:
     """Looks at the reference, and at frames spread over the trajectory."""
-    if system.treatment.cluster or not len(system.topology.links) or system.topology.periodicity == "no":
+    clustered = any(isinstance(step, Cluster) for step in system.treatment.all_steps)
+    if clustered or not len(system.topology.links) or system.topology.periodicity == "no":
         return
     for selection in {selection.points: selection for selection in selections}.values():
         molecules = system.layout.molecules()[selection.atoms]
         if not 1 < len(np.unique(molecules)) <= MOST_MOLECULES:
             continue
-        rows = np.unique(np.linspace(0, len(system) - 1, FRAMES_TRIED).round().astype(int))
         atoms = system.select(selection.atoms)
-        plan = system.layout.plan(system.treated(rmpbc=True).treatment, [selection, atoms])
         try:
-            blocks = read_blocks(system.trajectory, system.layout, [plan], system.entries[rows], 0)
+            blocks = _spread(system.treated(rmpbc=True), [selection, atoms])
         except DamagedFrame:  # the run itself will report it
             return
         for block in [*blocks, *([system.reference.block] if system.configuration.positions is not None else [])]:
@@ -43,9 +44,17 @@ def warn_if_split(system: System, selections: Sequence[Selection]) -> None:
                 warn(
                     f"The molecules of '{name}' would lie much closer together in other periodic images: {where}, "
                     f"their radius of gyration is {apart[row]:.2f} nm, and could be {together[row]:.2f} nm. "
-                    f"As in GROMACS, they are left where they are. If they form a complex, add -cluster '{name}'."
+                    "As in GROMACS, they are left where they are. If they form a complex, add -treat auto, "
+                    f"or -cluster '{name}'."
                 )
                 break
+
+
+def _spread(system: System, selections: list[Selection]) -> list[Block]:
+    if system.treatment.in_order:  # any later frame would take a pass of its own
+        return list(system.read(system.entries[:1], selections))
+    rows = np.unique(np.linspace(0, len(system) - 1, FRAMES_TRIED).round().astype(int))
+    return read_blocks(system.trajectory, system.layout, [Plan.of(system, selections)], system.entries[rows], 0)
 
 
 def _radii(block: Block, selection: Selection, atoms: Selection, molecules: Array) -> tuple[Array, Array]:

@@ -19,6 +19,7 @@ from selana.resources import VERSION
 
 CONNECT_SECONDS = 10
 WORKER_SECONDS = 600  # a batch system may take this long to start the first worker
+MOST_WITH_FRAMES = 16  # tasks under way, if each carries its frames
 TASKS_PER_CALL = 8  # a block takes milliseconds, about as long as the scheduler needs for a call
 
 
@@ -106,7 +107,7 @@ def _calls(tasks: Iterable[Task]) -> Iterator[list[Task]]:
     call: list[Task] = []
     for number, task in enumerate(tasks):
         call.append(task)
-        if len(call) >= min(TASKS_PER_CALL, number // 32):
+        if task.begun or len(call) >= min(TASKS_PER_CALL, number // 32):
             yield call
             call = []
     if call:
@@ -127,7 +128,7 @@ def _run(client: Any, work: Work, tasks: Iterable[Task]) -> Generator[Outcome, N
             if number % 32 == 0:  # workers come and go
                 room = 3 * max(1, sum(client.nthreads().values()))
             started.append(client.submit(run_tasks, parcel, call, pure=False, priority=-number))
-            while len(started) > room:
+            while len(started) > (min(room, MOST_WITH_FRAMES) if call[0].begun else room):
                 yield from started.popleft().result()
         while started:
             yield from started.popleft().result()

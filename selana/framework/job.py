@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from selana.errors import SelanaError, did_you_mean
-from selana.formats.output import check_writable
+from selana.formats.output import check_writable, is_among, refuse_overwriting
 from selana.framework.collectors import Collector
 from selana.framework.compactness import warn_if_split
-from selana.framework.options import REQUIRED
+from selana.framework.options import REQUIRED, Steps
 from selana.framework.outputs import Output
 from selana.framework.questions import Answers, Questions, SelectionFile
 from selana.framework.system import System
@@ -19,6 +19,7 @@ from selana.framework.tool import Tool, TrajectoryAnalysisModule
 from selana.model.selection import Selection
 from selana.results.base import Result, Style
 from selana.results.listings import Several
+from selana.results.structure import Written
 
 
 class Results(Mapping[str, Result]):
@@ -101,28 +102,34 @@ class Job:
             if self.system is None:
                 raise SelanaError(f"{type(tool).__name__} analyses frames, so it needs a system from selana.load.")
             self.system = self.system.treated(position_types=(tool.seltype, tool.selrpos), needs=tool.needs)
+            # A released module may have an option of its own with this name.
+            treat = tool.treat if "treat" in tool.options and tool.options["treat"].kind is Steps else None
+            self.system = self.system.treated(treat=treat)
             self.system.parser.may_redefine = False
-        questions = Questions(tool, self.system, answers, file)
+        questions = Questions(tool, self.system, answers, file, self.style.time_unit)
         questions.take_given(tool._given)
         tool.ask(questions)
         for source in _found([file, tool._given], SelectionFile):
             source.check_used_up()
         tool._given = {name: value if value is None else True for name, value in tool._given.items()}
         if isinstance(tool, TrajectoryAnalysisModule) and self.system is not None:
-            self.system = self._prepare_module(tool, self.system)
+            self.system = self._prepare_module(tool, self.system.treated(treat=answers.treat))
 
     def _prepare_module(self, tool: TrajectoryAnalysisModule, system: System) -> System:
-        system = system.treated(tool.rmpbc, tool.pbc, tool.cluster, position_types=("atom", "atom"))
+        implied = bool(system.treatment.steps) and tool.treat_implies_whole and not tool.given("rmpbc")
+        system = system.treated(tool.rmpbc or implied, bool(tool.pbc), tool.cluster, position_types=("atom", "atom"))
         options = [each for each in tool.options.values() if each.kind is Selection and each.name != "cluster"]
         chosen = [
             list(_found(getattr(tool, each.name), Selection))
             for each in sorted(options, key=lambda each: not each.many)
         ]
         for collector in self.outputs.values():
+            collector.take_selections(tool)
             if isinstance(collector, Collector) and (named := [each for each in chosen if each]):
                 collector.selection_names = [selection.name.strip() for selection in named[0]]
         warn_if_split(system, [selection for each in chosen for selection in each if selection.compact])
-        tool.prepare(system)
+        if isinstance(changed := tool.prepare(system), System):
+            system = changed
         for selection in self.selections():
             system.layout.check(selection)
         return system.treated(stride=tool.stride)
@@ -153,9 +160,22 @@ class Job:
         found.title = found.title or output.title
         return found
 
+    def _provenance(self) -> Iterator[str]:
+        """What a reader of an output needs to know to make it again."""
+        if self.inputs:
+            yield f"Inputs: {' '.join(map(str, dict.fromkeys(self.inputs)))}"
+        for name, option in self.tool.options.items():
+            if names := [each.name.strip() for each in _found(getattr(self.tool, name), Selection)]:
+                yield f"Selection -{option.flag}: {'; '.join(names)}"
+        if self.system is not None:
+            yield f"Treatment: {str(self.system.treatment) or 'none'}"
+
     def save(self, results: Results, caveat: str = "") -> Iterator[tuple[Path, Result]]:
-        style = replace(self.style, caveat=caveat)
+        style = replace(self.style, caveat=caveat, comments=(*self.style.comments, *self._provenance()))
         for name, result in results.items():
+            if isinstance(result, Written):
+                yield from ((path, result) for path in result.paths)
+                continue
             paths = self.outputs[name].paths
             if isinstance(result, Several) and paths:
                 if len(paths) not in (1, len(result.parts)):
@@ -180,16 +200,6 @@ def check_outputs(jobs: list[Job], other_inputs: Iterable[Path] = ()) -> None:
             if path.resolve() in seen:
                 raise SelanaError(f"Two outputs would be written to {path}. Give one of them another name.")
             seen.add(path.resolve())
-
-
-def is_among(path: Path, others: list[Path]) -> bool:
-    return path.exists() and any(each.exists() and path.samefile(each) for each in others)
-
-
-def refuse_overwriting(outputs: Iterable[Path], inputs: list[Path]) -> None:
-    for path in outputs:
-        if is_among(path, inputs):
-            raise SelanaError(f"{path} is an input, and would be written over. Give the output another name.")
 
 
 def _found(value: Any, kind: type, depth: int = 4) -> Iterator[Any]:

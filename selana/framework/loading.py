@@ -14,7 +14,7 @@ from selana.formats.reader import DamagedFrame, Reader
 from selana.formats.registry import open_reader, read_configuration
 from selana.formats.source import suffix_of
 from selana.formats.trajectory import Trajectory, Window
-from selana.framework.blocks import Layout
+from selana.framework.layout import Layout
 from selana.framework.system import System, trajectory_of
 from selana.model.residues import GROMACS_CLASSES
 from selana.model.topology import Configuration, Topology
@@ -40,11 +40,12 @@ def load(
     timestep: float | None = None,
     fgroup: str | None = None,
     extra_atoms: bool = False,
+    treat: Any = None,
 ) -> System:
     """Open a structure and its trajectory. Either may be None, or an `mdtraj.Trajectory`.
 
-    Several trajectory files are read as one. The keywords are the flags -n, -b, -e, -dt, -timestep and -fgroup, with
-    times in ps. With `extra_atoms`, the trajectory may have more atoms after those of the structure.
+    Several trajectory files are read as one. The keywords are the flags -n, -b, -e, -dt, -timestep, -fgroup and -treat,
+    with times in ps. With `extra_atoms`, the trajectory may have more atoms after those of the structure.
     """
     window = Window(begin, end, dt, timestep)
     if structure is None and trajectory is None:
@@ -75,11 +76,12 @@ def load(
     files = tuple(Path(each) for each in (structure, *parts, index) if each is not None and not _is_mdtraj(each))
     layout = Layout(topology, str(frames), min(frames.n_atoms, topology.n_atoms))
     system = System(configuration, frames, layout, _names(topology, index), files)
+    system.structure_file = None if structure is None else Path(topology.source)
     if fgroup is not None:
         system.layout = _layout_of(system, fgroup)
     elif frames.n_atoms != topology.n_atoms:
         _check_leading_atoms(configuration, frames)
-    return system
+    return system.treated(treat=treat)
 
 
 def example() -> System:

@@ -1,21 +1,21 @@
 """The work of one pass over a trajectory, cut into tasks that any back end can run."""
 
-import copy
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from selana.errors import SelanaError, did_you_mean
 from selana.formats.reader import DamagedFrame
-from selana.framework.blocks import cut, grouped, read_blocks
-from selana.framework.collectors import Collector, Series
+from selana.framework.blocks import cut, grouped, read_blocks, treated_in_order
+from selana.framework.collectors import Collector, Series, Sets
 from selana.framework.job import Job
 from selana.framework.system import System
 from selana.framework.tool import Measurements, TrajectoryAnalysisModule
+from selana.framework.treatments.draft import Draft
+from selana.framework.treatments.treatment import Plan
 from selana.model.frame import Block, Frame
+from selana.model.selection import Selection
 from selana.numerics.arrays import Array
 
 
@@ -32,6 +32,8 @@ class Task:
     frames: Array  # entries of the trajectory
     first: int  # the index of the first among all frames of the pass
     starts: list[int]  # where each cut starts in `frames`
+    begun: Draft | None = None  # the frames themselves, if a step had to take them in order
+    damage: DamagedFrame | None = None  # what ended that, in place of any frames
 
 
 @dataclass(frozen=True)
@@ -45,42 +47,46 @@ class Work:
     """Everything that a worker needs. Modules that treat frames alike share blocks, and so equal selections."""
 
     def __init__(self, system: System, jobs: Sequence[Job]) -> None:
-        self.trajectory, self.layout = copy.copy(system.trajectory), system.layout
-        vars(self.trajectory).pop("frames", None)  # tasks bring their own entries
-        self.lead = (*system.needs, "positions")[0]
-        treatments = [job.system.treatment for job in jobs if job.system is not None]
-        distinct = list(dict.fromkeys(treatments))
-        self.plan_of = [distinct.index(treatment) for treatment in treatments]
-        self.plans = [
-            self.layout.plan(
-                each,
-                [one for job, own in zip(jobs, treatments, strict=True) if own == each for one in job.selections()],
-            )
-            for each in distinct
-        ]
+        self.trajectory, self.layout = system.trajectory, system.layout
+        self.lead = next(iter(system.needs), None)
+        systems = [job.system or system for job in jobs]
+        distinct = {each.treatment: each for each in systems}
+        self.plan_of = [list(distinct).index(each.treatment) for each in systems]
+        selections: list[list[Selection]] = [[] for _ in distinct]
+        for job, place in zip(jobs, self.plan_of, strict=True):
+            selections[place] += job.selections()
+        self.plans = [Plan.of(*pair) for pair in zip(distinct.values(), selections, strict=True)]
         self.modules: list[tuple[Any, Mapping[str, Collector]]] = [(job.tool, job.collectors) for job in jobs]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"trajectory": self.trajectory.without_index()}  # tasks bring their own entries
 
     def tasks(self, entries: Array) -> Iterator[Task]:
         long_blocks = all(module.long_blocks for module, _ in self.modules)
         atoms = max(plan.count for plan in self.plans) if long_blocks else self.trajectory.n_atoms
-        for cuts in grouped(cut(len(entries), self.trajectory.n_atoms), atoms):
-            first = cuts[0].start
-            yield Task(entries[first : cuts[-1].stop], first, [rows.start - first for rows in cuts])
+        groups = list(grouped(cut(len(entries), self.trajectory.n_atoms), atoms))
+        sizes = [cuts[-1].stop - cuts[0].start for cuts in groups]
+        drafts = treated_in_order(self.trajectory, self.layout, self.plans[0], entries, sizes)
+        try:
+            for begun, cuts, size in zip(drafts, groups, sizes, strict=True):
+                first, size = cuts[0].start, len(begun or range(size))
+                yield Task(entries[first : first + size], first, [rows.start - first for rows in cuts], begun)
+        except DamagedFrame as damage:
+            yield Task(entries[:0], 0, [], damage=damage)
 
     def __call__(self, task: Task) -> Outcome:
+        if not len(task.frames):
+            return Outcome([[] for _ in self.modules], 0, task.damage)
         try:
-            blocks = read_blocks(self.trajectory, self.layout, self.plans, task.frames, task.first, self.lead)
+            blocks = read_blocks(
+                self.trajectory, self.layout, self.plans, task.frames, task.first, self.lead, task.begun
+            )
             cuts = [slice(*ends) for ends in pairwise([*task.starts, len(task.frames)]) if ends[0] < len(task.frames)]
             pairs = zip(self.modules, self.plan_of, strict=True)
             parts = [_measure(module, collectors, blocks[plan], cuts) for (module, collectors), plan in pairs]
             return Outcome(parts, len(task.frames))
         except DamagedFrame as damage:
-            paths = np.array([str(reader.path.absolute()) for reader in self.trajectory.readers])[task.frames["file"]]
-            bad = (task.frames["offset"] == damage.offset) & (paths == str(damage.path.absolute()))
-            if not bad.any():  # it is in another file, which a module reads
-                raise
-            good = task.frames[: bad.argmax()]
-            outcome = self(replace(task, frames=good)) if len(good) else Outcome([[] for _ in self.modules], 0)
+            outcome = self(replace(task, frames=self.trajectory.before(damage, task.frames)))
             return replace(outcome, damage=outcome.damage or damage)
 
 
@@ -100,7 +106,7 @@ def _measure(
     module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block, cuts: list[slice]
 ) -> list[Part]:
     hooks = _hooks(type(module))
-    whole = _sets(module, collectors, module.analyze_block(block), len(block)) if "analyze_block" in hooks else {}
+    whole = _sets(module, collectors, module.analyze_block(block), block) if "analyze_block" in hooks else {}
     found = {name: _in_cuts(name, collectors[name], sets, block.times, cuts) for name, sets in whole.items()}
     by_frame: dict[str, list[Part]] = {}
     for rows in cuts if "analyze_frame" in hooks else ():
@@ -109,7 +115,7 @@ def _measure(
     return [part for parts in (found | by_frame).values() for part in parts]
 
 
-def _in_cuts(name: str, collector: Collector, sets: list[Array], times: Array, cuts: list[slice]) -> list[Part]:
+def _in_cuts(name: str, collector: Collector, sets: Sets, times: Array, cuts: list[slice]) -> list[Part]:
     if isinstance(collector, Series):  # it sums nothing over the frames, so the cuts cannot matter
         cuts = [slice(None)]
     return [Part(name, times[rows], collector.reduce([each[rows] for each in sets])) for rows in cuts]
@@ -121,7 +127,8 @@ def _frame_by_frame(
     parts: dict[str, Any] = {}
     rows: dict[str, list[int]] = {name: [] for name in collectors}
     for row in range(len(block))[cut_rows]:
-        for name, sets in _sets(module, collectors, module.analyze_frame(Frame(block, row)), None).items():
+        frame = Frame(block, row)
+        for name, sets in _sets(module, collectors, module.analyze_frame(frame), frame).items():
             part = collectors[name].reduce(sets)
             parts[name] = collectors[name].combine(parts[name], part) if name in parts else part
             rows[name].append(row)
@@ -132,10 +139,9 @@ def _sets(
     module: TrajectoryAnalysisModule,
     collectors: Mapping[str, Collector],
     measurements: Measurements,
-    frames: int | None,
-) -> dict[str, list[Array]]:
-    """`frames` is None for the measurements of a single frame, which lack the first axis."""
-    hook = f"{type(module).__name__}.analyze_{'frame' if frames is None else 'block'}"
+    source: Block | Frame,
+) -> dict[str, Sets]:
+    hook = f"{type(module).__name__}.analyze_{type(source).__name__.lower()}"
     if not isinstance(measurements, Mapping):
         raise SelanaError(f"{hook} must return a dictionary, such as {{'{next(iter(module.outputs), 'o')}': value}}.")
     found = {}
@@ -143,10 +149,8 @@ def _sets(
         if not isinstance(module.outputs.get(name), Collector):
             raise SelanaError(f"{hook} returned '{name}', which is no collector.{did_you_mean(name, module.outputs)}")
         if name in collectors and value is not None:
-            sets = [np.asarray(each) for each in (value if isinstance(value, list | tuple) else [value])]
-            if not sets or any(each.dtype.kind not in "biufc" for each in sets):
-                raise SelanaError(f"{hook}: '{name}' must be a number, an array of numbers, or a list of these.")
-            if frames is not None and any(each.shape[:1] != (frames,) for each in sets):
-                raise SelanaError(f"{hook}: each array of '{name}' must have the frames along its first axis.")
-            found[name] = sets if frames is not None else [each[None] for each in sets]
+            try:
+                found[name] = collectors[name].sets_of(value, source)
+            except ValueError as error:
+                raise SelanaError(f"{hook}: '{name}' {error}.") from None
     return found

@@ -18,6 +18,10 @@ REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "required", "__re
 TRUTHS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
 
+class Steps:
+    """The type of an option that takes a treatment: its text, a step, or a list of these."""
+
+
 @dataclass(frozen=True)
 class Contract:
     """What a tool needs of a selection. The framework checks it."""
@@ -77,7 +81,7 @@ class Option:
             return replace(self, many=True, size=len(arguments) if origin is tuple else 0).typed(arguments[0])
         if origin is Literal:
             return replace(self, kind=type(arguments[0]), choices=arguments)
-        if annotation not in (bool, int, float, str, Path, Selection):
+        if annotation not in (bool, int, float, str, Path, Selection, Steps):
             raise TypeError(
                 f"option '{self.name}' needs an annotation such as bool, int, float, str, Literal[...], Path, "
                 f"Selection or a list of one of them, not {annotation!r}"
@@ -87,7 +91,7 @@ class Option:
 
     def convert(self, value: Any) -> Any:
         """A value from Python or from the command line, checked and in the option's type."""
-        if value is None or self.kind is Selection:
+        if value is None or self.kind in (Selection, Steps):
             return value
         if not self.many:
             return self._one(value)

@@ -7,6 +7,7 @@ from typing import Any, Self
 
 from selana.errors import SelanaError
 from selana.framework.options import Option
+from selana.model.selection import Selection
 from selana.results.base import PICTURES, Result
 from selana.results.listings import IndexGroups, Text
 from selana.results.matrix import Matrix
@@ -63,6 +64,12 @@ class Output:
         for name, value in vars(self).items():
             setattr(own, name, getattr(tool, value.name) if isinstance(value, Option) else copy.copy(value))
         return own
+
+    def take_selections(self, tool: Any) -> None:
+        """The same for selections, once they are compiled."""
+        for name, value in vars(tool.outputs[self.name]).items():
+            if isinstance(value, Option) and tool.options[value.name].kind is Selection:
+                setattr(self, name, getattr(tool, value.name))
 
     def request(self, value: Any) -> None:
         """True asks for the result, and a name also saves it."""

@@ -21,6 +21,8 @@ from selana.selection.tree import Statement
 class Answers:
     """Where answers come from. This one has none; the command line has a pipe and a prompt."""
 
+    treat: str | None = None  # steps that were typed at the prompt
+
     def selections(self, request: "Request") -> list[Selection]:
         return []
 
@@ -84,7 +86,15 @@ class SelectionFile(Answers):
 class Questions:
     """What a tool's `ask` is given. A question about an option that is already set is skipped."""
 
-    def __init__(self, tool: Tool, system: System | None, answers: Answers, file: SelectionFile | None = None) -> None:
+    def __init__(
+        self,
+        tool: Tool,
+        system: System | None,
+        answers: Answers,
+        file: SelectionFile | None = None,
+        time_unit: str = "ps",
+    ) -> None:
+        self.time_unit = time_unit  # that of -tu, for an answer that is a time
         self._tool, self._system, self._file = tool, system, file
         self.word, self.line, self.show = answers.word, answers.line, answers.show
         self._answers = answers
@@ -94,6 +104,11 @@ class Questions:
         if self._system is None:
             raise SelanaError(f"{type(self._tool).__name__} takes selections, so it needs a system.")
         return self._system
+
+    @property
+    def can_ask(self) -> bool:
+        """False in Python, where no one is there to answer."""
+        return type(self._answers) is not Answers or self._file is not None
 
     def required_selections(self) -> None:
         for name, option in self._tool.options.items():

@@ -25,7 +25,14 @@ class PartialResults(SelanaError):
 
 @overload
 def run(
-    system: System, tool: Tool, /, *, nt: int | None = None, scheduler: Any = None, progress: bool = False
+    system: System,
+    tool: Tool,
+    /,
+    *,
+    nt: int | None = None,
+    scheduler: Any = None,
+    progress: bool = False,
+    treat: Any = None,
 ) -> Results: ...
 @overload
 def run(tool: Tool, /) -> Results: ...
@@ -39,17 +46,22 @@ def run(
     nt: int | None = None,
     scheduler: Any = None,
     progress: bool = False,
+    treat: Any = None,
 ) -> tuple[Results, ...]: ...
-def run(*arguments: Any, nt: int | None = None, scheduler: Any = None, progress: bool = False) -> Any:
+def run(
+    *arguments: Any, nt: int | None = None, scheduler: Any = None, progress: bool = False, treat: Any = None
+) -> Any:
     """Run tools on a system, all in one pass. Gives one tool's `Results`, or a tuple of them for several.
 
     A tool without frames needs no system. `nt` is the number of threads, and `scheduler` a `distributed.Client` or
-    its scheduler's address. Outputs that were given a file name are saved too.
+    its scheduler's address. `treat` is a treatment for all the tools. Outputs that were given a file name are saved
+    too.
     """
     system = arguments[0] if arguments and isinstance(arguments[0], System) else None
     tools = arguments[system is not None :]
     if not tools or not all(isinstance(tool, Tool) for tool in tools):
         raise TypeError("run takes a system and then instances of tools, as in run(system, Distance(select=...))")
+    system = system and system.treated(treat=treat)
     jobs = [Job(tool, system) for tool in tools]
     check_outputs(jobs)
     with using_threads(nt):
@@ -86,20 +98,21 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
     passes: dict[object, tuple[System, list[Job]]] = {}
     for job in jobs:
         if job.system is not None and isinstance(job.tool, TrajectoryAnalysisModule) and job.collectors:
-            frames = (job.system.trajectory, tuple(job.system.needs), job.system.stride)
-            passes.setdefault(frames, (job.system, []))[1].append(job)
+            passes.setdefault(job.system.pass_key, (job.system, []))[1].append(job)
     ends = [_one_pass(system, sharing, backend, progress) for system, sharing in passes.values()]
     return max((frames for frames, _ in ends), default=0), next((damage for _, damage in ends if damage), None)
 
 
 def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:
     entries, done, damage = system.entries, 0, system.trajectory.damage
-    work = Work(system, jobs)
     collectors = [job.collectors for job in jobs]
-    with (
-        _progress_bar(len(entries), progress) as advance,
-        contextlib.closing(backend(work, work.tasks(entries))) as outcomes,
-    ):
+    with contextlib.ExitStack() as stack:
+        for job in jobs:
+            for collector in job.collectors.values():
+                stack.enter_context(collector.collecting(job.system or system, job.style))
+        work = Work(system, jobs)
+        advance = stack.enter_context(_progress_bar(len(entries), progress))
+        outcomes = stack.enter_context(contextlib.closing(backend(work, work.tasks(entries))))
         for outcome in outcomes:
             for own, parts in zip(collectors, outcome.parts, strict=True):
                 for part in parts:

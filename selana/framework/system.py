@@ -1,6 +1,6 @@
 """A topology with its trajectory: the place to make selections and to get frames."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,7 +11,11 @@ import numpy as np
 from selana.errors import SelanaError, counted, note
 from selana.formats.reader import MemoryReader
 from selana.formats.trajectory import Trajectory, Window
-from selana.framework.blocks import Layout, Plan, Treatment, cut, read_blocks
+from selana.framework.blocks import cut, read_blocks, treated_in_order
+from selana.framework.layout import Layout
+from selana.framework.treatments.periodic import Cluster
+from selana.framework.treatments.syntax import steps_of
+from selana.framework.treatments.treatment import Plan, Treatment
 from selana.model.frame import Block, Frame
 from selana.model.groups import Group, groups_called
 from selana.model.selection import Field, Selection
@@ -44,6 +48,8 @@ class System:
     needs: Sequence[Field] = ("positions",)
     stride: int = 1
     position_types: tuple[str, str] = ("atom", "atom")  # those of -seltype and -selrpos
+    structure_file: Path | None = None  # that of -s, if one was given
+    chosen: Array | None = None  # the entries of its frames, if these are not simply the trajectory's
     _compilers: dict[tuple[str, str], Compiler] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -57,6 +63,11 @@ class System:
     def groups(self) -> Sequence[Group]:
         """Those of the index file, or else the default ones."""
         return self.names.listed
+
+    @property
+    def has_groups(self) -> bool:
+        """Whether a structure or an index file was given, so that there are groups to ask for."""
+        return bool(self.structure_file or self.names.index)
 
     @property
     def compiler(self) -> Compiler:
@@ -87,16 +98,37 @@ class System:
         return self.compiler.selection(statement)
 
     def treated(
-        self, rmpbc: bool | None = None, pbc: bool | None = None, cluster: Selection | None = None, **changes: Any
+        self,
+        rmpbc: bool | None = None,
+        pbc: bool | None = None,
+        cluster: Selection | None = None,
+        *,
+        treat: Any = None,
+        **changes: Any,
     ) -> "System":
-        """The same system, with its frames prepared in another way."""
+        """The same system, with its frames prepared in another way. The steps of `treat` follow those that it has."""
         now = self.treatment
         treatment = Treatment(
             now.rmpbc if rmpbc is None else rmpbc,
             now.pbc if pbc is None else pbc,
-            cluster.points if cluster else now.cluster,
+            Cluster(cluster, touching=True) if cluster else now.cluster,
+            now.steps
+            + (() if treat is None else tuple(steps_of(treat, self.treated(position_types=("atom", "atom"))))),
         )
-        other = replace(self, treatment=treatment, **changes)
+        return self._with(treatment=treatment, **changes)
+
+    def taking(self, rows: Array | slice, times: Array | None = None) -> "System":
+        """The same system with only these frames, and if `times` are given, with those for them."""
+        entries = self.entries[rows].copy()
+        entries["time"] = entries["time"] if times is None else times
+        return self._with(chosen=entries, stride=1)
+
+    def as_stored(self) -> "System":
+        """The same system with every frame of every file, whatever their times. `entries["file"]` tells them apart."""
+        return self._with(chosen=self.trajectory.as_stored, stride=1)
+
+    def _with(self, **changes: Any) -> "System":
+        other = replace(self, **changes)
         other.parser = replace(self.parser, variables=dict(self.parser.variables))
         return other
 
@@ -109,7 +141,17 @@ class System:
 
     @cached_property
     def entries(self) -> Array:
-        return self.trajectory.frames_with(self.needs)[:: self.stride]
+        return self.trajectory.frames_with(self._fields, self.chosen)[:: self.stride]
+
+    @property
+    def _fields(self) -> tuple[Field, ...]:
+        """Those that a frame must have."""
+        return tuple(self.needs) if self.treatment.only_joins else tuple(dict.fromkeys([*self.needs, "positions"]))
+
+    @property
+    def pass_key(self) -> Hashable:
+        """Systems with the same key can share a pass over the frames."""
+        return self.trajectory, self._fields, self.stride, id(self.chosen), self.treatment.in_order and self.treatment
 
     @property
     def times(self) -> Array:
@@ -135,46 +177,54 @@ class System:
             return (self[each] for each in range(len(self))[index])
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no frame {index}: {self.trajectory} has {counted(len(self), 'frame')}")
-        index %= len(self)
-        return Frame(self._block(self._whole_plan, slice(index, index + 1)), 0)
+        return self._frame(self.entries[[index]], index % len(self))
 
     def blocks(self, *selections: Selection) -> Iterator[Block]:
         """The frames in blocks. If selections are given, only their atoms are read."""
         for selection in selections:
             self.layout.check(selection)
-        plan = self.layout.plan(self.treatment, selections) if selections else self._whole_plan
-        for rows in cut(len(self), self.trajectory.n_atoms):
-            yield self._block(plan, rows)
+        yield from self.read(self.entries, selections or None)
         if self.trajectory.damage:
             raise self.trajectory.damage
 
+    def read(self, entries: Array, selections: Sequence[Selection] | None = None, first: int = 0) -> Iterator[Block]:
+        """The frames of some entries in blocks, numbered from `first`."""
+        plan = Plan.of(self, selections) if selections or self.treatment.in_order else self._whole_plan
+        cuts, lead = list(cut(len(entries), self.trajectory.n_atoms)), next(iter(self.needs), None)
+        drafts = treated_in_order(
+            self.trajectory, self.layout, plan, entries, (rows.stop - rows.start for rows in cuts)
+        )
+        for begun, rows in zip(drafts, cuts, strict=True):
+            some = entries[rows][: len(begun or entries)]
+            yield read_blocks(self.trajectory, self.layout, [plan], some, first + rows.start, lead, begun)[0]
+
     @cached_property
     def _whole_plan(self) -> Plan:
-        return self.layout.plan(self.treatment)
+        return Plan.of(self)
 
-    def _block(self, plan: Plan, rows: slice) -> Block:
-        return read_blocks(
-            self.trajectory, self.layout, [plan], self.entries[rows], rows.start, (*self.needs, "positions")[0]
-        )[0]
+    def _frame(self, entry: Array, index: int) -> Frame:
+        (block,) = self.read(entry, first=index)
+        return Frame(block, 0)
 
     @property
     def first_frame(self) -> Frame:
         """`self[0]`, without waiting for the index of a long trajectory where that is possible."""
-        start = self.trajectory.first_entry(self.needs)
-        if start is None:
-            return self[0]
-        return Frame(read_blocks(self.trajectory, self.layout, [self._whole_plan], start, 0)[0], 0)
+        start = self.trajectory.first_entry(self._fields) if self.chosen is None else None
+        return self[0] if start is None else self._frame(start, 0)
 
     @cached_property
     def reference(self) -> Frame:
         """The coordinates of the structure file, prepared like the frames."""
-        structure = trajectory_of(self.configuration, Window())
+        configuration = self.configuration
+        if not (self.treatment.only_joins or configuration.box.any()):  # or it would be centred in another place
+            configuration = replace(configuration, box=self._with(treatment=Treatment(False)).first_frame.box)
+        structure = trajectory_of(configuration, Window())
         if structure is None:
             note(f"{self.topology.source} holds no coordinates, so the first frame is the reference.")
             return self[0]
         complete = self.layout.count == self.topology.n_atoms and self.layout.atoms is None
         layout = self.layout if complete else Layout(self.topology, self.topology.source, self.topology.n_atoms)
-        return Frame(read_blocks(structure, layout, [layout.plan(self.treatment)], structure.frames, 0)[0], 0)
+        return self._with(trajectory=structure, layout=layout, needs=("positions",), stride=1, chosen=None)[0]
 
     def to_mdtraj(self, atoms: str | Selection = "all") -> Any:
         """The atoms of a static selection in all frames, as an `mdtraj.Trajectory`."""
@@ -185,7 +235,7 @@ class System:
         selection = self.select(atoms) if isinstance(atoms, str) else atoms
         if selection.dynamic or selection.kind != "atom":
             raise SelanaError(f"An mdtraj.Trajectory needs the same atoms in every frame, unlike '{selection.name}'.")
-        xyz, boxes = zip(*((block[selection], block.boxes) for block in self.blocks(selection)), strict=True)
+        xyz, boxes = zip(*((block[selection], block.unturned_boxes) for block in self.blocks(selection)), strict=True)
         made = mdtraj.Trajectory(
             np.concatenate(xyz), to_mdtraj_topology(self.topology, selection.atoms), self.times.copy()
         )

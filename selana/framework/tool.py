@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Literal
 
-from selana.framework.options import Configurable, option
+from selana.framework.options import Configurable, Steps, option
 from selana.framework.outputs import Output
 from selana.model.frame import Block, Frame
 from selana.model.selection import Field, Selection
@@ -68,16 +68,22 @@ class TrajectoryAnalysisModule(Tool):
     # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
     classic: ClassVar[bool] = False
     default_index: str = ""
+    treat_implies_whole: ClassVar[bool] = True  # -treat then makes molecules whole first, unless -normpbc is given
     implies_trajectory: bool = True  # `check` may clear it, where the flags ask nothing of the frames
+    implies_structure: bool = True  # likewise
 
+    treat: Steps | None = option("Steps to take on each frame first, such as 'center protein; wrap'; see 'help treat'")
     rmpbc: bool = option("Make molecules whole in each frame", True)
     pbc: bool = option("Measure distances to the nearest periodic image", True)
     selrpos: PositionType = option("The positions that stand for atoms in `within`, `x` and the like", "atom")
     seltype: PositionType = option("The positions that a selection of atoms gives", "atom")
     cluster: Selection | None = option("Bring the molecules of these atoms together in each frame", static=True)
 
-    def prepare(self, system: "System") -> None:
-        """Runs once, with the selections compiled. Keep further selections from `system.select` in attributes."""
+    def prepare(self, system: "System") -> "System | None":
+        """Runs once, with the selections compiled. Keep further selections from `system.select` in attributes.
+
+        To measure other frames, or to treat them further, return `system.taking(...)` or `system.treated(...)`.
+        """
 
     def analyze_frame(self, frame: Frame) -> Measurements:
         """Measure one frame. This must change nothing: frames are analysed at the same time, in any order."""

@@ -30,6 +30,9 @@ class Block:
     cell: Cell  # the periodicity that distances follow: none with -nopbc
     load: Callable[[Field], Array]
     planned: Container[object] | None = None  # the evaluators that enough atoms were read for; None if all were
+    # The boxes before a treatment turned them, which files need; None if they are `boxes`.
+    boxes_as_stored: Array | None = None
+    entries: Array | None = None  # where the frames are in their files
     _known: dict[Hashable, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -95,6 +98,21 @@ class Block:
     def volumes(self) -> Array:
         return np.asarray(np.abs(np.linalg.det(self.boxes.astype(float))))
 
+    @property
+    def unturned_boxes(self) -> Array:
+        """The boxes as they were before any fit, which is how a file must hold them."""
+        return self.boxes if self.boxes_as_stored is None else self.boxes_as_stored
+
+    def upright_boxes(self, axis: int | None = None) -> Array:
+        """`boxes`, for a quantity that goes along their axes or along one of them. Turned boxes are refused."""
+        along = slice(None) if axis is None else axis
+        if not np.array_equal(self.boxes[..., along], self.unturned_boxes[..., along]):
+            raise SelanaError(
+                "This analysis needs an upright box, and the treatment turns it. "
+                "Leave out the fit, or use 'fit translation'; along z, 'fit xy' works too."
+            )
+        return self.boxes
+
     def displacement(self, start: Array, end: Array) -> Array:
         return self.cell.displacement(start, end)
 
@@ -135,6 +153,11 @@ class Frame:
 
     def __repr__(self) -> str:
         return f"<Frame {self.index} at {self.time:g} ps>"
+
+    @property
+    def rows(self) -> slice:
+        """This frame alone, along the first axis of its block's arrays."""
+        return slice(self.row, self.row + 1)
 
     @property
     def index(self) -> int:

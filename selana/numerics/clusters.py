@@ -2,39 +2,44 @@
 
 import numpy as np
 
-from selana.numerics.arrays import Array, marked, owners, run_starts
-from selana.numerics.cell import Cell
+from selana.numerics.arrays import Array, owners, run_starts
+from selana.numerics.cell import Cell, image_of
 from selana.numerics.centres import centres, gather
 from selana.numerics.jit import kernel
 from selana.numerics.neighbours import pairs
+from selana.numerics.vectors import length
 
 CONTACT = 0.5  # nm
 
 
 class Cluster:
-    """Moves the molecules of some atoms into the images in which they touch. The largest stays where it is.
+    """Finds the images in which the molecules of some atoms lie together. `molecules` labels every atom."""
 
-    Molecules join one by one, the one with most contacts first and in the image that has them. So a long molecule
-    lands against its partner, where the nearest image of its centre might not. One without contacts goes by its centre.
-    """
-
-    def __init__(self, molecules: Array, atoms: Array, available: Array) -> None:
+    def __init__(self, molecules: Array, atoms: Array) -> None:
         atoms = np.unique(atoms)
         self.atoms = atoms[np.argsort(molecules[atoms], kind="stable")]
         self.starts = run_starts(molecules[self.atoms])
         self.owners = owners(self.starts)
-        labels = molecules[self.atoms[self.starts[:-1]]]
-        self.moved = np.flatnonzero(marked(int(molecules.max()) + 1, labels)[molecules] & available)
-        self.moved_owners = np.searchsorted(labels, molecules[self.moved])
+        self.labels = molecules[self.atoms[self.starts[:-1]]]
 
-    def assemble(self, cell: Cell, xyz: Array) -> None:
-        """In place, for coordinates of the shape (frames, atoms, 3) whose molecules are whole."""
-        for frame, shifts in enumerate(self.shifts(cell, xyz)):
-            if shifts.any():
-                xyz[frame, self.moved] += shifts[self.moved_owners]
+    def shifts_by_centres(self, cell: Cell, xyz: Array, middles: Array) -> Array:
+        """The lattice vector that each whole molecule moves by, with the shape (frames, molecules, 3).
 
-    def shifts(self, cell: Cell, xyz: Array) -> Array:
-        """The lattice vector that each molecule moves by, with the shape (frames, molecules, 3)."""
+        The one nearest to a frame's middle stays. The others join one by one, the one whose centre can come nearest to
+        that of a placed one first.
+        """
+        points = centres(xyz, self.atoms, self.starts, np.ones(len(self.atoms)))
+        anchors = length(cell.displacement(middles[:, None], points)).argmin(axis=1)
+        shifts = np.zeros(points.shape)
+        _join_nearest(cell.lattice, points.astype(float), anchors, shifts)
+        return shifts
+
+    def shifts_by_contacts(self, cell: Cell, xyz: Array) -> Array:
+        """The same, where the largest stays, and the one with most contacts joins first, in the image that has them.
+
+        So a long molecule lands against its partner, where the nearest image of its centre might not. One without
+        contacts goes by its centre.
+        """
         count = len(self.starts) - 1
         shifts = np.zeros((len(xyz), count, 3), np.float32)
         if count < 2:
@@ -106,3 +111,27 @@ def _join(links: Array, images: Array, groups: Array, steps: Array) -> None:
                     steps[molecule, 0] += x
                     steps[molecule, 1] += y
                     steps[molecule, 2] += z
+
+
+@kernel
+def _join_nearest(tables: Array, points: Array, anchors: Array, shifts: Array) -> None:
+    """Prim's shortest tree. Until a point is placed, its shift is the one that takes it nearest to a placed one."""
+    count = points.shape[1]
+    squares = np.empty(count)  # of that distance; -1 once the point is placed
+    for frame in range(len(points)):
+        own, shift, newest = points[frame], shifts[frame], anchors[frame]
+        squares[:] = np.inf
+        for _ in range(count - 1):
+            squares[newest], nearest = -1, -1
+            for i in range(count):
+                if squares[i] < 0:
+                    continue
+                x = own[i, 0] - own[newest, 0] - shift[newest, 0]
+                y = own[i, 1] - own[newest, 1] - shift[newest, 1]
+                z = own[i, 2] - own[newest, 2] - shift[newest, 2]
+                a, b, c = image_of(tables[frame], x, y, z)
+                if a * a + b * b + c * c < squares[i]:
+                    squares[i], shift[i, 0], shift[i, 1], shift[i, 2] = a * a + b * b + c * c, a - x, b - y, c - z
+                if nearest < 0 or squares[i] < squares[nearest]:
+                    nearest = i
+            newest = nearest

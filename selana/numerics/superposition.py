@@ -4,6 +4,9 @@ A reference has the shape (n, 3) and weights have the shape (n,), or either has 
 Rotations come from the unit quaternion of Horn's method, so they are never reflections.
 """
 
+from dataclasses import dataclass
+from typing import Literal
+
 import numpy as np
 
 from selana.numerics.arrays import Array, read_only
@@ -61,16 +64,40 @@ def _centres(xyz: Array, shares: Array, centres: Array) -> None:
         centres[frame, 0], centres[frame, 1], centres[frame, 2] = x, y, z
 
 
-def fit_rotations(xyz: Array, reference: Array, weights: Array) -> tuple[Array, Array]:
-    """The centres (frames, 3) and rotations (frames, 3, 3) of the best fit.
+@dataclass(frozen=True)
+class Superposition:
+    """How frames are laid on `target`: turned freely, only about the z axis, or not at all."""
 
-    `(xyz - centres[:, None]) @ rotations` lies on the reference centred on its weighted mean.
-    """
-    xyz = as_frames(xyz)
-    reference = reference_for(reference, xyz)
-    centres, products = weighted_centres(xyz, weights), np.empty((len(xyz), 3, 3))
-    _products(flat(xyz), centres, flat(reference), shares_of(weights, xyz), products)
-    return centres, best_rotations(products)
+    target: Array
+    weights: Array
+    turning: Literal["free", "about z", "none"] = "free"
+
+    @property
+    def centre(self) -> Array:
+        """The weighted mean of the target."""
+        return np.asarray(weighted_centres(self.target, self.weights)[0])
+
+    def motion(self, xyz: Array) -> tuple[Array, Array]:
+        """The centres (frames, 3) and rotations (frames, 3, 3) of the best fit.
+
+        `(xyz - centres[:, None]) @ rotations` lies on the target centred on its weighted mean.
+        """
+        xyz = as_frames(xyz)
+        centres, products = weighted_centres(xyz, self.weights), np.empty((len(xyz), 3, 3))
+        if self.turning == "none":
+            return centres, np.broadcast_to(np.eye(3), products.shape)
+        _products(flat(xyz), centres, flat(reference_for(self.target, xyz)), shares_of(self.weights, xyz), products)
+        return centres, best_rotations(products) if self.turning == "free" else _rotations_about_z(products)
+
+
+def fit_rotations(xyz: Array, reference: Array, weights: Array) -> tuple[Array, Array]:
+    return Superposition(reference, weights).motion(xyz)
+
+
+def _rotations_about_z(products: Array) -> Array:
+    angles = np.arctan2(products[:, 0, 1] - products[:, 1, 0], products[:, 0, 0] + products[:, 1, 1])
+    cos, sin, zero = np.cos(angles), np.sin(angles), np.zeros(len(angles))
+    return np.stack([cos, sin, zero, -sin, cos, zero, zero, zero, zero + 1], axis=1).reshape(-1, 3, 3)
 
 
 @vectorised

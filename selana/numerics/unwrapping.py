@@ -5,6 +5,7 @@ import numpy as np
 from selana.numerics.arrays import Array, read_only
 from selana.numerics.cell import BASIS, DUAL, LIMITS, Cell, image_of
 from selana.numerics.jit import inlined, kernel
+from selana.numerics.wrapping import undo_jumps
 
 
 class Unwrapper:
@@ -24,8 +25,11 @@ class Unwrapper:
     def __call__(self, cell: Cell, xyz: Array) -> Array:
         if xyz.shape != (len(cell), *self._last.shape):
             raise ValueError(f"expected the shape {(len(cell), *self._last.shape)}, not {xyz.shape}")
-        xyz, paths = read_only(np.ascontiguousarray(xyz, np.float32)), np.empty(xyz.shape, np.float32)
-        self.long_steps += _unwrap(cell.lattice, xyz, self.on_lattice, self._last, self._shifts, paths)
+        if self.on_lattice:
+            undo_jumps(cell, paths := np.array(xyz, np.float32, order="C"), np.arange(xyz.shape[1]), self._last)
+        else:
+            xyz, paths = read_only(np.ascontiguousarray(xyz, np.float32)), np.empty(xyz.shape, np.float32)
+            self.long_steps += _unwrap(cell.lattice, xyz, self._last, self._shifts, paths)
         self.steps += xyz.shape[0] * xyz.shape[1]
         return paths
 
@@ -38,7 +42,7 @@ def _rounded_away(table: Array, axis: int, x: float, y: float, z: float) -> tupl
 
 
 @kernel
-def _unwrap(tables: Array, xyz: Array, on_lattice: bool, last: Array, shifts: Array, paths: Array) -> int:
+def _unwrap(tables: Array, xyz: Array, last: Array, shifts: Array, paths: Array) -> int:
     """A path is its point plus a shift, which changes only at a jump. So rounding errors do not pile up."""
     long_steps = 0
     for frame in range(len(xyz)):
@@ -57,11 +61,7 @@ def _unwrap(tables: Array, xyz: Array, on_lattice: bool, last: Array, shifts: Ar
                     long_steps += a * a + b * b + c * c > safe
                 sx, sy, sz = sx + a - dx, sy + b - dy, sz + c - dz
             path[i, 0], path[i, 1], path[i, 2] = x + sx, y + sy, z + sz
-            if np.isnan(x):
-                continue
-            if on_lattice:
-                last[i, 0], last[i, 1], last[i, 2] = x + sx, y + sy, z + sz
-            else:
+            if not np.isnan(x):
                 last[i, 0], last[i, 1], last[i, 2] = x, y, z
                 shifts[i, 0], shifts[i, 1], shifts[i, 2] = sx, sy, sz
     return long_steps

@@ -17,6 +17,11 @@ def unit(vectors: Array) -> Array:
         return np.asarray(vectors / length(vectors)[..., None])
 
 
+def times_matrices(vectors: Array, matrices: Array) -> Array:
+    """Each row vector times its own matrix."""
+    return np.asarray((vectors[..., None] * matrices).sum(axis=-2))
+
+
 def cross(first: Array, second: Array) -> Array:
     shape, firsts, seconds = vector_pairs(first, second)
     products = np.empty(firsts.shape, np.float32)

@@ -1,7 +1,8 @@
 """Coordinates of some atoms, in one frame or many."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from typing import IO, TYPE_CHECKING
 
 import numpy as np
@@ -104,3 +105,25 @@ class Structure(Result):
         dots = axes.scatter(xyz[order, 0], xyz[order, 1], size, values[order], linewidths=0, rasterized=len(xyz) > 5000)
         axes.set(xlabel="x (nm)", ylabel="y (nm)", title=style.titled(self.title), aspect="equal")
         axes.figure.colorbar(dots, ax=axes, label=label)
+
+
+@dataclass(eq=False, repr=False)
+class Written(Result):
+    """Frames that went straight to their files, and so are not in memory."""
+
+    paths: Sequence[Path]
+    frames: int
+    selection: str
+    title: str = ""
+
+    suffixes = ()
+
+    def describe(self) -> str:
+        where = self.paths[0] if len(self.paths) == 1 else counted(len(self.paths), "file")
+        return f"{counted(self.frames, 'frame')} of {self.selection} in {where}"
+
+    def save(self, path: str | Path, style: Style | None = None) -> list[Path]:
+        raise SelanaError(f"These are {self.describe()}. Load them to write them again.")
+
+    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
+        self.save(suffix)

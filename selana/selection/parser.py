@@ -34,14 +34,14 @@ EXPECTATIONS = {
 
 
 @functools.cache
-def grammar() -> Lark:
+def grammar(name: str = "selection") -> Lark:
     folder = cache_folder()
     return Lark(
-        shipped("grammar/selection.lark").read_text(),
+        shipped(f"grammar/{name}.lark").read_text(),
         parser="lalr",
         lexer="basic",
         propagate_positions=True,
-        cache=str(folder / "grammar") if folder else False,
+        cache=str(folder / f"{name}-grammar") if folder else False,
     )
 
 

@@ -15,6 +15,9 @@ if TYPE_CHECKING:
     from selana.tools.core.pairdist import Pairdist as Pairdist
     from selana.tools.core.select import Select as Select
     from selana.tools.core.trajectory import Trajectory as Trajectory
+    from selana.tools.files.convert_trj import ConvertTrj as ConvertTrj
+    from selana.tools.files.trjcat import Trjcat as Trjcat
+    from selana.tools.files.trjconv import Trjconv as Trjconv
     from selana.tools.hbonds.hbond import Hbond as Hbond
     from selana.tools.hbonds.hbond_2024 import Hbond2024 as Hbond2024
     from selana.tools.hbonds.hbond_legacy import HbondLegacy as HbondLegacy

@@ -13,6 +13,7 @@ SUBJECTS = {
     "motion": "Motion and diffusion",
     "relaxation": "Rotation, dipoles and currents",
     "interfaces": "Membranes and interfaces",
+    "files": "Converting and checking files",
     "index": "Index files and pictures",
 }
 
@@ -73,6 +74,11 @@ _TOOLS = {
         "potential": "Charge density, field and electrostatic potential across the box",
         "densorder": "Position and width of interfaces",
         "order": "Order parameters of chains, and tetrahedral order",
+    },
+    "files": {
+        "trjconv": "Write frames again: a part, whole, centred, fitted, or in another format",
+        "convert-trj": "Write the frames of a selection in another format",
+        "trjcat": "Join trajectories, or sort those of a replica exchange",
     },
     "index": {
         "make_ndx": "Make and edit index groups",

@@ -1,0 +1,1 @@
+"""What is done to frames between the reader and the selections: a list of steps."""

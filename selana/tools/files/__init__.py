@@ -1,0 +1,1 @@
+"""Tools that join, cut and convert files."""
