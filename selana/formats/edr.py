@@ -62,7 +62,7 @@ class Energies:
     @staticmethod
     def names_in(path: str | Path) -> list[str]:
         """The terms that a file holds, without reading its frames."""
-        return _File(Path(path)).names
+        return EdrFile(Path(path)).names
 
 
 def read_energies(
@@ -76,14 +76,14 @@ def read_energies(
     paths = [Path(path)] if isinstance(path, str | os.PathLike) else [Path(each) for each in path]
     if not paths:
         raise SelanaError("No energy file is given.")
-    first = _File(paths[0])
+    first = EdrFile(paths[0])
     wanted = range(len(first.names)) if terms is None else terms
     columns = [first.column(term) if isinstance(term, str) else term for term in wanted]
     names, units = [first.names[i] for i in columns], [first.units[i] for i in columns]
     low, high = -math.inf if begin is None else begin - SAME_TIME, math.inf if end is None else end + SAME_TIME
     parts: list[Part] = []
     earlier, earlier_start = first, -math.inf
-    for file in (first, *map(_File, paths[1:])):
+    for file in (first, *map(EdrFile, paths[1:])):
         own = columns if file.names == first.names else [file.column(name) for name in names]
         for number, part in enumerate(file.parts(own, high)):
             if number == 0:
@@ -106,7 +106,7 @@ def _only(part: Part, used: Array) -> list[Part]:
     return [[array[used] for array in part]] if used.any() else []
 
 
-def _before_restart(parts: list[Part], restart: Part, earlier: "_File", later: "_File") -> list[Part]:
+def _before_restart(parts: list[Part], restart: Part, earlier: "EdrFile", later: "EdrFile") -> list[Part]:
     """Without the last frames, if a run that was restarted from a checkpoint wrote them again.
 
     The restart's first frame has no sums of the steps before it, so it takes over those of the frame it replaces.
@@ -125,7 +125,7 @@ def _before_restart(parts: list[Part], restart: Part, earlier: "_File", later: "
     return kept
 
 
-class _Cut(Malformed):
+class CutFrame(Malformed):
     """A frame that goes on beyond the bytes at hand."""
 
     def __init__(self, end: int) -> None:
@@ -133,7 +133,9 @@ class _Cut(Malformed):
         self.end = end
 
 
-class _File:
+class EdrFile:
+    """The terms of an open file, and the walk over its frames."""
+
     def __init__(self, path: Path) -> None:
         from pyedr.pyedr import GMX_Unpacker, edr_strings
 
@@ -178,7 +180,7 @@ class _File:
                     return
                 yield part
             frames += len(places)
-            if isinstance(trouble, _Cut) and offset + trouble.end <= self.source.size:
+            if isinstance(trouble, CutFrame) and offset + trouble.end <= self.source.size:
                 size = max(WINDOW, 2 * (trouble.end - used))
             elif trouble:
                 self._report(trouble, frames, offset + used)
@@ -221,7 +223,7 @@ class _File:
             nonlocal at
             at += 4 * number
             if at > len(data):
-                raise _Cut(at)
+                raise CutFrame(at)
             return struct.unpack_from(f">{number}i", data, at - 4 * number)
 
         fixed = counts(TERMS_AT // 4 + 3)
@@ -241,7 +243,7 @@ class _File:
                 body += items * ITEM_BYTES[kind]
         counts(3)
         if at + body > len(data):
-            raise _Cut(at + body)
+            raise CutFrame(at + body)
         return at - start, at + body - start, terms > 0
 
     def _alike(self, data: bytes, start: int, header: int, size: int, most: int) -> int:
