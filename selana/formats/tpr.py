@@ -11,6 +11,7 @@ from selana.formats import tpr_molecules
 from selana.formats.source import Source
 from selana.formats.tpr_functions import functions_of
 from selana.formats.tpr_molecules import MoleculeType
+from selana.formats.tpr_stored import StoredBlock, StoredType
 from selana.formats.xdr import Malformed, Unpacker
 from selana.model.elements import SYMBOLS
 from selana.model.topology import Configuration, Interactions, Topology
@@ -22,6 +23,11 @@ GROUP_KINDS = 10
 
 
 def read_tpr(path: Path) -> Configuration:
+    return open_tpr(path)[1]
+
+
+def open_tpr(path: Path) -> tuple["TprFile", Configuration]:
+    """The file after the walk over it, for writing an edited copy, and what it holds."""
     source = Source(path)
     data = source.read(0, source.size)
     if data[8:15] != b"VERSION":
@@ -35,7 +41,7 @@ def read_tpr(path: Path) -> Configuration:
         raise SelanaError(f"{path} {newer if file.version > NEWEST else 'is damaged or cut short'}: {error}.") from None
     if file.version > NEWEST:
         warn(f"{path} has file version {file.version}, newer than the {NEWEST} that selana knows. It looks consistent.")
-    return configuration
+    return file, configuration
 
 
 def _check(holds: object, complaint: str) -> None:
@@ -48,11 +54,15 @@ def _in_range(values: Array, stop: int) -> bool:
 
 
 class TprFile(Unpacker):
-    """Each method reads one section, in the order of the file."""
+    """Each method reads one section, in the order of the file. What depends on the atoms is also kept as stored."""
 
     def __init__(self, path: Path, data: bytes) -> None:
         super().__init__(data)
         self.path, self.version = path, 0
+        self.places: dict[str, int] = {}  # the bytes at which the sections start that a writer replaces or resumes at
+        self.stored_types: list[StoredType] = []
+        self.stored_blocks: list[StoredBlock] = []
+        self.stored_vectors: list[Array] = []
 
     def read(self) -> Configuration:
         n_atoms, thermostats = self._header()
@@ -60,8 +70,9 @@ class TprFile(Unpacker):
         _check(has_topology and has_x, "it holds no topology or no coordinates")
         _check(0 < 12 * n_atoms < len(self.data), f"it claims {n_atoms} atoms in {len(self.data)} bytes")
         if self.version >= 119 and self.generation >= 27:
-            size = self.array(">i8", 1).item()
-            if 4 * size == len(self.data) - self.at:
+            self.body_size = self.array(">i8", 1).item()
+            self.places["body"] = self.at
+            if 4 * self.body_size == len(self.data) - self.at:
                 raise SelanaError(f"{self.path} comes from a beta of GROMACS 2020, whose format no release reads.")
             self.compact = True
 
@@ -70,12 +81,15 @@ class TprFile(Unpacker):
         self.symbols = np.array([self.string() for _ in range(self.int())], object)
         title = str(self._symbols(1)[0])
         parameters = self._parameters()
+        self.places["molecules"] = self.at
         types = [self._molecule_type() for _ in range(self.int())]
         blocks = [self._block(types) for _ in range(self.int())]
         _check(self.int() == n_atoms == sum(kind.n_atoms * count for kind, count in blocks), "its atom counts disagree")
-        between = self._interactions(n_atoms) if self.version >= 103 and self.flag() else {}
-        self._skip_to_coordinates()
+        self.between = self._interactions(n_atoms) if self.version >= 103 and self.flag() else {}
+        self.places["force field"] = self.at
+        self._up_to_coordinates()
         x, v, _ = (self._vectors(n_atoms) if present else None for present in (has_x, has_v, has_f))
+        self.places["settings"] = self.at
         _check(x is not None and np.isfinite(x).all() and np.isfinite(box).all(), "its coordinates are not finite")
         periodicity = PERIODICITY.get(self.int(), "") if has_settings else "xyz"
         _check(periodicity, "its kind of periodicity is unknown")
@@ -85,7 +99,7 @@ class TprFile(Unpacker):
             warn(f"{self.path} has molecules that are bonded to their own images. These cannot be made whole.")
 
         blocks = [block for block in blocks if block[1]]
-        listed = tpr_molecules.interactions(blocks, between, [function.name for function in self.functions])
+        listed = tpr_molecules.interactions(blocks, self.between, [function.name for function in self.functions])
         bonds = tpr_molecules.bonds(listed)
         topology = Topology(
             str(self.path),
@@ -114,13 +128,15 @@ class TprFile(Unpacker):
         self.generation = self.int()
         if self.version >= 81:
             self.string()
+        self.places["atom count"] = self.at
         n_atoms, thermostats = self.int(), self.int()
         self.ints(1 if self.version < 62 or self.version >= 79 else 0)  # once the step, now the lambda state
         self.reals(2 if self.version < 62 else 1)  # once the time too, and lambda
         return n_atoms, thermostats
 
     def _vectors(self, count: int) -> Array:
-        return self.reals(3 * count).astype(np.float32).reshape(count, 3)
+        self.stored_vectors.append(self.reals(3 * count).reshape(count, 3))
+        return self.stored_vectors[-1].astype(np.float32)
 
     def _lookup(self, numbers: Array) -> Array:
         _check(_in_range(numbers, len(self.symbols)), "a name is missing from its table of names")
@@ -148,20 +164,21 @@ class TprFile(Unpacker):
         return parameters
 
     def _molecule_type(self) -> MoleculeType:
-        name = self._symbols(1)
+        name = self.ints(1)
         n_atoms, n_residues = self.int(), self.int()
         layout = [("mass", self.real), ("charge", self.real), ("state_b", self.real, 2), ("types", self.short, 2)]
         atoms = self.array([*layout, ("particle", ">i4"), ("residue", ">i4"), ("element", ">i4")], n_atoms)
-        names, types, _ = (self._symbols(n_atoms) for _ in range(3))
+        labels = self.ints(3 * n_atoms).reshape(3, n_atoms)
+        names, types, _ = map(self._lookup, labels)
         residue = atoms["residue"].astype(np.int64)
         _check(n_atoms and _in_range(residue, n_residues), "an atom lies outside its molecule's residues")
         _check(np.isfinite(atoms["mass"]).all() and np.isfinite(atoms["charge"]).all(), "a mass or charge is no number")
         if self.version >= 63:
             residues = self.array([("name", ">i4"), ("number", ">i4"), ("code", self.byte)], n_residues)
-            resnames, codes = self._lookup(residues["name"]), residues["code"]
+            codes: Array = residues["code"]
             numbers: Array = residues["number"]
         else:
-            resnames, numbers = self._symbols(n_residues), np.arange(1, n_residues + 1)
+            residues, numbers = self.array([("name", ">i4")], n_residues), np.arange(1, n_residues + 1)
             codes = 0 * numbers
         columns = {
             "names": names,
@@ -172,14 +189,15 @@ class TprFile(Unpacker):
                 np.where((atoms["element"] > 0) & (atoms["element"] < len(SYMBOLS)), atoms["element"], 0)
             ],
             "resindex": residue,
-            "resnames": resnames[residue],
+            "resnames": self._lookup(residues["name"])[residue],
             "resnrs": numbers.astype(np.int64)[residue],
             "insertcodes": np.array([chr(code) if 32 < code < 127 else "" for code in codes.tolist()], "U1")[residue],
-            "moltypes": np.repeat(name, n_atoms),
+            "moltypes": np.repeat(self._lookup(name), n_atoms),
         }
         interactions = self._interactions(n_atoms)
-        self.ints(self.int() + 1)  # charge groups
-        return MoleculeType(columns, n_residues, interactions, self._exclusions(n_atoms))
+        charge_groups, excluded = self.ints(self.int() + 1), self._exclusions(n_atoms)
+        self.stored_types.append(StoredType(name[0], atoms, labels, residues, interactions, charge_groups, excluded))
+        return MoleculeType(columns, n_residues, interactions, excluded[excluded[:, 0] < excluded[:, 1]])
 
     def _interactions(self, n_atoms: int) -> Mapping[str, Interactions]:
         found = {}
@@ -202,16 +220,17 @@ class TprFile(Unpacker):
         ordered = lists >= 0 and starts[0] == 0 and starts[-1] == total and (np.diff(starts) >= 0).all()
         _check(ordered, "its exclusions are inconsistent")
         pairs = np.stack([owners(starts), others], axis=1)
-        return np.asarray(pairs[(pairs[:, 0] < others) & (others < n_atoms)])  # convert-tpr leaves stale rows
+        # GROMACS's convert-tpr leaves stale rows.
+        return np.asarray(pairs[(pairs[:, 0] < n_atoms) & (others >= 0) & (others < n_atoms)])
 
     def _block(self, types: list[MoleculeType]) -> tuple[MoleculeType, int]:
         kind, count, _ = self.ints(3).tolist()
         _check(0 <= kind < len(types) and count >= 0, "a block of molecules has no type")
-        for _ in range(2):
-            self.reals(3 * self.int())  # the positions of restraints
+        restraints = [self.reals(3 * self.int()).reshape(-1, 3) for _ in range(2)]
+        self.stored_blocks.append(StoredBlock(kind, count, restraints))
         return types[kind], count
 
-    def _skip_to_coordinates(self) -> None:
+    def _up_to_coordinates(self) -> None:
         if self.version < 128:
             atom_types = self.int()
             self.reals(atom_types * (0 if self.version >= 113 else 5 if self.version >= 60 else 3))
@@ -222,7 +241,6 @@ class TprFile(Unpacker):
         for _ in range(GROUP_KINDS):
             self.ints(self.int())
         self._symbols(self.int())
-        for _ in range(GROUP_KINDS):
-            self.array(self.byte, self.int())
-        if self.version >= 120:
-            self.ints(self.array(">i8", 1).item())
+        self.places["group numbers"] = self.at
+        self.group_numbers = [self.array(self.byte, self.int()) for _ in range(GROUP_KINDS)]  # of each atom, or empty
+        self.mutually_excluded = self.ints(self.array(">i8", 1).item() if self.version >= 120 else 0)
