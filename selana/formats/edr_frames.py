@@ -16,6 +16,7 @@ from selana.numerics.arrays import Array
 FIELDS = struct.Struct(">dqiqdi4xi")  # after the mark: time, step, samples, span, time step, terms, blocks
 CLOSING = struct.Struct(">i8x")  # ends a header with a size, from which GROMACS tells the precision
 OPENINGS = {4: struct.pack(">f", -2e10) + FRAME_MARK, 8: struct.pack(">d", -2e10) + FRAME_MARK}
+FAR_OUT = 1e15  # beyond any run, in ps or in steps
 FREE_ENERGY_BLOCKS = (4, 5, 6)  # the description, the histograms and the samples of energy differences
 
 
@@ -84,8 +85,8 @@ class EnergyReader(EdrFile):
             raise Malformed("the next frame does not start where this one ends")
         at = self.real + len(FRAME_MARK)
         time, step, count, span, time_step, n_terms, n_blocks = FIELDS.unpack_from(data, at)
-        if not abs(time) < np.inf:
-            raise Malformed("its time is not a number")
+        if not (abs(time) < FAR_OUT and abs(step) < FAR_OUT and abs(span) < FAR_OUT):
+            raise Malformed(f"its header claims the time {time:g} and {span:,} steps up to step {step:,}")
         terms = np.ndarray((n_terms, 3 if count else 1), self._number_type, data, header)
         blocks = list(_blocks(data, n_blocks, at + FIELDS.size, header + terms.nbytes)) if n_blocks else []
         return EnergyFrame(time, step, count, span, time_step, terms, blocks), offset + size

@@ -65,9 +65,9 @@ class Timeline:
         """As in GROMACS, a file starts at the step at which the last ended, unless its first frame tells otherwise."""
         if not (math.isfinite(self._time) and first.time_step > 0):
             return self._step
-        steps = round((time - self._time) / first.time_step)
-        if 0 < steps <= first.span:
-            return self._step + steps
-        if steps > 0 and piece.start == piece.own_start:
+        steps = (time - self._time) / first.time_step
+        if 0.5 < steps < first.span + 0.5:
+            return self._step + round(steps)
+        if steps > 0.5 and piece.start == piece.own_start:
             note(f"There are no frames between {self._time:.10g} ps and the start of {piece.path} at {time:.10g} ps.")
         return self._step
