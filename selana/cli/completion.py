@@ -52,7 +52,7 @@ def _candidates(before: list[str], current: str) -> Iterable[str]:
         from selana.selection.keywords import all_keywords
 
         topics = {
-            (): [*tool_names(), *COMMANDS, "selections"],
+            (): [*tool_names(), *COMMANDS, "selections", "treat"],
             ("selections",): TOPICS,
             ("selections", "keywords"): all_keywords(),
         }
@@ -67,5 +67,9 @@ def _candidates(before: list[str], current: str) -> Iterable[str]:
     if current.startswith("-"):
         negated = [f"-no{name}" for name, flag in flags.items() if flag.is_switch and current.startswith("-no")]
         return [*(f"-{name}" for name in flags), *negated]
+    if before[-1] == "-treat":
+        from selana.framework.treatments.syntax import all_steps
+
+        return all_steps()
     previous = flags.get(before[-1][1:]) if before[-1].startswith("-") else None
     return map(str, getattr(previous.declared, "choices", ())) if previous else ()

@@ -14,10 +14,13 @@ from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.lexers import Lexer
 from prompt_toolkit.styles import Style
 
-from selana.cli.help import TOPICS
+from selana.cli.help import OTHER_TOPICS, TOPICS
 from selana.cli.session import COMMANDS, Session
 from selana.errors import SelanaError
+from selana.framework.options import REQUIRED
+from selana.framework.treatments.syntax import all_steps, words_of
 from selana.model.groups import BUILT_IN
+from selana.model.selection import Selection
 from selana.resources import cache_folder
 from selana.selection.keywords import POSITION_TYPES, all_keywords
 from selana.selection.tokens import OPERATORS, PARAMETERS, is_reserved
@@ -75,7 +78,9 @@ class Vocabulary(Completer):
         """What may follow these words, each with a few words of explanation."""
         system, keywords = self.session.system, all_keywords()
         if before[:1] == ["help"]:
-            return {name: each.summary for name, each in keywords.items()} if before[1:] else dict(TOPICS)
+            return {name: each.summary for name, each in keywords.items()} if before[1:] else TOPICS | OTHER_TOPICS
+        if before[:1] == ["treat"]:
+            return self._step_choices(" ".join(before[1:]).rpartition(";")[2].split())
         groups = {group.name: f"group of {len(group.atoms):,}" for group in system.groups}
         if before[-1:] == ["group"]:
             return {_as_typed(name): size for name, size in groups.items()}
@@ -94,6 +99,16 @@ class Vocabulary(Completer):
             **dict.fromkeys(system.parser.variables, "variable"),
             **({} if before else {name: meaning for name, (_, meaning) in COMMANDS.items()}),
         }
+
+    def _step_choices(self, before: list[str]) -> dict[str, str]:
+        steps = all_steps()
+        if not before or before[0] not in steps:
+            return {} if before else {name: (kind.__doc__ or "").partition("\n")[0] for name, kind in steps.items()}
+        options = steps[before[0]].options.values()
+        own = {word: option.help for option in options for word in words_of(option)}
+        operand = [word for word in before[1:] if word not in own]
+        selects = operand or any(option.kind is Selection and option.default is REQUIRED for option in options)
+        return ({} if operand else own) | (self._choices(["(", *operand]) if selects else {})
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
         pieces = PIECES.findall(document.text_before_cursor)

@@ -1,12 +1,15 @@
-"""`selana help`, and `help` at the prompt. selections.md and the table of keywords are the only sources."""
+"""`selana help`, and `help` at the prompt. The sources are the .md files here, the keywords and the steps."""
 
+import inspect
 import re
 import shutil
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from selana.errors import SelanaError, did_you_mean
+from selana.framework.treatments.step import Step
+from selana.framework.treatments.syntax import all_steps, usage
 from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES, Keyword, all_keywords
 
 TOPICS = {
@@ -19,6 +22,7 @@ TOPICS = {
     "examples": "Selections to start from",
     "keywords": "All keywords; add one for its page",
 }
+OTHER_TOPICS = {"treat": "Making frames whole, centred or fitted first"}
 KINDS = {
     "integer": ("Whole numbers", "{} VALUE | FIRST to LAST ..., or in a comparison"),
     "real": ("Real numbers", "{} LOW to HIGH ..., or in a comparison"),
@@ -81,15 +85,25 @@ def _keyword_list() -> str:
     return "\n".join([*lines, "Add a keyword for its page, as in 'keywords within'."])
 
 
+def treatment_markdown(steps: Mapping[str, type[Step]]) -> str:
+    pages = [
+        f"```\n{usage(kind, name)}\n```\n\n{inspect.cleandoc(kind.__doc__ or name)}" for name, kind in steps.items()
+    ]
+    return "\n\n".join([Path(__file__).with_name("treatments.md").read_text().strip(), *pages])
+
+
 def selection_help(words: Sequence[str]) -> str:
     if not words:
-        return "\n".join(
-            ["Help topics on selections:", *(f"  {topic:12} {summary}" for topic, summary in TOPICS.items())]
-        )
+        topics = [f"  {topic:12} {summary}" for topic, summary in (TOPICS | OTHER_TOPICS).items()]
+        return "\n".join(["Help topics on selections:", *topics])
+    if words[0] in ("treat", "treatments"):
+        return _plain(treatment_markdown(all_steps()))
     if words[0] == "keywords":
         return _keyword_page(words[1]) if words[1:] else _keyword_list()
     if words[0] in TOPICS:
         return _plain(topic_markdown(words[0]))
     if words[0] in all_keywords() or words[0] in POSITION_TYPES:
         return _keyword_page(words[0])
-    raise SelanaError(f"There is no help topic '{words[0]}'.{did_you_mean(words[0], [*TOPICS, *all_keywords()])}")
+    raise SelanaError(
+        f"There is no help topic '{words[0]}'.{did_you_mean(words[0], [*TOPICS, *OTHER_TOPICS, *all_keywords()])}"
+    )

@@ -4,10 +4,11 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-from selana.cli.help import TOPICS, keywords_by_kind, syntax_of, topic_markdown
+from selana.cli.help import TOPICS, keywords_by_kind, syntax_of, topic_markdown, treatment_markdown
 from selana.cli.reference import SHARED, markdown_table, sections, tool_page
 from selana.cli.toolbox import find_tool
 from selana.framework.tool import TrajectoryAnalysisModule
+from selana.framework.treatments.syntax import BUILT_IN
 from selana.selection.keywords import BUILT_IN_KEYWORDS
 from selana.tools.catalog import CATALOG, SUBJECTS
 
@@ -32,6 +33,11 @@ def _selections() -> Iterator[str]:
             names = ", ".join(f"`{name}`" for name in (shown.replace("|", "\\|"), *keyword.aliases))
             meaning = f"{keyword.summary}. {keyword.details}".strip()
             yield f"| {names}{'' if keyword.reserved else ' +'} | {meaning} | `{keyword.example}` |"
+
+
+def _treatments() -> Iterator[str]:
+    yield from ("# Treatments", "", "`selana help treat` shows the same text. See also the [recipes](recipes.md).", "")
+    yield treatment_markdown(BUILT_IN)
 
 
 def _index() -> Iterator[str]:
@@ -61,7 +67,7 @@ def _subject(subject: str) -> Iterator[str]:
 
 
 def pages() -> dict[str, str]:
-    made = {"selections.md": _selections(), "tools.md": _index()} | {
+    made = {"selections.md": _selections(), "treatments.md": _treatments(), "tools.md": _index()} | {
         f"tools/{each}.md": _subject(each) for each in SUBJECTS
     }
     return {name: "\n".join([NOTICE, *lines, ""]) for name, lines in made.items()}

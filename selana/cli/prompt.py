@@ -27,8 +27,8 @@ class Explore(TrajectoryAnalysisModule):
     """Try selections on a system.
 
     Each line is a selection or a variable, and is answered with what it matches. `frame N`, `next` and `prev` go to
-    another frame, `parse SELECTION` shows how one is read, and `save FILE` writes the selections as .ndx, .pdb or .gro.
-    `help` tells more.
+    another frame, `treat STEPS` treats the frames, `parse SELECTION` shows how one is read, and `save FILE` writes the
+    selections as .ndx, .pdb or .gro. `help` tells more.
     """
 
 
@@ -107,6 +107,7 @@ class TerminalAnswers(PipedAnswers):
             except (SelanaError, KeyboardInterrupt) as error:
                 print(f"Error: {error}" if isinstance(error, SelanaError) else "")
                 self.waiting, self.rest, parser.variables = [], "", variables
+        self.treat = session.treat
         return found
 
 

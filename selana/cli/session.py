@@ -26,6 +26,7 @@ COMMANDS = {
     "next": ("next, prev", "Go one frame on, or back"),
     "prev": ("", ""),
     "parse": ("parse SELECTION", "Show how a selection is read"),
+    "treat": ("treat [STEPS]", "Treat the frames, as in 'treat center protein; wrap'; alone, it undoes that"),
     "save": ("save FILE [SELECTION]", "Write the selections so far, or this one, to an .ndx, .pdb or .gro"),
     "quit": ("quit", "Finish, like Ctrl-D"),
 }
@@ -35,7 +36,9 @@ MOST_NAMED = 8  # residues; more are counted by their names
 
 class Session:
     def __init__(self, system: System, style: Style) -> None:
-        self.system, self.style = system, style
+        self.system = self._as_given = system
+        self.style = style
+        self.treat: str | None = None  # the steps that were typed
         self.selections: list[Selection] = []
         self.frame: Frame | None = None
         self.lock = threading.RLock()  # the status line is worked out on another thread
@@ -150,6 +153,8 @@ class Session:
                 "\n".join(line for statement in statements for line in tree.outline(statement.node))
                 or "Give a selection."
             )
+        if word == "treat":
+            return self._treat(argument)
         if word == "save":
             return self._save(*argument.split(maxsplit=1)) if argument else "Name a file, as in: save shell.ndx"
         if word == "frame" and not argument.removeprefix("-").isdecimal():
@@ -157,6 +162,16 @@ class Session:
         index = int(argument) if word == "frame" else self.current().index + (1 if word == "next" else -1)
         if not (-len(self.system) if word == "frame" else 0) <= index < len(self.system):
             raise SelanaError(f"There is no frame {index}: they run from 0 to {len(self.system) - 1}.")
+        return self._go_to(index)
+
+    def _treat(self, text: str) -> str:
+        treated = self._as_given.treated(treat=text)
+        treated.parser, index = self.system.parser, self.current().index
+        treated[index]  # a step that fails leaves the session as it was
+        self.system, self.treat = treated, text
+        return f"Treatment: {str(treated.treatment) or 'none'}\n{self._go_to(index)}"
+
+    def _go_to(self, index: int) -> str:
         self.frame = self.system[index]
         moving = [f"  {i}. {each.name}: {self.size(each)}" for i, each in enumerate(self.selections, 1) if each.dynamic]
         return "\n".join([f"Frame {self.frame.index} of {len(self.system)}, at {self.frame.time:g} ps", *moving])
@@ -175,7 +190,11 @@ class Session:
             return f"Wrote {counted(len(selections), 'group')} to {path}"
         atoms, frame = np.unique(np.concatenate([self.atoms(each) for each in selections])), self.current()
         title = "; ".join(each.name for each in selections)
-        Structure(self.system.topology, atoms, frame[self.system.select(atoms)], frame.box, title=title).save(
-            path, self.style
-        )
+        Structure(
+            self.system.topology,
+            atoms,
+            frame[self.system.select(atoms)],
+            frame.block.unturned_boxes[frame.row],
+            title=title,
+        ).save(path, self.style)
         return f"Wrote {counted(len(atoms), 'atom')} at {frame.time:g} ps to {path}"

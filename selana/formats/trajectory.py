@@ -159,7 +159,7 @@ class Trajectory:
             )
         except DamagedFrame as damage:
             self.damage = DamagedFrame(damage.path, damage.offset, damage.cause, count)
-        return _numbered(np.concatenate(chunks), file)
+        return numbered(np.concatenate(chunks), file)
 
     def _before(self, earlier: Array, later: Array, continued: bool) -> Array:
         """`earlier` without the frames that a run restarted from a checkpoint wrote again."""
@@ -186,7 +186,7 @@ class Trajectory:
         """The first frame's entry, if the file's first header is enough to tell."""
         start = next(self.readers[0].scan())[:1] if self.window == Window() else np.empty(0, ENTRY)
         fits = np.isfinite(start["time"]).any() and all(start["fields"] & FIELD_BITS[field] for field in fields)
-        return _numbered(start, 0) if fits else None
+        return numbered(start, 0) if fits else None
 
     def frames_with(self, fields: Sequence[Field], among: Array | None = None) -> Array:
         wanted, among = sum(FIELD_BITS[field] for field in fields), self.frames if among is None else among
@@ -210,7 +210,7 @@ class Trajectory:
         return np.concatenate([part[0] for part in parts]), np.concatenate([part[1] for part in parts])
 
 
-def _numbered(entries: Array, file: int) -> Array:
+def numbered(entries: Array, file: int) -> Array:
     frames = np.zeros(len(entries), FRAME)
     for name in ENTRY.names or ():
         frames[name] = entries[name]

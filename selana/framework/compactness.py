@@ -44,8 +44,8 @@ def warn_if_split(system: System, selections: Sequence[Selection]) -> None:
                 warn(
                     f"The molecules of '{name}' would lie much closer together in other periodic images: {where}, "
                     f"their radius of gyration is {apart[row]:.2f} nm, and could be {together[row]:.2f} nm. "
-                    "As in GROMACS, they are left where they are. If they form a complex, add -treat auto, "
-                    f"or -cluster '{name}'."
+                    f"As in GROMACS, they are left where they are. If they form a complex, add -cluster '{name}', "
+                    "or -treat auto, which also centres them."
                 )
                 break
 

@@ -107,8 +107,11 @@ class Job:
             self.system = self.system.treated(treat=treat)
             self.system.parser.may_redefine = False
         questions = Questions(tool, self.system, answers, file, self.style.time_unit)
-        questions.take_given(tool._given)
+        if self.system is not None:
+            questions.about(self.system)
         tool.ask(questions)
+        if any(option.kind is Selection for option in tool.options.values()):
+            questions.system  # noqa: B018 (it raises an error if no system was there to compile them)
         for source in _found([file, tool._given], SelectionFile):
             source.check_used_up()
         tool._given = {name: value if value is None else True for name, value in tool._given.items()}

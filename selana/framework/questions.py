@@ -14,6 +14,7 @@ from selana.framework.options import REQUIRED, Option
 from selana.framework.system import System
 from selana.framework.tool import Tool
 from selana.model.selection import Selection
+from selana.numerics.arrays import Array
 from selana.selection.spans import SelectionError
 from selana.selection.tree import Statement
 
@@ -102,8 +103,13 @@ class Questions:
     @property
     def system(self) -> System:
         if self._system is None:
-            raise SelanaError(f"{type(self._tool).__name__} takes selections, so it needs a system.")
+            raise SelanaError(f"{type(self._tool).__name__} takes selections, so it needs a system. Call `about`.")
         return self._system
+
+    def about(self, system: System) -> None:
+        """Compile the selections that were given, and ask for others, on a system that the tool has loaded itself."""
+        self._system = system
+        self.take_given(self._tool._given)
 
     @property
     def can_ask(self) -> bool:
@@ -129,6 +135,14 @@ class Questions:
             )
         else:
             self._ask(option, self._file or self._answers, count)
+
+    def atoms(self, name: str) -> Array:
+        """Ask for a selection option, and give the atoms that it selects in the structure file."""
+        self.selections(name)
+        selection = getattr(self._tool, name)
+        if not len(atoms := self.system.reference.atoms(selection) if selection.dynamic else selection.atoms):
+            raise SelanaError(f"Selection '{selection.name}' matches no atoms in {self.system.topology.source}.")
+        return atoms
 
     def _ask(self, option: Option, answers: Answers, count: int | None) -> None:
         classic = getattr(self._tool, "classic", False)

@@ -11,11 +11,13 @@ from typing import TypeVar
 import numpy as np
 
 from selana.errors import SelanaError, held_warnings
-from selana.formats.edr import _File
+from selana.formats.edr import EdrFile
+from selana.formats.edr_frames import EnergyFrame as EnergyFrame
+from selana.formats.edr_frames import EnergyReader as EnergyReader
 from selana.formats.reader import ENTRY, FIELD_BITS, CutShort, DamagedFrame, decimal_times
 from selana.formats.registry import open_reader, read_configuration
 from selana.formats.text_frames import TextReader
-from selana.formats.trajectory import Trajectory, Window, _numbered
+from selana.formats.trajectory import Trajectory, Window, numbered
 from selana.formats.trr import TrrReader
 from selana.formats.xtc import XtcReader
 from selana.framework.blocks import cut
@@ -49,7 +51,7 @@ class StoredTrajectory:
         self._reader = open_reader(path, self.topology.n_atoms if self.topology else None)
         self.n_atoms, self.precision = self._reader.n_atoms, self._reader.precision
         self.cut_short = self.damage = ""  # each a sentence, if the file has that fault
-        self._frames = _numbered(self._scan(), 0)
+        self._frames = numbered(self._scan(), 0)
         if not len(self):
             raise SelanaError(self.damage or f"{path} holds no complete frame.")
         self._lambdas = self._reader.lambdas(self._frames) if isinstance(self._reader, TrrReader) else None
@@ -143,7 +145,7 @@ class StoredEnergies:
     """The frames of one energy file that hold energies, up to its first fault."""
 
     def __init__(self, path: Path, keep_values: bool = False) -> None:
-        file = _File(path)
+        file = EdrFile(path)
         self.path, self.names, self.units = path, file.names, file.units
         self.damage = ""
         times, steps, finite = [np.empty(0)], [np.empty(0, np.int64)], [np.empty(0, bool)]

@@ -15,7 +15,11 @@ if TYPE_CHECKING:
     from selana.tools.core.pairdist import Pairdist as Pairdist
     from selana.tools.core.select import Select as Select
     from selana.tools.core.trajectory import Trajectory as Trajectory
+    from selana.tools.files.check import Check as Check
+    from selana.tools.files.convert_tpr import ConvertTpr as ConvertTpr
     from selana.tools.files.convert_trj import ConvertTrj as ConvertTrj
+    from selana.tools.files.editconf import Editconf as Editconf
+    from selana.tools.files.eneconv import Eneconv as Eneconv
     from selana.tools.files.trjcat import Trjcat as Trjcat
     from selana.tools.files.trjconv import Trjconv as Trjconv
     from selana.tools.hbonds.hbond import Hbond as Hbond

@@ -79,6 +79,10 @@ _TOOLS = {
         "trjconv": "Write frames again: a part, whole, centred, fitted, or in another format",
         "convert-trj": "Write the frames of a selection in another format",
         "trjcat": "Join trajectories, or sort those of a replica exchange",
+        "eneconv": "Join, cut and thin energy files",
+        "editconf": "Convert a structure, move or turn it, and give it a box",
+        "convert-tpr": "A run input file for a subset of the atoms",
+        "check": "What a file holds, whether it is sound, and how two files differ",
     },
     "index": {
         "make_ndx": "Make and edit index groups",

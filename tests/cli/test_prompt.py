@@ -69,6 +69,18 @@ def terminal():
         each.child.close(force=True)
 
 
+def test_a_treatment_at_a_tools_prompt_holds_for_the_run(terminal):
+    user = terminal("trajectory -example -ox")
+    user.enters("treat centre protein", "Did you mean 'center'?")
+    user.until(lambda: user.line == ">")
+    user.types("treat whole; cen" + TAB, "> treat whole; center")
+    user.types(" ze" + TAB, "center zero")
+    user.types(" atomnr 5\r", "Treatment: whole; center zero atomnr 5")
+    user.enters("atomnr 5", "1. atomnr 5")
+    assert user.finishes() == 0
+    assert not numbers_in("coord.xvg")[:, 1:].any()
+
+
 def test_typing_a_tools_selections(terminal):
     user = terminal("select -example -os")
     user.until(lambda: user.line == ">")

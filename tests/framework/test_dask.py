@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 import selana
 from selana import SelanaError, Series, TrajectoryAnalysisModule
 from selana.framework import dask_backend
-from selana.tools import Distance, Rdf, Rms, Select
+from selana.tools import Distance, Rdf, Rms, Select, Trjconv
 from tests.support import DATA
 
 
@@ -80,3 +80,11 @@ def test_an_unreachable_scheduler(command, monkeypatch):
         closed.bind(("127.0.0.1", 0))
         line = f"distance -example -select 'name OA HO' -scheduler tcp://127.0.0.1:{closed.getsockname()[1]}"
         assert "Cannot reach a Dask scheduler" in command(line, status=1).err
+
+
+@pytest.mark.parametrize("treat", ["auto; fit mol 1", "center mol 1; nojump; fit progressive mol 1; wrap"])
+def test_treated_and_written_frames_equal_a_local_runs(client, example, treat):
+    for name, scheduler in {"local": None, "remote": client}.items():
+        selana.run(example, Trjconv(o=f"{name}.trr"), Trjconv(o=f"{name}.xtc"), treat=treat, scheduler=scheduler)
+    for suffix in (".trr", ".xtc"):
+        assert Path(f"remote{suffix}").read_bytes() == Path(f"local{suffix}").read_bytes()

@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import selana
-from selana import RunInput, SelanaError, SelanaWarning
+from selana import SelanaError, SelanaWarning
 from selana.formats.tpr import open_tpr
 from selana.formats.tpr_subset import separate_molecules
 from selana.formats.tpr_writer import subset_bytes
+from selana.results.run_input import RunInput
 from selana.tools import ConvertTpr
 from tests.support import DATA, public_file
 
@@ -134,7 +135,7 @@ def test_the_atoms_come_from_a_group_or_a_selection(peptide, command, flags, ans
 def test_a_dynamic_selection_is_evaluated_on_the_coordinates_of_the_file(peptide):
     system, shell = selana.load("topol.tpr"), "same residue as within 0.3 of resname NA"
     with pytest.warns(SelanaWarning, match="new numbers"):
-        made = selana.run(ConvertTpr(sel=shell)).o
+        made = selana.run(ConvertTpr(sel=shell, merge=False)).o
     assert made.topology.names.tolist() == system.topology.names[system[0].atoms(system.select(shell))].tolist()
 
 
@@ -152,22 +153,22 @@ def test_residues_keep_their_numbers(peptide, sel):
     assert made.resindex[-1] + 1 == len(set(system.topology.resindex[atoms]))
 
 
-def test_a_gap_between_small_molecules_is_reported_and_merge_keeps_it(peptide):
+def test_a_gap_between_small_molecules_is_kept_by_merging_or_else_reported(peptide):
     with pytest.warns(SelanaWarning, match="15 residues, from NA 1746, which becomes 29"):
-        selana.run(ConvertTpr(sel="not water"))
-    merged = selana.run(ConvertTpr(sel="not water", merge=True)).o.topology
+        selana.run(ConvertTpr(sel="not water", merge=False))
+    merged = selana.run(ConvertTpr(sel="not water")).o.topology
     assert (merged.resnrs[-15], merged.molindex[-1]) == (1746, 0)
 
 
 @pytest.mark.parametrize(
     ("flags", "complaint"),
     [
-        ("", "No atoms are chosen"),
+        ("", "-sel needs 1 selection"),
         ("-extend 100", "leaves out GROMACS's -extend"),
         ("-until 100", "leaves out GROMACS's -until"),
         ("-nsteps 100", "leaves out GROMACS's -nsteps"),
-        ("-sel 'com of protein'", "needs atoms"),
-        ("-sel 'x > 100'", "matches no atoms of topol.tpr"),
+        ("-sel 'com of protein'", "defined only for atoms"),
+        ("-sel 'x > 100'", "matches no atoms in topol.tpr"),
         ("-s conf.gro -sel all", "conf.gro is not a run input file"),
         ("-sel all -o topol.tpr", "would be written over"),
     ],

@@ -104,7 +104,7 @@ def test_flags_without_effect_are_named(command, rod):
 @pytest.mark.parametrize(
     ("flags", "bfactors", "message"),
     [
-        ("-ndef", "", "-sel needs one selection"),
+        ("-ndef", "", "-sel needs 1 selection"),
         ("-sel 'x > 50'", "", "matches no atoms"),
         ("-sel 'com of all'", "", "only for atoms"),
         ("-angles 10 10 100", "", "No box has the angles"),

@@ -7,9 +7,11 @@ import numpy as np
 import pytest
 
 import selana
-from selana import EnergyFile, EnergyReader, SelanaError, SelanaWarning, read_energies
+from selana import SelanaError, SelanaWarning, read_energies
 from selana.formats.edr_frames import ExtraBlock
+from selana.framework.stored import EnergyReader
 from selana.results import energy_file
+from selana.results.energy_file import EnergyFile
 from selana.tools import Eneconv
 from selana.tools.files.start_times import arrange
 from tests.energy_files import edr_frame, edr_header, write_edr

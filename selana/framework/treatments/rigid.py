@@ -37,19 +37,21 @@ class Translate(Step):
 class Center(Step):
     """Move all atoms so that a selection is in the middle of the box.
 
-    As in `trjconv`, its centre is halfway between its least and greatest coordinates. For the centre of mass, write
-    `center com of SELECTION`.
+    As in `trjconv`, its centre is halfway between its least and greatest coordinates. With `mean` it is the mean of
+    its positions, and for the centre of mass, write `center com of SELECTION`.
     """
 
     sel: Selection = option("Positions to centre")
     middle: BoxCentre = option(MIDDLE, "tric")
+    mean: bool = option("Centre the mean of the positions, not their extent")
 
     def apply(self, draft: Draft) -> None:
         block = draft.block
-        centres = extent_middles(block[self.sel], block.present(self.sel))
-        if (empty := np.isnan(centres[:, 0])).any():
+        xyz, present = block[self.sel], block.present(self.sel)
+        if (empty := ~present.any(axis=1)).any():
             name, time = self.sel.name.strip(), draft.times[empty][0]
             raise SelanaError(f"At {time:g} ps, '{name}' is empty, so there is nothing to centre on.")
+        centres = xyz.mean(axis=1, dtype=float, where=present[..., None]) if self.mean else extent_middles(xyz, present)
         draft.move(box_middles(draft, self.middle) - centres)
 
 
@@ -59,6 +61,9 @@ class Fit(Step):
     The structure is made whole, and stays where it is; `to FILE` names another. `translation` does not turn the frame.
     `xy`, or `rotxy+transxy`, moves it only within the xy plane, and `transxy` does that without turning it.
     `progressive` lays each frame on the one before. The box, the velocities and the forces turn with the atoms.
+
+    After `cluster` or `auto`, the structure's molecules are brought together too. The selection of a FILE with other
+    atoms, such as a crystal structure without hydrogens, is made anew there.
     """
 
     sel: Selection = option("Positions to fit on", static=True)
@@ -79,7 +84,8 @@ class Fit(Step):
 
     def prepare(self, system: "System") -> None:
         # A complex that the frames hold together must be together in the structure too.
-        joining = tuple(step for step in system.treatment.steps if isinstance(step, Whole | Cluster))
+        steps = system.treatment.steps
+        joining = tuple(step for step in steps if step == Whole() or (self.whole and isinstance(step, Whole | Cluster)))
         joined = replace(system, treatment=replace(system.treatment, steps=joining))
         target = self._in_file(joined, self.to) if self.to else joined.reference[self.sel]
         weights = self.sel.masses if self.sel.masses.any() else np.ones(len(self.sel))

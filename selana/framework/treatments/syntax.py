@@ -50,7 +50,7 @@ def words_of(option: Option) -> dict[str, Any]:
 
 
 def usage(kind: type[Step], name: str = "") -> str:
-    """Such as `center [tric|rect|zero] SELECTION`."""
+    """Such as `translate X Y Z`."""
     parts, last = [name or kind.word], list[str]()
     for option in kind.options.values():
         if option.kind is Selection:

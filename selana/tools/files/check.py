@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import ClassVar
 
-from selana import Findings, SelanaError, StoredEnergies, StoredTrajectory, Tool, option
+from selana import Findings, SelanaError, Tool, option
+from selana.framework.stored import StoredEnergies, StoredTrajectory
 from selana.tools.files.check_frames import energy_report, trajectory_report
 from selana.tools.files.check_structure import index_report, structure_report
 from selana.tools.files.comparison import Comparison

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from selana import Array, StoredEnergies, StoredFrames, StoredTrajectory, Topology, counted, decode_all
+from selana import Array, Topology, counted
+from selana.framework.stored import StoredEnergies, StoredFrames, StoredTrajectory, decode_all
 from selana.model.topology import NO_PAIRS
 from selana.numerics.cell import Cell
 from selana.numerics.timeline import find_irregularities

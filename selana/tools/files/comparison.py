@@ -7,7 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
-from selana import Array, StoredEnergies, StoredFrames, StoredTrajectory, Topology, decode_all, load, warn
+from selana import Array, Topology, load, warn
+from selana.framework.stored import StoredEnergies, StoredFrames, StoredTrajectory, decode_all
 from selana.model.selection import Field
 from selana.tools.files.remarks import Listing, Remarks
 

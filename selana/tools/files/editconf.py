@@ -6,7 +6,7 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from selana import Array, Findings, Output, Questions, SelanaError, Structure, Tool, ask_for_atoms, load, option, warn
+from selana import Array, Findings, Output, Questions, SelanaError, Selection, Structure, Tool, load, option, warn
 from selana.numerics.boxes import box_from_lengths
 from selana.numerics.self_images import diameter
 from selana.numerics.turning import about_x_y_z, onto_line
@@ -41,6 +41,7 @@ class Editconf(Tool):
     more entries than there are residues, the numbers are those of atoms.
     """
 
+    classic = True
     left_out: ClassVar = {
         **dict.fromkeys(("mead", "grasp", "rvdw", "sig56", "vdwread"), ELECTROSTATICS),
         "visbox": "selana view draws the box.",
@@ -50,11 +51,11 @@ class Editconf(Tool):
     n: Path | None = option("Index groups to choose from", file="index.ndx")
     bf: Path | None = option("B-factors for a .pdb", file="bfact.dat")
     ndef: bool = option("Choose from the default groups")
-    sel: str | None = option("Atoms to write")
-    sizesel: str | None = option("Atoms that give the size and the centre")
-    princsel: str | None = option("Atoms that give the axes of -princ")
-    alignsel: str | None = option("Atoms that -align turns")
-    transsel: str | None = option("Atoms that -translate moves")
+    sel: Selection | None = option("Atoms to write", atoms=True)
+    sizesel: Selection | None = option("Atoms that give the size and the centre", atoms=True)
+    princsel: Selection | None = option("Atoms that give the axes of -princ", atoms=True)
+    alignsel: Selection | None = option("Atoms that -align turns", atoms=True)
+    transsel: Selection | None = option("Atoms that -translate moves", atoms=True)
 
     bt: BoxType = option("Type of the box of -box and -d", "triclinic")
     box: Vector | None = option("Lengths of the box vectors a, b and c", unit="nm", least=0)
@@ -120,9 +121,8 @@ class Editconf(Tool):
             "transsel": indexed and self.translate,
             "sel": indexed,
         }
-        chosen = {
-            name: ask_for_atoms(questions, self.system, name) for name in asked if asked[name] or self.given(name)
-        }
+        questions.about(self.system)
+        chosen = {name: questions.atoms(name) for name in asked if asked[name] or self.given(name)}
         self.groups = dict.fromkeys(asked, everything) | {"sizesel": chosen.get("sel", everything)} | chosen
 
     def finish(self) -> Findings:

@@ -6,19 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from selana import (
-    EnergyFile,
-    EnergyFrame,
-    EnergyReader,
-    Findings,
-    Output,
-    Questions,
-    SelanaError,
-    Tool,
-    option,
-    warn,
-)
+from selana import Findings, Output, Questions, SelanaError, Tool, option, warn
 from selana.errors import held_warnings
+from selana.framework.stored import EnergyFrame, EnergyReader
+from selana.results.energy_file import EnergyFile
 from selana.tools.files.energy_sums import Pool, never_summed, scaled
 from selana.tools.files.energy_timeline import Timeline, slack
 from selana.tools.files.start_times import Piece, arrange, ask_starts

@@ -6,7 +6,8 @@ from itertools import islice
 
 import numpy as np
 
-from selana import Array, EnergyFrame, SelanaError
+from selana import Array, SelanaError
+from selana.framework.stored import EnergyFrame
 
 VALUE, SQUARES, SUM = range(3)  # the columns of a frame's terms
 MOST_WAITING = 256  # frames

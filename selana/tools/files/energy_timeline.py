@@ -4,7 +4,8 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import chain
 
-from selana import EnergyFrame, counted, note, warn
+from selana import counted, note, warn
+from selana.framework.stored import EnergyFrame
 from selana.tools.files.start_times import Piece
 
 SINGLE_ROUNDING = 2.4e-7  # relative; GROMACS's own tools pass times through single precision

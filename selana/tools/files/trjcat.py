@@ -43,7 +43,6 @@ class Trjcat(TrajectoryAnalysisModule):
     """
 
     classic = True
-    long_blocks = True
     treat_implies_whole = False
 
     sel: Selection = option("Atoms to write", aliases=("select",))
@@ -147,7 +146,7 @@ class Trjcat(TrajectoryAnalysisModule):
             raise SelanaError(f"{path} starts at {table.x[0]:g} ps, after the first frame at {times[0, 0]:g} ps.")
         # A frame is written before the exchange at its own time.
         margin = 0.1 * (table.x[-1] - table.x[0]) / max(len(table.x) - 1, 1)
-        outputs = np.rint(table.y[np.searchsorted(table.x[1:] + margin, times[:, 0])])
+        outputs = np.rint(table.y[np.searchsorted(table.x[1:] + margin, times[:, 0], "right")])
         if (wrong := (np.sort(outputs, axis=1) != np.arange(len(self.files))).any(axis=1)).any():
             raise SelanaError(f"At {times[wrong][0, 0]:g} ps, {path} does not name each replica once, from 0.")
         return ((rows[outputs == number], times[:, 0]) for number in range(len(self.files)))

@@ -47,7 +47,6 @@ class Trjconv(TrajectoryAnalysisModule):
     """
 
     classic = True
-    long_blocks = True
     treat_implies_whole = False
     left_out = {  # noqa: RUF012
         "exec": "Write the frames with -sep, and loop over the files.",

@@ -1,0 +1,26 @@
+"""A selana module. Run it with:  selana run module.py -example -sel 'resname NA' -oav -oh"""
+
+from selana import Frame, Histogram, Measurements, Selection, Series, TrajectoryAnalysisModule, option
+
+
+class Module(TrajectoryAnalysisModule):
+    """Distance from each selection to the nearest reference position.
+
+    This text is the module's help: see it with -h.
+    """
+
+    # Each option is a flag, and a keyword in Python. One without a default is asked for.
+    sel: list[Selection] = option("Positions to measure from")
+    ref: Selection = option("Positions to measure to", default="protein")
+    binw: float = option("Bin width", default=0.05, unit="nm", above=0)
+
+    # Each output is a flag too. Its collector gathers what analyze_frame returns under its name.
+    # The extension picks the format: -oav nearest.csv or -oh nearest.png work as well.
+    oav = Series("nearest.xvg", "Mean distance", unit="nm")
+    oh = Histogram("nearhist.xvg", "Distribution", label="Distance", unit="nm", width=binw)
+
+    def analyze_frame(self, frame: Frame) -> Measurements:
+        # Frames are analysed side by side, so store nothing on self here: return it.
+        # frame[selection] is an array of shape (positions, 3), in nm.
+        gaps = [frame.nearest(frame[group], frame[self.ref]) for group in self.sel]
+        return {"oav": [gap.mean() if len(gap) else float("nan") for gap in gaps], "oh": gaps}
