@@ -9,6 +9,7 @@ import numpy as np
 
 from selana.errors import SelanaError, warn
 from selana.formats.source import read_text
+from selana.formats.xvg import DEGREE, named_columns
 from selana.numerics.arrays import Array
 
 GRACE_LABEL = re.compile(r'@\s*(title|xaxis\s+label|yaxis\s+label|s\d+\s+legend|legend\s+string\s+\d+)\s+"(.*)"')
@@ -27,7 +28,7 @@ class Columns:
 
 def read_columns(path: Path) -> Columns:
     text = read_text(path).replace("−", "-")
-    found, sets = Columns(), list[list[Line]]([[]])
+    found, sets, named = Columns(), list[list[Line]]([[]]), list[str]()
     for number, line in enumerate(text.split("\n"), 1):
         line = line.strip()
         if line[:1] in "@#&" or line.startswith("sep="):
@@ -35,8 +36,11 @@ def read_columns(path: Path) -> Columns:
                 sets.append([])
             elif label := GRACE_LABEL.match(line):
                 _take_label(found, label[1], label[2])
+            else:
+                named += named_columns(line)
         elif line.strip(",;\t "):
             sets[-1].append((number, line.partition("#")[0] if '"' not in line else line))
+    found.legends = named or found.legends
     sets = [lines for lines in sets if lines]
     if not sets:
         raise SelanaError(f"{path} holds no numbers.")
@@ -55,7 +59,7 @@ def read_columns(path: Path) -> Columns:
 
 
 def _take_label(found: Columns, kind: str, text: str) -> None:
-    text = re.sub(r"\\[SsN]|\\f\{\}|\\x", "", text.replace('\\"', '"'))
+    text = re.sub(r"\\[SsN]|\\f\{\}|\\x", "", text.replace('\\"', '"').replace(DEGREE, "°"))
     if "legend" in kind:
         found.legends.append(text)
     else:

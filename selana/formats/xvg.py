@@ -1,5 +1,6 @@
 """XVG: columns of numbers under a header for the plotting program Grace."""
 
+import json
 import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import IO
@@ -14,35 +15,78 @@ MANY_VALUES = 1 << 16  # fewer are not worth compiling a kernel for
 MOST_LEGENDS = 1000  # beyond this they would be most of the file, and Grace could not show them
 GREEK = dict(zip("αβγδεηθκλμνπρστφχψωΔΦΨ", "abgdehqklmnprstfcywDFY", strict=True))
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
-LEGEND_BOX = ("view 0.15, 0.15, 0.75, 0.85", "legend on", "legend box on", "legend loctype view", "legend 0.78, 0.8")
+DEGREE = "\\So\\N"
+# Scripts skip a fixed number of lines, so a header has as many comments, and as long a legend box, as GROMACS's.
+COMMENT_LINES = 13
+LEGEND_BOX = (
+    "view 0.15, 0.15, 0.75, 0.85", "legend on", "legend box on", "legend loctype view", "legend 0.78, 0.8",
+    "legend length 2",
+)  # fmt: skip
+COLUMNS = "# Columns: "  # starts the comment that names the columns where the legends do not
+LONGEST_LINE = 16_000  # GROMACS would take the rest of a longer comment for data
 
 
 def quoted(text: str) -> str:
     """`text` as a string that Grace shows as it is."""
-    plain = " ".join(text.split()).replace("\\", "\\#{5c}").replace('"', '\\"')
+    plain = re.sub(r"\s", " ", text.strip()).replace("\\", "\\#{5c}").replace('"', '\\"').replace("°", DEGREE)
     raised = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda found: f"\\S{found[0].translate(SUPERSCRIPTS)}\\N", plain)
     return '"' + "".join(f"\\x{GREEK[letter]}\\f{{}}" if letter in GREEK else letter for letter in raised) + '"'
 
 
 def header_lines(
-    dialect: str, title: str, xlabel: str, ylabel: str, legends: Sequence[str], kind: str = "xy"
+    dialect: str, title: str, xlabel: str, ylabel: str, legends: Sequence[str], kind: str = "xy", subtitle: str = ""
 ) -> Iterator[str]:
     yield f"@    title {quoted(title)}"
     yield f"@    xaxis  label {quoted(xlabel)}"
     yield f"@    yaxis  label {quoted(ylabel)}"
-    yield f"@TYPE {kind}"
-    if 0 < len(legends) <= MOST_LEGENDS:
+    yield f"@TYPE {'nxy' if (dialect, kind) == ('xmgr', 'xy') else kind}"
+    if subtitle:
+        yield f"@ subtitle {quoted(subtitle)}"
+    if legends:
         yield from (f"@ {line}" for line in LEGEND_BOX)
-        for number, legend in enumerate(legends):
-            yield (
-                f"@ legend string {number} {quoted(legend)}"
-                if dialect == "xmgr"
-                else f"@ s{number} legend {quoted(legend)}"
-            )
+        yield from legend_lines(dialect, legends)
+
+
+def legend_lines(dialect: str, legends: Sequence[str], first: int = 0) -> Iterator[str]:
+    for number, legend in enumerate(legends, first):
+        yield (
+            f"@ legend string {number} {quoted(legend)}"
+            if dialect == "xmgr"
+            else f"@ s{number} legend {quoted(legend)}"
+        )
 
 
 def comment_lines(comments: Iterable[str]) -> list[str]:
     return [f"# {' '.join(comment.split())}" for comment in comments]
+
+
+def comment_block(comments: Sequence[str], remarks: Sequence[str], last: Sequence[str], count: int) -> list[str]:
+    """Exactly `count` lines that lose no text. Comments share a line sooner than remarks; the `last` lines never do."""
+    remarks = _folded(remarks, count - len(last) - 1)
+    comments = _folded(comments, count - len(last) - len(remarks))
+    lines = [*comment_lines([*comments, *remarks]), *last]
+    return lines + ["#"] * (count - len(lines))
+
+
+def _folded(texts: Sequence[str], most: int) -> Sequence[str]:
+    return texts if len(texts) <= most else [*texts[: most - 1], " | ".join(texts[most - 1 :])]
+
+
+def column_comment(names: Sequence[str]) -> list[str]:
+    """The line that keeps the columns' names, if they fit into one."""
+    if not 0 < len(names) <= MOST_LEGENDS:
+        return []
+    line = COLUMNS + json.dumps(list(names), ensure_ascii=False)
+    return [line] if len(line.encode(errors="replace")) <= LONGEST_LINE else []
+
+
+def named_columns(line: str) -> list[str]:
+    """The names in a `column_comment`; none if the line is some other comment."""
+    try:
+        names = json.loads(line.removeprefix(COLUMNS)) if line.startswith(f'{COLUMNS}["') else []
+    except ValueError:
+        return []
+    return [str(name) for name in names]
 
 
 def write_lines(file: IO[bytes], lines: Iterable[str]) -> None:

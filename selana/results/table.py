@@ -17,7 +17,10 @@ if TYPE_CHECKING:
 
 @dataclass(eq=False, repr=False)
 class Table(Result):
-    """`y` has a row for each `x`, and a column for each curve."""
+    """`y` has a row for each `x`, and a column for each curve.
+
+    The fields that start with `xvg_` shape only the header of an .xvg, so that the rows start on GROMACS's line.
+    """
 
     x: Array
     y: Array
@@ -32,6 +35,9 @@ class Table(Result):
     look: Literal["lines", "points", "errors"] = "lines"  # "errors": a value, then its error, or two for up and down
     row_labels: Sequence[str] = ()
     remarks: Sequence[str] = ()  # comments in an .xvg
+    xvg_subtitle: str = ""
+    xvg_legends: Sequence[str] | None = None  # in place of `legends`, which a comment then keeps
+    xvg_extra_lines: int | None = None  # beyond labels, subtitle and legends; if None, those that `look` needs
 
     suffixes = (".xvg", ".dat", ".csv", ".npz", *PICTURES)
 
@@ -63,13 +69,28 @@ class Table(Result):
         caveat = xvg.comment_lines([style.caveat] if style.caveat else [])
         if style.xvg == "none":
             return caveat
-        kind = {2: "xydy", 3: "xydydy"}.get(self.y.shape[1], "xy") if self.look == "errors" else "xy"
+        shown = self.xvg_legends
+        if shown is None:
+            shown = legends if len(legends) <= xvg.MOST_LEGENDS else ()
+        names = xvg.column_comment(legends) if list(shown) != list(legends) else []
+        symbols, spare = self._symbols_and_spare_lines()
         labels = style.axis(self.x[:0], self.xlabel, self.xunit)[1], with_unit(self.ylabel, self.unit)
-        lines = xvg.header_lines(style.xvg, style.titled(self.title), *labels, legends, kind)
-        dots = [
-            f"@ s{i} {line}" for i in range(self.y.shape[1]) for line in ("line type 0", "symbol 1", "symbol size 0.2")
+        return [
+            *xvg.comment_block(style.comments, self.remarks, [*names, *caveat], xvg.COMMENT_LINES + spare),
+            *xvg.header_lines(style.xvg, style.titled(self.title), *labels, shown, self.xvg_type, self.xvg_subtitle),
+            *symbols,
         ]
-        return [*xvg.comment_lines([*style.comments, *self.remarks]), *caveat, *lines, *dots * (self.look == "points")]
+
+    @property
+    def xvg_type(self) -> str:
+        return {2: "xydy", 3: "xydydy"}.get(self.y.shape[1], "xy") if self.look == "errors" else "xy"
+
+    def _symbols_and_spare_lines(self) -> tuple[list[str], int]:
+        """Grace's commands for points, if the extra lines hold them, and how many of these are left for comments."""
+        curves = range(self.y.shape[1] if self.look == "points" else 0)
+        symbols = [f"@ s{i} {line}" for i in curves for line in ("line type 0", "symbol 1", "symbol size 0.2")]
+        room = len(symbols) if self.xvg_extra_lines is None else self.xvg_extra_lines
+        return (symbols, room - len(symbols)) if len(symbols) <= room else ([], room)
 
     def column_names(self, style: Style) -> list[str]:
         names = self.legends or [self.ylabel or self.title] * self.y.shape[1]
@@ -112,10 +133,14 @@ class Table(Result):
 
 @dataclass(eq=False, repr=False)
 class Tables(Result):
-    """Tables with the same labels, each over its own `x`. In an .xvg they follow one another, set apart by &."""
+    """Tables with the same labels, each over its own `x`. In an .xvg they follow one another under the first's header.
+
+    `marks` puts an & after each set, or only between them. With `-xvg none` it is an empty line, unless "always".
+    """
 
     tables: Sequence[Table]
     title: str = ""
+    marks: Literal["after", "between", "always"] = "after"
 
     suffixes = Table.suffixes
 
@@ -143,9 +168,18 @@ class Tables(Result):
             ]
             first.title = self.title or first.title
             xvg.write_lines(file, first.header(style, legends))
-            for table in self.tables:
-                xvg.write_rows(file, style.axis(table.x, "", table.xunit)[0], table.y, table.decimals, table.row_labels)
-                file.write(b"\n" if style.xvg == "none" else b"&\n")
+            self._write_in_turn(file, style)
+
+    def _write_in_turn(self, file: IO[bytes], style: Style) -> None:
+        """A later table's own `xvg_legends` stand before its rows."""
+        mark, named = b"\n" if style.xvg == "none" and self.marks != "always" else b"&\n", 0
+        for number, table in enumerate(self.tables):
+            if number and style.xvg != "none":
+                xvg.write_lines(file, xvg.legend_lines(style.xvg, table.xvg_legends or (), named))
+            named += len(table.xvg_legends or ())
+            xvg.write_rows(file, style.axis(table.x, "", table.xunit)[0], table.y, table.decimals, table.row_labels)
+            if number + 1 < len(self.tables) or self.marks != "between":
+                file.write(mark)
 
     def _write_side_by_side(self, file: IO[bytes], style: Style) -> None:
         """Tables over the same `x` share its column. A shorter table leaves its cells empty."""
