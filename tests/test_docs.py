@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import selana
-from selana.cli.flags import LEFT_OUT
+from selana.cli.flags import WITHOUT_EFFECT, idle_flags
 from selana.cli.toolbox import BUILT_IN, find_tool
 from tests.support import ROOT, WITH_SELANA
 
@@ -53,9 +53,19 @@ def test_links(page):
     assert [link for link in re.findall(r"\]\(([\w./-]+)", page.read_text()) if not (page.parent / link).exists()] == []
 
 
+def flags_listed_under(heading):
+    section = (ROOT / "docs" / "gromacs.md").read_text().partition(f"## {heading}")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| ([\w, ]+) \| (`.*?) \|", section, re.MULTILINE)
+    return {
+        (tool, flag) for tools, flags in rows for tool in tools.split(", ") for flag in re.findall(r"`-(\w+)`", flags)
+    }
+
+
 def test_the_flags_that_are_left_out_are_listed():
-    page = (ROOT / "docs" / "gromacs.md").read_text().partition("## Flags that are left out")[2]
-    rows = re.findall(r"^\| (\w+) \| (`.*?) \|", page, re.MULTILINE)
-    listed = {(tool, flag) for tool, flags in rows for flag in re.findall(r"`-(\w+)`", flags)}
     declared = {(name.partition("-")[0], flag) for name in BUILT_IN for flag in find_tool(name).left_out}
-    assert listed == declared | {("all", flag) for flag in LEFT_OUT}
+    assert flags_listed_under("Flags that are left out") == declared
+
+
+def test_the_flags_without_effect_are_listed():
+    declared = {(name.partition("-")[0], flag) for name in BUILT_IN for flag in idle_flags(find_tool(name))}
+    assert flags_listed_under("Flags without effect") == declared | {("all", flag) for flag in WITHOUT_EFFECT}

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Iterator
 
 from selana.cli.console import say
-from selana.errors import SelanaError, note
+from selana.errors import SelanaError, note, warn
 from selana.formats.source import decode
 from selana.framework.questions import Answers, Request
 from selana.framework.system import System
@@ -24,6 +24,7 @@ class PipedAnswers(Answers):
     def __init__(self, lines: Iterable[str] | None = None) -> None:
         """The lines are those of standard input, unless others are given."""
         self.rest = ""  # of the last line
+        self.after_comma = ""  # the 1 of `4,1`, which GROMACS passes over
         self.waiting: list[tree.Statement] = []
         self._lines: Iterator[str] | None = None if lines is None else iter(lines)
 
@@ -53,11 +54,20 @@ class PipedAnswers(Answers):
             if self.waiting:
                 found.append(request.accept(self.waiting.pop(0)))
                 self.confirm(request, found[-1])
-            elif (line := self.line("")) is not None:
+            elif (line := self._next_selection_line()) is not None:
                 self.waiting = self.statements(line, request)
             else:
                 break
         return found
+
+    def _next_selection_line(self) -> str | None:
+        """What GROMACS passes over after a comma serves only where GROMACS would stop for want of an answer."""
+        spare, self.after_comma = self.after_comma, ""
+        while (line := self.line("")) is not None and spare and not line.strip():
+            pass
+        if line is not None and spare:
+            warn(f"As in GROMACS, ',{spare}' is passed over. To make it an answer, put a space after the comma.")
+        return (spare or None) if line is None else line
 
     def confirm(self, request: Request, selection: Selection) -> None:
         note(f"{request.option.help} (-{request.option.flag}): {selection.name}")
@@ -67,14 +77,30 @@ class PipedAnswers(Answers):
         line, system = line.strip(), request.system
         if " " in line and groups_called(line, system.groups, partly=False):
             return [_group(line)]
+        if request.classic:
+            line = self._without_comma(line, system)
         words = line.split(maxsplit=1)
         if request.classic and words and _starts_with_a_group(line, system):
             self.rest = "".join(words[1:])
             return [_group(words[0])]
         return system.parser.parse(line)
 
+    def _without_comma(self, line: str, system: System) -> str:
+        """Takes off a comma before or after the first group, unless it is part of that group's name."""
+        line = line.lstrip(", \t")
+        first, rest = [*line.split(maxsplit=1), "", ""][:2]
+        group, comma, tail = first.partition(",")
+        if not comma or groups_called(first, system.groups) or not _starts_with_a_group(group, system):
+            return line
+        if group.isdecimal():
+            self.after_comma, tail = tail.strip(","), ""
+        return f"{group} {tail} {rest}".strip()
+
     def show(self, text: str) -> None:
         say(text)
+
+    def tell(self, text: str) -> None:
+        print(text, flush=True)
 
 
 def _group(word: str) -> tree.Statement:

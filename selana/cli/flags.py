@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from selana.cli.common import Inputs, Presentation, in_picoseconds
-from selana.errors import SelanaError, did_you_mean
+from selana.errors import SelanaError, did_you_mean, note
 from selana.framework.options import TRUTHS, Configurable, Option
 from selana.framework.outputs import Output
 from selana.framework.questions import SelectionFile
@@ -15,8 +15,12 @@ from selana.framework.tool import Tool, TrajectoryAnalysisModule
 from selana.model.selection import Selection
 
 FLAG = re.compile(r"--?([A-Za-z][\w-]*|\d+[a-df-zA-DF-Z]\w*)")  # but not -1, -1e3 or '-x > 1'
-WITHOUT_EFFECT = {"copyright", "nocopyright"}  # GROMACS's banner
-LEFT_OUT = {"nice": "Start selana with the nice command.", "hidden": "selana hides no flags."}
+WITHOUT_EFFECT = {  # in every tool
+    "copyright": "",  # there is no banner, which needs no note
+    "hidden": "selana hides no flags.",
+    "nice": "For a lower priority, start selana with the nice command.",
+    "seldebug": "At the prompt, 'parse SELECTION' shows how a selection is read.",
+}
 
 
 @dataclass(frozen=True)
@@ -40,6 +44,13 @@ def flags_of(tool: type[Tool]) -> dict[str, Flag]:
             for name in (declared.flag, *declared.aliases):
                 flags.setdefault(name, Flag(holder, declared))
     return flags
+
+
+def idle_flags(tool: type[Tool]) -> dict[str, str]:
+    """The tool's `without_effect` and that of its bases, but for flags that it has or refuses."""
+    declared = {flag: why for base in tool.__mro__[::-1] for flag, why in vars(base).get("without_effect", {}).items()}
+    taken = {*flags_of(tool), *tool.left_out}
+    return {flag: why for flag, why in declared.items() if flag not in taken}
 
 
 def as_typed(words: Sequence[str]) -> list[str]:
@@ -69,11 +80,13 @@ class CommandLine:
     def read(cls, name: str, tool: type[Tool], words: Sequence[str]) -> "CommandLine":
         words = as_typed(words)
         line = cls(tool := tool.dialect(words), {tool: {}, Inputs: {}, Presentation: {}})
-        flags = flags_of(tool)
+        flags, idle = flags_of(tool), WITHOUT_EFFECT | idle_flags(tool)
         for word, values in split_flags(words):
-            if word in WITHOUT_EFFECT and not values:
+            plain = word if word in idle else word.removeprefix("no")
+            if plain in idle and not {word, plain} & {*flags, *tool.left_out}:
+                _pass_over(word, values, idle[plain])
                 continue
-            flag, value = _resolve(name, word, values, flags, {**LEFT_OUT, **tool.left_out})
+            flag, value = _resolve(name, word, values, flags, tool.left_out)
             own = line.values[flag.holder]
             if flag.declared is Inputs.options["sf"]:
                 line._use_selection_files(value)
@@ -107,6 +120,13 @@ class CommandLine:
         in_picoseconds(tool, presentation.tu)
         in_picoseconds(inputs, presentation.tu)
         return tool, inputs, presentation
+
+
+def _pass_over(word: str, values: list[str], reason: str) -> None:
+    if len(values) > 1:
+        raise SelanaError(f"-{word} takes at most one value, and '{values[1]}' is a second. Is a flag missing?")
+    if reason:
+        note(f"-{word} has no effect. {reason}")
 
 
 def _resolve(

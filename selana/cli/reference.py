@@ -3,11 +3,11 @@
 import inspect
 import shutil
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 from selana.cli.common import Inputs, Presentation
-from selana.cli.flags import flags_of
+from selana.cli.flags import flags_of, idle_flags
 from selana.framework.options import REQUIRED, Option
 from selana.framework.outputs import Output
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
@@ -96,13 +96,9 @@ def tool_help(name: str, tool: type[Tool]) -> str:
             text = meaning + (f" [{default}]" if default else "")
             indents = {"initial_indent": f"  {flag:22} ", "subsequent_indent": " " * 25}
             lines.append(textwrap.fill(text, width, break_on_hyphens=False, **indents))  # type: ignore[arg-type]
-    if tool.left_out:
-        lines += [
-            "",
-            textwrap.fill(
-                f"Flags of GROMACS that are left out: {' '.join(f'-{flag}' for flag in tool.left_out)}", width
-            ),
-        ]
+    for fate, flags in (("are left out", tool.left_out), ("have no effect", idle_flags(tool))):
+        if flags:
+            lines += ["", textwrap.fill(f"Flags of GROMACS that {fate}: -{' -'.join(flags)}", width)]
     return "\n".join(lines)
 
 
@@ -118,9 +114,14 @@ def tool_page(name: str, tool: type[Tool]) -> Iterator[str]:
         yield from ("", paragraph)
     yield ""
     yield from markdown_table([row for title, rows in sections(tool).items() if title != SHARED for row in rows])
-    if tool.left_out:
-        yield from ("", "Left out:", "")
-        reasons: dict[str, list[str]] = {}
-        for flag, reason in tool.left_out.items():
-            reasons.setdefault(reason, []).append(f"`-{flag}`")
-        yield from (f"- {', '.join(flags)}: {reason}" for reason, flags in reasons.items())
+    yield from _with_reasons("Left out:", tool.left_out)
+    yield from _with_reasons("Without effect:", idle_flags(tool))
+
+
+def _with_reasons(heading: str, flags: Mapping[str, str]) -> Iterator[str]:
+    by_reason: dict[str, list[str]] = {}
+    for flag, reason in flags.items():
+        by_reason.setdefault(reason, []).append(f"`-{flag}`")
+    if by_reason:
+        yield from ("", heading, "")
+        yield from (f"- {', '.join(names)}: {reason}" for reason, names in by_reason.items())

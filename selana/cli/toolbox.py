@@ -30,6 +30,18 @@ COMMANDS = {
     "completion": Command("completion:complete", "completion bash|zsh", "Print the script for shell completion"),
 }
 BUILT_IN = {entry.name: entry for entry in CATALOG}
+# Tools that GROMACS has renamed. Up to release 4.6, most names also began with g_.
+RENAMED = {
+    "bond": "distance",
+    "dist": "distance",
+    "sas": "sasa",
+    "sgangle": "gangle",
+    "dih": "angle",
+    "gmxcheck": "check",
+    "gmxdump": "dump",
+    "tpbconv": "convert-tpr",
+    "genbox": "solvate",
+}
 
 
 def plugins() -> dict[str, "EntryPoint"]:
@@ -50,9 +62,18 @@ def find_tool(name: str) -> type["Tool"]:
         return _load_plugin(plugins()[name])
     if name.endswith(".py"):
         raise SelanaError(f"To run a module of your own, write 'selana run {name}'.")
-    raise SelanaError(
-        f"There is no tool '{name}'.{did_you_mean(name, [*tool_names(), *COMMANDS])} 'selana -h' lists them."
-    )
+    hint = _successor(name) or f"{did_you_mean(name, [*tool_names(), *COMMANDS])} 'selana -h' lists them."
+    raise SelanaError(f"There is no tool '{name}'.{hint}")
+
+
+def _successor(name: str) -> str:
+    """A sentence on what became of a tool of an older GROMACS, or nothing."""
+    plain = name.removeprefix("g_")
+    current = RENAMED.get(plain, plain)
+    if current in tool_names():
+        flags = f", whose flags differ: see 'selana {current} -h'" if current in ("distance", "sasa", "gangle") else ""
+        return f" That is an older name of GROMACS. Use 'selana {current}'{flags * (plain in RENAMED)}."
+    return f" GROMACS now calls it 'gmx {current}', which selana does not have." if plain in RENAMED else ""
 
 
 def _load_plugin(entry: "EntryPoint") -> type["Tool"]:
