@@ -19,24 +19,28 @@ from selana import (
     Tool,
     counted,
     load,
+    note,
     option,
     read_groups,
     warn,
 )
+from selana.errors import held_warnings
 from selana.numerics.arrays import run_starts
-from selana.tools.index.group_terms import Terms
+from selana.tools.index.group_terms import NoMatch, Terms
 
+# Scripts search the output for groups, so this names none.
 HELP = """\
-  3   "Protein"        a group               ! & |          not, and, or; from left to right
+  N   "NAME"           a group               ! & |          not, and, or; from left to right
   a CA C*   a 1-9      atoms                 name N NAME    rename a group
-  r TRP   r 3 5-9      residues              del N   del N-M   keep N
+  r XYZ   r 5-9        residues              del N   del N-M   keep N
   ri 1-16              residues by place     splitch N   splitres N   splitat N
   t opls_135           atom types            res N          a group's numbers as residues
   chain A              chains                case           whether case counts in names
-  any selection, such as: resname SOL and within 0.5 of protein
+  any selection, such as: resname XYZ and within 0.5 of group 1
   empty line: groups   l: residues   h: this help   q: save and quit"""
 EDITOR_TERM = re.compile(r'[\d!]|"[^"]*"\s*([&|]|$)|(res|ri|r|a|t|chain)[\s\d]')
 JOINED = re.compile(r"\s(and|or|xor|plus|merge|permute|=)\s")
+VARIABLE = re.compile(r"\w+\s*=")
 LONGEST_CA_STEP = 0.45  # nm
 
 
@@ -46,6 +50,10 @@ class MakeNdx(Tool):
     It starts from the groups of -n, or else from the default groups of -f. Commands come from -commands, a pipe or the
     terminal; `h` lists them, and `q` saves. Any other line is read as a selection, and a dynamic one is evaluated on
     the coordinates of -f. As in GROMACS, a command that fails adds nothing and the next goes on.
+
+    A typed or piped line that makes a group in GROMACS makes the same one, with a warning if that looks unintended:
+    `chain A and name CA` is all of chain A, since each word is a name. In parentheses or in -commands, it
+    is a selection.
     """
 
     f: Path | None = option("Structure", file="conf.gro", suffixes=(".g96", ".pdb", ".tpr"))
@@ -72,13 +80,14 @@ class MakeNdx(Tool):
             )
         self.groups = self.groups or list(self._system().groups)
         self.terms = Terms(self.groups, count, self.system.topology if self.system is not None else None)
+        self.terms.like_gromacs = not self.commands
         if not self.commands:
-            questions.show(f"{self._listing()}\n\n{HELP}")
+            questions.tell(f"{self._listing()}\n\n{HELP}")
         for line in self.commands or iter(lambda: questions.line(""), None):
-            if re.fullmatch(r"q(uit)?", line.strip()):
+            if re.fullmatch(r"q(uit)?", line.strip()) or self._initial(line.strip()) == "q":
                 break
             try:
-                questions.show(self._obey(line.strip()))
+                questions.tell(self._obey(line.strip()))
             except SelanaError as error:
                 warn(f"'{line.strip()}' was not carried out. {error}")
 
@@ -91,47 +100,78 @@ class MakeNdx(Tool):
         rows = list(enumerate(self.groups))[0 if self.verbose else first :]
         return "\n".join(f"{number:3d} {name:20}: {len(atoms):5d} atoms" for number, (name, atoms) in rows)
 
+    def _initial(self, line: str) -> str:
+        """GROMACS knows h, l, q and v by their first letter, whatever follows. A selection comes before that."""
+        if not re.fullmatch("[hlqv][A-Za-z]*", line):
+            return ""
+        if line[1:] and line != "help" and self.system is not None:
+            with contextlib.suppress(SelanaError), held_warnings():
+                self.system.with_groups(self.groups).select_all(line)
+                return ""
+        return line[0]
+
     def _obey(self, line: str) -> str:
-        before = len(self.groups)
-        if line in ("h", "help"):
+        """The reply lists groups only where GROMACS does, since scripts count those lines."""
+        before, initial = len(self.groups), self._initial(line)
+        if initial == "h":
             return HELP
-        if line == "l":
+        if initial == "l":
             topology = self.terms.topology
             return " ".join(topology.residue_label(atom) for atom in topology.residue_starts[:-1])
         if line == "case":
             self.terms.match_case ^= True
             return f"Case {'counts' if self.terms.match_case else 'does not count'} in names."
-        if line == "v":
+        if not line:
+            return self._listing()
+        if initial == "v":
             self.verbose ^= True
-        elif found := re.fullmatch(r"name\s*(\d+)\s+(\S+).*", line):
-            self.groups[int(found[1])] = Group(found[2], self.terms.numbered(int(found[1])).atoms)
-        elif found := re.fullmatch(r"del\s*(\d+)(?:\s*-\s*(\d+))?", line):
-            self.terms.numbered(int(found[1]))
-            del self.groups[int(found[1]) : int(found[2] or found[1]) + 1]
-        elif found := re.fullmatch(r"keep\s*(\d+)", line):
-            self.groups[:] = [self.terms.numbered(int(found[1]))]
-        elif found := re.fullmatch(r"split(ch|res|at)\s*(\d+)", line):
-            self.groups += self._split(found[1], self.terms.numbered(int(found[2])))
-            return self._listing(before) or "There is only one chain."
-        elif line:
+        elif not self._edit_list(line):
             self.groups += self._new_groups(line)
             return self._listing(before)
-        return self._listing()
+        return self._listing() if self.verbose else f"There are now {counted(len(self.groups), 'group')}."
+
+    def _edit_list(self, line: str) -> bool:
+        """Rename, delete or split groups, if that is what the line asks for."""
+        if found := re.fullmatch(r"name\s*(\d+)\s+(?P<name>\S+)(?P<rest>.*)", line):
+            self.groups[int(found[1])] = Group(found["name"], self.terms.numbered(int(found[1])).atoms)
+        elif found := re.fullmatch(r"del\s*(\d+)(?:\s*-\s*(\d+))?(?P<rest>)", line):
+            self.terms.numbered(int(found[1]))
+            del self.groups[int(found[1]) : int(found[2] or found[1]) + 1]
+        elif found := re.fullmatch(r"keep\s*(\d+)\b(?P<rest>.*)", line):
+            self.groups[:] = [self.terms.numbered(int(found[1]))]
+        elif found := re.fullmatch(r"split(ch|res|at)\s*(\d+)\b(?P<rest>.*)", line):
+            if not (parts := self._split(found[1], self.terms.numbered(int(found[2])))):
+                note("There is only one chain." if found[1] == "ch" else "The group is empty.")
+            self.groups += parts
+        if found and found["rest"]:
+            warn(f"'{line}': as in GROMACS, '{found['rest'].strip()}' is passed over.")
+        return found is not None
 
     def _new_groups(self, line: str) -> list[Group]:
-        if self.system is None or (EDITOR_TERM.match(line) and not JOINED.search(line)):
-            groups = [self.terms.evaluate(line)]
+        """The groups of the first reading that makes any. The error is that of the likelier reading."""
+        for_editor = self.system is None or bool(EDITOR_TERM.match(line) and not JOINED.search(line))
+        if for_editor or (self.terms.like_gromacs and not VARIABLE.match(line)):
+            readings = [self._evaluated, self._selected]
         else:
+            readings = [self._selected] if JOINED.search(line) else [self._selected, self._evaluated]
+        errors = {}
+        for read in readings:
             try:
-                groups = list(self._selected(line))
-            except SelanaError:
-                with contextlib.suppress(SelanaError):  # `aCA` is the editor's `a CA`
-                    if len((group := self.terms.evaluate(line)).atoms) and not JOINED.search(line):
-                        return [group]
-                raise
-        if not all(len(group.atoms) for group in groups):
-            raise SelanaError("It matches no atoms.")
-        return groups
+                groups = list(read(line))
+                if all(len(group.atoms) for group in groups):
+                    return groups
+                raise SelanaError("It matches no atoms.")
+            except SelanaError as error:
+                if for_editor and isinstance(error, NoMatch):  # the editor could read it
+                    raise
+                errors[read] = error
+        raise errors[self._evaluated if for_editor else self._selected]
+
+    def _evaluated(self, line: str) -> Iterator[Group]:
+        group = self.terms.evaluate(line)
+        for doubt in self.terms.doubts if len(group.atoms) else ():
+            warn(f"'{line}': {doubt}")
+        yield group
 
     def _selected(self, line: str) -> Iterator[Group]:
         system = self._system().with_groups(self.groups)
@@ -159,4 +199,5 @@ class MakeNdx(Tool):
 
     def finish(self) -> Findings:
         twins = [Group(f"{name}_copy", atoms + self.terms.n_atoms) for name, atoms in self.groups if self.twin]
-        return {"o": IndexGroups([*self.groups, *twins]), "summary": counted(len(self.groups) + len(twins), "group")}
+        total = counted(len(self.groups) + len(twins), "group")
+        return {"o": IndexGroups([*self.groups, *twins]), "summary": f"The index has {total}"}

@@ -49,5 +49,5 @@ class MkAngndx(Tool):
                     atoms = listed.atoms[kept & (listed.types == key)].ravel()
                     groups[key] = Group(name.format(*topology.parameters[key]), atoms)
         count = sum(len(group.atoms) for group in groups.values()) // (3 if self.type == "angle" else 4)
-        summary = f"{count:,} of the type {self.type}, in {counted(len(groups), 'group')}"
+        summary = f"Found {count:,} of the type {self.type}, in {counted(len(groups), 'group')}"
         return {"n": IndexGroups([groups[key] for key in sorted(groups)], per_line=12), "summary": summary}
