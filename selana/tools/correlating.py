@@ -1,7 +1,8 @@
 """The flags and the output that all tools with correlation functions share."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any, Literal, NamedTuple
+import contextlib
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any, ClassVar, Literal, NamedTuple
 
 import numpy as np
 
@@ -23,6 +24,8 @@ class Correlations(NamedTuple):
 
 class Correlating(Tool):
     """A base for tools, beside `TrajectoryAnalysisModule` for those with frames."""
+
+    without_effect: ClassVar[Mapping[str, str]] = {"fftcorr": "Every way to a correlation gives the same numbers."}
 
     acflen: int = option("Number of lags of a correlation function; -1 for half the frames", -1, least=-1)
     normalize: bool = option("Divide a correlation function by its value at lag 0", True)
@@ -87,8 +90,9 @@ class Correlating(Tool):
         integrals, rows = correlation.running_integral(curves, spacing)[-1], slice(None, None, self.ncskip or 1)
         meaning = "correlation time" if self.normalize else "integral"
         axes: dict[str, Any] = {"xlabel": self.lag_label, "xunit": self.lag_unit, "ylabel": "C(t)", "unit": unit}
+        axes["xvg_legends"] = ()
         area_unit, reach = f" {unit} {self.lag_unit}".replace("  ", " ").rstrip(), f"{lags[-1]:g} {self.lag_unit}"
-        tables, summary = [], []
+        tables, summary, fits = [], [], list[str]()
         for number, (curve, legend) in enumerate(zip(curves.T, legends, strict=True)):
             tables.append(Table(lags[rows], curve[rows], legends=[legend], **axes))
             lines = [f"{legend}: {meaning} {integrals[number]:.6g}{area_unit}, up to a lag of {reach.strip()}"]
@@ -97,25 +101,53 @@ class Correlating(Tool):
                 head = np.interp(self.beginfit, lags, correlation.running_integral(curve, spacing))
                 whole = head + fitted.integral(max(self.beginfit, 0))
                 lines += [*fitted.lines(), f"  With the fit's tail, the {meaning} is {whole:.6g}{area_unit}"]
+                fits += self._fit_report(lags, curve, fitted)
             summary += lines if number < MOST_DESCRIBED else []
+        summary += fits
         if len(integrals) > 1:
             spread = f"{integrals.mean():.6g}{area_unit}, deviation {integrals.std():.3g}"
             summary.append(f"Mean {meaning} of {len(integrals)} curves: {spread}")
-        return Correlations(Tables(tables), summary, lags, curves)
+            summary.append(
+                f"Average correlation time {integrals.mean():.3f} Std. Dev. {integrals.std():.3f} "
+                f"Error {integrals.std() / np.sqrt(len(integrals) - 1):.3f} ({self.lag_unit or 'ps'})"
+            )
+        return Correlations(Tables(tables, marks="always"), summary, lags, curves)
 
     def _fit(self, lags: Array, curve: Array, legend: str) -> Fit | None:
-        """As in GROMACS, a squared residual weighs 1 / (t + a first estimate of the correlation time)."""
         if self.fitfn == "none":
             return None
-        used = (lags >= self.beginfit - 1e-9) & ((lags <= self.endfit + 1e-9) | (self.endfit <= 0))
-        later = curve[lags >= self.beginfit - 1e-9]
-        positive = later[np.logical_and.accumulate(later > 0)]
-        estimate = (positive.sum() / positive[0] - 0.5) * lags[min(1, len(lags) - 1)] if len(positive) else lags[-1]
         try:
-            fitted = fit(self.fitfn, lags[used], curve[used], np.sqrt(estimate + lags[used]))
+            fitted = self._fit_from(self.beginfit, lags, curve)
         except FitFailed as error:
             warn(f"{legend}: {error}")
             return None
         if fitted.doubt:
             warn(f"{legend}: {fitted.doubt}")
         return fitted
+
+    def _fit_from(self, begin: float, lags: Array, curve: Array) -> Fit:
+        """As in GROMACS, a squared residual weighs 1 / (t + a first estimate of the correlation time)."""
+        used = (lags >= begin - 1e-9) & ((lags <= self.endfit + 1e-9) | (self.endfit <= 0))
+        later = curve[lags >= begin - 1e-9]
+        positive = later[np.logical_and.accumulate(later > 0)]
+        estimate = (positive.sum() / positive[0] - 0.5) * lags[min(1, len(lags) - 1)] if len(positive) else lags[-1]
+        return fit(self.fitfn, lags[used], curve[used], np.sqrt(estimate + lags[used]))
+
+    def _fit_report(self, lags: Array, curve: Array, fitted: Fit) -> Iterator[str]:
+        """GROMACS's COR: lines. With -beginfit, their table also has the fits from 0 and from twice that time."""
+        spacing, unit = lags[1], self.lag_unit or "ps"
+        end = min(len(lags) * spacing, self.endfit if self.endfit > 0 else np.inf)
+        points, integral = int(end / spacing + 1e-6), correlation.running_integral(curve, spacing)
+        plain = f"plain integral from  0.000 to {points * spacing:6.3f} {unit}"
+        titles = ["Fit from", "Integral", "Tail Value", f"Sum ({unit})"]
+        yield "COR:"
+        yield f"COR: Correlation time ({plain}) = {integral[points - 1]:8.5f} {unit}"
+        yield "COR: Relaxation times are computed as fit to an exponential:"
+        yield f"COR:   y = {fitted.model.formula}"
+        yield f"COR: Fit to correlation function from {self.beginfit:6.3f} {unit} to {end:6.3f} {unit}, results in a"
+        yield "COR:" + "".join(f"{title:>11}" for title in [*titles, *(f" {name}" for name in fitted.model.limits)])
+        for begin in [0, self.beginfit, 2 * self.beginfit] if self.beginfit > 0 else [0]:
+            with contextlib.suppress(FitFailed):  # too few points are left
+                own = fitted if begin == max(self.beginfit, 0) else self._fit_from(begin, lags, curve)
+                head, tail = np.interp(begin, lags, integral), own.integral(begin)
+                yield "COR:" + "".join(f" {value:10.4e}" for value in (begin, head, tail, head + tail, *own.values))

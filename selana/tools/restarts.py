@@ -19,4 +19,4 @@ def runs_of(times: Array) -> list[slice]:
 
 def split_at_restarts(table: Table) -> Table | Tables:
     parts = [replace(table, x=table.x[run], y=table.y[run]) for run in runs_of(table.x)]
-    return Tables(parts, table.title) if len(parts) > 1 else table
+    return Tables(parts, table.title, marks="between") if len(parts) > 1 else table

@@ -57,7 +57,7 @@ def test_the_unit_of_the_file_is_kept_or_converted(command):
     saved(np.arange(40) / 10, noise(40), header='@ xaxis label "Time (ns)"')
     assert "up to a lag of 1.5 ns" in command("analyze -ac -b 1 -e 3.9 -acflen 16").out
     assert "up to a lag of 1500 ps" in command("analyze -ac -b 1000 -tu ps -acflen 16").out
-    assert "30 points, from 1 to 3.9 ns" in command("analyze -av -b 1 -tu ns").out
+    assert "30 points, dt = 0.1\nThey run from 1 to 3.9 ns" in command("analyze -av -b 1 -tu ns").out
     assert numbers_in("average.xvg")[0, 0] == 1
 
 
@@ -148,7 +148,7 @@ def test_block_errors_of_a_known_process():
     found = analyzed(ee=True, eefitac=True, nbmin=100)
     error, share, fast, slow = after(found.summary, "err.est.", 4)
     assert error == pytest.approx(y.std() * np.sqrt(2 * time / points), rel=0.1)
-    assert after(found.summary, "ac err.est.") == pytest.approx(error, rel=0.15)
+    assert after(found.summary, "ac erest") == pytest.approx(error, rel=0.15)
 
     t = found.ee[0].x
     terms = [tau * (1 + tau / t * np.expm1(-t / tau)) for tau in (fast, slow)]
@@ -179,14 +179,16 @@ def test_regression_errors():
     summary = analyzed(regression=True, xydy=True).summary
     line, covariance = np.polyfit(x, y, 1, w=1 / sigma, cov="unscaled")
     for name, value, variance in zip("ab", line, np.diag(covariance), strict=True):
-        assert after(summary, f"\n{name} =", 2) == pytest.approx([value, np.sqrt(variance)], rel=1e-5)
-    assert after(summary, "Chi2 =") == pytest.approx(np.sum(((np.polyval(line, x) - y) / sigma) ** 2), rel=1e-5)
+        assert after(summary, f"\n{name}    =", 2) == pytest.approx([value, np.sqrt(variance)], rel=1e-5)
+    assert after(summary, "Chi2                    =") == pytest.approx(
+        np.sum(((np.polyval(line, x) - y) / sigma) ** 2), rel=1e-5
+    )
 
 
 def test_power_law_from_time_zero():
     times = np.arange(40) / 4
     saved(times, 3 * times**0.7)
-    assert after(analyzed(power=True).summary, ": error", 3) == pytest.approx([0, 0.7, 3])
+    assert after(analyzed(power=True).summary, ":  error", 3) == pytest.approx([0, 0.7, 3])
 
 
 def test_smooth_tail():

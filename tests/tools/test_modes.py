@@ -177,7 +177,7 @@ def test_overlaps_follow_their_definitions(peptide):
     assert printed("normalized", summary) == pytest.approx(normalised, abs=1e-3)
     assert printed("shape", summary) == pytest.approx(1 - norm(first / norm(first) - second / norm(second)), abs=1e-3)
     gaps = frames[0].mean(axis=0) - frames[1].mean(axis=0)
-    assert printed("averages", summary) == pytest.approx(norm(gaps) / np.sqrt(len(gaps)), abs=1e-5)
+    assert printed("average structures", summary) == pytest.approx(norm(gaps) / np.sqrt(len(gaps)), abs=1e-5)
     unequal = selana.run(Eigenvectors(v="short.trr", v2="a.trr", over=True))
     assert unequal.over[0] == pytest.approx([1 / 3, 2 / 3] + [1] * 22, abs=1e-5)
 

@@ -103,6 +103,7 @@ class Mindist(TrajectoryAnalysisModule):
         first = self.groups[0]
         if self.pi:
             self.od.title = "Minimum distance to periodic image"
+            self.od.xvg_subtitle = "and maximum internal distance"
             self.od.legends = ["min per.", "max int.", "box1", "box2", "box3"]
             if not len(system.topology.links):
                 warn(f"{system.topology.source} holds no bonds, so -pi needs molecules that are stored whole.")
@@ -192,6 +193,7 @@ class Mindist(TrajectoryAnalysisModule):
         if self.respertime:
             table = self.or_.result()
             table.remarks = [" ".join(self.residues)] if self.printresname else []
+            table.xvg_legends, table.xvg_extra_lines = table.legends[: len(self.sel)], len(table.remarks)
             return table
         return self.or_.table(
             np.arange(1, len(self.starts)),

@@ -190,7 +190,9 @@ class Rdf(TrajectoryAnalysisModule):
 
     def _table(self, output: Output, r: Array, values: Array, label: str, unit: str) -> Table:
         title, names = f"{output.title} around {self.ref.name}", [each.name for each in self.sel]
-        return Table(r, values, title=title, xlabel="r", xunit="nm", ylabel=label, unit=unit, legends=names)
+        table = Table(r, values, title=title, xlabel="r", xunit="nm", ylabel=label, unit=unit, legends=names)
+        table.xvg_subtitle = f"reference {self.ref.name}"
+        return table
 
     def _by_angle(self, r: Array, edges: Array, shells: Array) -> Result:
         angles = np.linspace(0, 180, self.bins.cones + 1)

@@ -167,4 +167,6 @@ class Sasa(TrajectoryAnalysisModule):
         columns = np.stack([moments[0].mean, moments[0].sample_deviation], axis=1).reshape(-1, len(numbers))
         legends = [f"{name} {what}" for name in self.o.legends for what in ("mean", "std. dev.")]
         look = "lines" if (np.diff(numbers) > 0).all() else "points"  # numbers can start again in each chain
-        return moments.table(numbers, columns.T, [], xlabel=label, xunit="", legends=legends, look=look)
+        table = moments.table(numbers, columns.T, [], xlabel=label, xunit="", legends=legends, look=look)
+        table.xvg_legends, table.xvg_extra_lines = ["Average (nm²)", "Standard deviation (nm²)"], 0
+        return table

@@ -34,8 +34,8 @@ class Distance(TrajectoryAnalysisModule):
     binw: float = option("Bin width of the histogram", 0.001, unit="nm", above=0)
 
     oav = Averages("distave.xvg", "Average distance", label="Distance", unit="nm", decimals=3)
-    oall = Series("dist.xvg", "Distance", unit="nm", decimals=3)
-    oxyz = Series("distxyz.xvg", "Distance components", label="Distance", unit="nm", decimals=3)
+    oall = Series("dist.xvg", "Distance", unit="nm", decimals=3, xvg_legends=())
+    oxyz = Series("distxyz.xvg", "Distance components", label="Distance", unit="nm", decimals=3, xvg_legends=())
     oh = Histogram("disthist.xvg", "Distance histogram", label="Distance", unit="nm", width=binw, decimals=3)
     oallstat = Moments("diststat.xvg", "Statistics of each distance", label="Distance", unit="nm", decimals=3)
     overall = Moments(pooled=True)
@@ -61,5 +61,5 @@ class Distance(TrajectoryAnalysisModule):
             yield f"{pairs.name}:"
             yield f"  Number of samples:  {spread.count:.0f}"
             if spread.count:
-                yield f"  Average distance:   {spread.mean:.5f} nm"
-                yield f"  Standard deviation: {spread.sample_deviation:.5f} nm"
+                yield f"  Average distance:   {spread.mean:<8.5f} nm"
+                yield f"  Standard deviation: {spread.sample_deviation:<8.5f} nm"

@@ -48,7 +48,7 @@ class Gangle(TrajectoryAnalysisModule):
     binw: float = option("Bin width of the histogram", 1.0, unit="degrees", above=0)
 
     oav = Averages("angaver.xvg", "Average angle", label="Angle", unit="degrees", decimals=3)
-    oall = Series("angles.xvg", "Angle", unit="degrees", decimals=3)
+    oall = Series("angles.xvg", "Angle", unit="degrees", decimals=3, xvg_legends=())
     oh = Histogram("anghist.xvg", "Angle histogram", label="Angle", unit="degrees", width=binw, high=180, decimals=6)
     overall = Moments(pooled=True)
 

@@ -58,6 +58,7 @@ class Pairdist(TrajectoryAnalysisModule):
                 for name in _labels(each, runs, self.selgrouping)
             ]
             self.o.legends = [f"{one} - {other}" for other in theirs for one in ours]
+            self.o.xvg_legends = self.o.legends[: len(self.sel)]  # as many as in GROMACS
 
     def analyze_block(self, block: Block) -> Measurements:
         found = [self._distances(block, each, runs) for each, runs in zip(self.sel, self.sel_runs, strict=True)]

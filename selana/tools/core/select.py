@@ -53,7 +53,7 @@ class Select(TrajectoryAnalysisModule):
     oc = Series("cfrac.xvg", "Covered fraction", label="Fraction", decimals=4, extra=True)
     oi = Lists("index.dat", "Selected indices", extra=True)
     on = Output("index.ndx", "Selected groups", extra=True)
-    om = Series("mask.xvg", "Selection mask", label="Occupancy", decimals=0, extra=True)
+    om = Series("mask.xvg", "Selection mask", label="Occupancy", decimals=0, xvg_legends=(), extra=True)
     of = Sum("occupancy.xvg", "Fraction of time selected", label="Occupied fraction", decimals=3)
     ofpdb = Output("occupancy.pdb", "Fraction of time selected, as occupancies", extra=True)
     olt = Lifetimes("lifetime.xvg", "Lifetime histogram", label="Number of occurrences", decimals=3, cumulative=cumlt)

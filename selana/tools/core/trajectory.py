@@ -52,6 +52,7 @@ class Trajectory(TrajectoryAnalysisModule):
     def prepare(self, system: System) -> None:
         for output in (self.ox, self.ov, self.of):
             if output.wanted:
+                output.xvg_legends = ()
                 output.legends = [
                     f"{label} {COMPONENTS[i]}" for each in self.select for label in each.labels for i in self.shown
                 ]

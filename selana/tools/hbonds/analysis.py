@@ -153,7 +153,7 @@ class BondAnalysis(BondDefinition, Correlating):
 
     def conclude(self, history: History) -> Findings:
         """The outputs that follow each bond through time."""
-        summary = [*self.summary(), f"Different {self.noun}s: {len(history.codes)}"]
+        summary = [*self.summary(), f"Found {len(history.codes)} different {self.noun}s in trajectory"]
         if not len(history.codes):
             warn(f"No frame has any {self.noun}.")
         makers: dict[str, Callable[[History], Result]] = {
@@ -194,7 +194,19 @@ class BondAnalysis(BondDefinition, Correlating):
                 lines += [f"  {group.name}: {sites.describe(party.accepts, 'acceptor')}"]
         counts = self.totals.values[:, 0]
         spread = f"standard deviation {counts.std():.3f}, from {counts.min():.0f} to {counts.max():.0f}"
-        return [*lines, f"{self.noun.capitalize()}s per frame: mean {counts.mean():.3f}, {spread}"]
+        average = f"Average number of {'contacts' if self.contact else 'hbonds'} per timeframe {counts.mean():.3f}"
+        return [
+            *lines,
+            f"{self.noun.capitalize()}s per frame: mean {counts.mean():.3f}, {spread}",
+            f"{average} out of {self.possible():g} possible",
+        ]
+
+    def possible(self) -> float:
+        """GROMACS's yardstick for the count: half the donors times the acceptors."""
+        first, last = (self.search.bounds[self.search.groups[end]] for end in (0, -1))
+        if self.contact:
+            return len(first.donors) * len(last.acceptors) / 2
+        return float((first.donates | last.donates).sum() * (first.accepts | last.accepts).sum() / 2)
 
 
 def _tally(values: Array, classes: int) -> Array:

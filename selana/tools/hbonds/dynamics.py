@@ -33,7 +33,10 @@ def lifetimes(history: History, noun: str) -> tuple[Table, list[str]]:
         warn(f"-life: no {noun} ends within these frames, so there is no lifetime.")
         return table, []
     mean = np.average(times, weights=counts)
-    return table, [f"Uninterrupted lifetime: {mean:.5g} ps, the mean of {counts.sum():,} stretches"]
+    return table, [
+        f"Uninterrupted lifetime: {mean:.5g} ps, the mean of {counts.sum():,} stretches",
+        f"{'Contact' if history.search.sites.contact else 'HB'} lifetime = {mean:.2f} ps",
+    ]
 
 
 def _finished_stretches(present: Array) -> Array:

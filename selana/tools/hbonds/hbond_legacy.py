@@ -21,7 +21,7 @@ class HbondLegacy(BondAnalysis):
     """
 
     classic = True
-    left_out: ClassVar[Mapping[str, str]] = {"dump": "It served debugging. -hbm holds the existence of every bond."}
+    without_effect: ClassVar[Mapping[str, str]] = {"dump": "It served debugging. -hbm holds each bond's existence."}
 
     ref: Selection = option("First group; with -sel alone, the same", atoms=True)
     sel: Selection = option("Second group: the same as the first, or with no atom in common", atoms=True)
@@ -51,6 +51,9 @@ class HbondLegacy(BondAnalysis):
     def index(self, history: History) -> LinedGroups:
         paragraphs = list(classic_index(history))
         return LinedGroups(paragraphs.__iter__)
+
+    def possible(self) -> float:
+        return self.max_hb if self.max_hb > 0 else super().possible()
 
     def summary(self) -> list[str]:
         lines = super().summary()

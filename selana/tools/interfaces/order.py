@@ -215,6 +215,9 @@ class Order(TetrahedralOrder):
         elif self.os.wanted:
             findings["os"] = self.slice_table(1, "Sz", 0)
         lines = [f"  {table.remarks[0]}: mean {table.y.mean():.4f}, greatest {table.y.max():.4f}" for table in scd]
+        if not (self.szonly or self.permolecule or self.segments.tails[0].labels):
+            rows = zip(tensor[0].x, tensor[0].y, strict=True)
+            lines += [f"Atom {place} Tensor: x={x:g} , y={y:g}, z={z:g}" for place, (x, y, z) in rows]
         return {**findings, "ob": self._structure(), "summary": ["Deuterium order parameter, -Scd", *lines]}
 
     def _by_carbon(self, sums: Array, legends: Sequence[str], with_ends: bool = False) -> list[Table]:
@@ -231,6 +234,7 @@ class Order(TetrahedralOrder):
                 table.legends = [f"{tails.name} {each}" for each in legends] if tails.labels else legends
                 table.row_labels = [tails.labels[place] for place in places.tolist()] if tails.labels else ()
                 table.remarks = [f"{tails.name}, {counted(len(values), 'chain')}"]
+                table.xvg_legends = None if tails.labels else ()  # GROMACS takes no named tails
                 tables.append(table)
         return tables
 
@@ -250,7 +254,8 @@ class Order(TetrahedralOrder):
             if self.calcdist:
                 columns = np.column_stack([distance[:, places[0]], columns])
                 legends.insert(0, "angle (rad)" if self.radial else "distance (nm)")
-            yield Table(np.arange(len(columns)), columns, xlabel="Chain", xunit="", ylabel="-Scd", legends=legends)
+            chains = np.arange(len(columns))
+            yield Table(chains, columns, xlabel="Chain", xunit="", ylabel="-Scd", legends=legends, xvg_legends=())
 
     def _structure(self) -> Structure:
         segments = self.segments

@@ -31,7 +31,7 @@ from selana.numerics.principal_components import projected
 from selana.numerics.vectors import length
 from selana.tools.modes.coordinates import Fit, circle_points, in_threes
 from selana.tools.modes.eigenvectors import Eigenvectors
-from selana.tools.modes.projections import Extremes, Projections
+from selana.tools.modes.projections import Extremes, Projections, as_stacked_graphs
 from selana.tools.modes.vector_file import VectorFile
 
 SYSTEM_FLAGS = {"s", "f", "n", "sf", "example", "b", "e", "dt", "timestep", "fgroup", "nt", "scheduler", "h", "help"}
@@ -210,7 +210,7 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
             raise SelanaError(f"{self.eig} holds no eigenvalue {chosen.numbers[np.isnan(chosen.values)][0]}.")
         sizes = np.sqrt(chosen.values)[:, None] * length(chosen.vectors) * self.inverse_roots.T
         curves = {f"vec {number}": curve for number, curve in zip(chosen.numbers, sizes, strict=True)}
-        return Tables(self.by_atom(curves, "RMS fluctuation", "nm"))
+        return as_stacked_graphs(self.by_atom(curves, "RMS fluctuation", "nm"))
 
     def extremes(self, sel: Selection) -> Result:
         parts: dict[str, Result] = {}

@@ -138,7 +138,7 @@ class Covar(TrajectoryAnalysisModule):
         if self.last > size:
             note(f"There are only {counted(size, 'mode')}, one for each coordinate.")
         if self.last < 0 and frames <= size:
-            note(f"{frames:,} frames tell only {frames - 1:,} of the {size:,} modes.")
+            note(f"The {frames:,} frames tell only {frames - 1:,} of the {size:,} modes.")
         modes = self.covariance.modes()
         numbers = np.arange(1, len(modes.values) + 1)
         summary = list(self.summary(modes))
@@ -217,9 +217,10 @@ class Covar(TrajectoryAnalysisModule):
         yield f"Covariance of {what} over {len(times):,} frames, from {times[0]:.10g} to {times[-1]:.10g} ps"
         if self.fitting:
             yield f"Fitted on '{self.fitting.group.name}', {'with' if self.fitted_by_mass else 'without'} masses"
-        yield f"Trace of the covariance matrix: {trace:.6g} {self.unit}".strip()
-        kept = modes.values.sum()
-        yield f"Sum of {counted(len(modes.values), 'eigenvalue')}: {kept:.6g} ({kept / trace:.1%} of the trace)"
+        kept, unit = modes.values.sum(), f" ({self.unit.replace('²', '^2')})" if self.unit else ""
+        yield f"Trace of the covariance matrix: {trace:.6g}{unit}"
+        yield f"Sum of the eigenvalues: {kept:.6g}{unit}"
+        yield f"That is {kept / trace:.1%} of the trace, in {counted(len(modes.values), 'eigenvalue')}"
         yield "  Mode   Eigenvalue    Share   Cumulative"
         leading = modes.values[:MODES_IN_SUMMARY]
         for number, (value, running) in enumerate(zip(leading, leading.cumsum(), strict=True), 1):

@@ -24,6 +24,7 @@ from selana import (
 from selana.numerics.entropy import quasiharmonic_entropy, schlitter_entropy
 from selana.numerics.principal_components import Modes, covariance_overlaps, inner_products, reweighted_values
 from selana.numerics.vectors import length
+from selana.tools.modes.projections import as_stacked_graphs
 from selana.tools.modes.vector_file import VectorFile
 
 
@@ -120,12 +121,14 @@ class Eigenvectors(Tool):
         for number, vector in zip(self.chosen.numbers, self.chosen.vectors, strict=True):
             curves = {"total": length(vector), **dict(zip("xyz", vector.T, strict=True))}
             tables += self.by_atom({f"vec {number} {name}": each for name, each in curves.items()}, "Component", "")
-        return Tables(tables)
+        return as_stacked_graphs(tables, extra_lines=3)
 
     def subspace_overlap(self, second: VectorFile) -> Table:
         overlaps = (inner_products(self.chosen.rows, second.rows) ** 2).mean(axis=0).cumsum()
         label = f"Overlap with {counted(len(self.chosen.numbers), 'vector')} of {self.v.name}"
-        return Table(second.numbers, overlaps, xlabel=f"Eigenvectors of {second.source}", xunit="", ylabel=label)
+        table = Table(second.numbers, overlaps, xlabel=f"Eigenvectors of {second.source}", xunit="", ylabel=label)
+        table.xvg_subtitle = f"using {len(self.chosen.numbers)} eigenvectors of trajectory 1"
+        return table
 
     def inner_product_map(self, first: VectorFile, second: VectorFile) -> Matrix:
         if self.explicit:
@@ -178,7 +181,8 @@ def _check_comparable(first: VectorFile, second: VectorFile) -> None:
 
 
 def _comparison(first: VectorFile, second: VectorFile) -> Iterator[str]:
-    yield f"RMSD between the two averages: {np.sqrt((length(first.average - second.average) ** 2).mean()):.5f} nm"
+    rmsd = np.sqrt((length(first.average - second.average) ** 2).mean())
+    yield f"RMSD (without fit) between the two average structures: {rmsd:.5f} (nm)"
     whole = first.modes(), second.modes()
     count = min(len(each.values) for each in whole)
     leading = [Modes(each.values[:count], each.vectors[:count]) for each in whole]

@@ -14,6 +14,12 @@ from selana.tools.restarts import runs_of
 MOST_RESIDUES = 10_000  # that a .pdb can number
 
 
+def as_stacked_graphs(tables: list[Table], extra_lines: int = 0) -> Tables:
+    """GROMACS sets up a graph for each vector in place of legends. Its header is at least five lines longer."""
+    tables[0].xvg_legends, tables[0].xvg_extra_lines = (), 5 + extra_lines
+    return Tables(tables)
+
+
 @dataclass(frozen=True)
 class Projections:
     times: Array
@@ -30,21 +36,20 @@ class Projections:
         """A set for each vector and run."""
         labels: dict[str, Any] = {"ylabel": "Projection", "unit": self.unit, "decimals": 5}
         runs = self.runs
-        return Tables(
-            [
-                Table(self.times[run], column[run], legends=[f"vec {number}"], **labels)
-                for number, column in zip(self.numbers, self.values.T, strict=True)
-                for run in runs
-            ]
-        )
+        tables = [
+            Table(self.times[run], column[run], legends=[f"vec {number}"], **labels)
+            for number, column in zip(self.numbers, self.values.T, strict=True)
+            for run in runs
+        ]
+        return as_stacked_graphs(tables, extra_lines=2)
 
     def in_a_plane(self) -> Table | Tables:
         """The last vector against the first."""
         across, up = (f"Projection on eigenvector {number}" for number in self.numbers[[0, -1]])
         labels: dict[str, Any] = {"xlabel": across, "xunit": self.unit, "ylabel": up, "unit": self.unit}
         x, y = self.values[:, 0].astype(float).round(5), self.values[:, -1]
-        tables = [Table(x[run], y[run], decimals=5, look="points", **labels) for run in self.runs]
-        return tables[0] if len(tables) == 1 else Tables(tables)
+        tables = [Table(x[run], y[run], decimals=5, look="points", xvg_extra_lines=0, **labels) for run in self.runs]
+        return tables[0] if len(tables) == 1 else Tables(tables, marks="between")
 
     def in_space(self) -> Structure:
         """An atom for each frame, with a fourth vector as its B-factor."""

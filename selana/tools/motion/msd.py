@@ -173,6 +173,7 @@ class Msd(TrajectoryAnalysisModule):
             found["mol"] = Table(
                 numbers, each_molecule, xlabel="Molecule", xunit="", ylabel="D", unit=DIFFUSION_UNIT, look="points"
             )
+            found["mol"].xvg_extra_lines = 0
             summary += _spread(each_molecule)
         return {**found, "summary": summary}
 

@@ -159,6 +159,7 @@ class Traj(TrajectoryAnalysisModule):
         for series in (self.ox, self.ov, self.of):
             if series.wanted:
                 series.legends = [name + COLUMNS[column] for name in names for column in self.columns]
+                series.xvg_legends = series.legends  # however many, as in GROMACS
                 series.title = f"{series.title} of the centre of mass" if self.com else series.title
         self.ov.label, self.of.label = "Velocity", "Force"
         self.ot.legends = self.ekt.legends = self.ekr.legends = names

@@ -107,6 +107,7 @@ class Angle(Correlating, TrajectoryAnalysisModule):
         self.ov.continuous = self.size == 4 and not self.periodic
         if self.all:
             self.ov.legends = ["Average", *self.sel.set_labels(self.size)]
+        self.ov.xvg_legends = self.of.xvg_legends = ()
 
     def analyze_block(self, block: Block) -> Measurements:
         measure = bond_angles if self.size == 3 else dihedral_angles
@@ -158,7 +159,12 @@ class Angle(Correlating, TrajectoryAnalysisModule):
             xunit="degrees",
             ylabel="Probability density",
             unit="1/degree",
+            xvg_subtitle=f"average angle: {self._overall_mean():g}°",
+            xvg_extra_lines=9 if all_round else 0,  # GROMACS then sets the axes' ranges
         )
+
+    def _overall_mean(self) -> float:
+        return float(self._means(self.means.values.T)[0])
 
     def _correlations(self) -> Correlations:
         chunks = (chunk for _, chunk in self.oc.columns(values=1 << 21))
@@ -182,22 +188,22 @@ class Angle(Correlating, TrajectoryAnalysisModule):
         waits = self._duration() / numbers[::-1]
         return {
             "ot": Table(self.jumps.times, self.jumps.per_frame, ylabel="Transitions per frame", decimals=0),
-            "oh": Table(waits, dihedrals[::-1], ylabel="Dihedrals", decimals=0, look="points"),
+            "oh": Table(waits, dihedrals[::-1], ylabel="Dihedrals", decimals=0, look="points", xvg_extra_lines=0),
         }
 
     def _summary(self) -> Iterator[str]:
         count = len(self.sel) // self.size
         yield f"{self.sel.name}: {counted(count, 'angle' if self.size == 3 else 'dihedral')}"
-        yield f"  < angle > = {self._means(self.means.values.T)[0]:.6g} degrees"
+        yield f" < angle >  = {self._overall_mean():.6g}"
         if self.size == 4:
             direction = np.average(np.exp(1j * np.radians(self.od.centres)), weights=self.od.counts[:, 0])
-            yield f"  Order parameter S^2 = {abs(direction) ** 2:.6g}"
+            yield f"Order parameter S^2 = {abs(direction) ** 2:.6g}"
         if self.of.wanted:
-            yield f"  Average trans fraction: {self.of.values.mean():.6g}"
+            yield f"Average trans fraction: {self.of.values.mean():.6g}"
         if self.jumps.wanted:
             total = self.jumps.per_dihedral.sum()
-            yield f"  Total number of transitions: {total}"
+            yield f"Total number of transitions: {total:10d}"
             if total:
-                yield f"  Time between transitions: {self._duration() * count / total:.3f} ps"
+                yield f"Time between transitions:    {self._duration() * count / total:10.3f} ps"
         if self.or_.wanted:
-            yield f"  The cosines and sines fill {counted(self.or_[0].shape[1], 'atom')}."
+            yield f"The cosines and sines fill {counted(self.or_[0].shape[1], 'atom')}."

@@ -1,7 +1,7 @@
 """`selana do_dssp`"""
 
 from pathlib import Path
-from typing import Literal
+from typing import ClassVar, Literal
 
 import numpy as np
 
@@ -54,6 +54,7 @@ class DoDssp(TrajectoryAnalysisModule):
     """
 
     classic = True
+    without_effect: ClassVar = {"v": "No outside program runs that could say more."}
 
     sel: Selection = option("Atoms of the residues to assign", static=True)
     map: Path | None = option("Letter, name and colour of each state, in place of the usual ones", file="ss.map")

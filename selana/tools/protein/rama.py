@@ -102,7 +102,7 @@ class Rama(TrajectoryAnalysisModule):
         if not len(phi):
             raise SelanaError("-sel selects no residue with phi and psi in any frame.")
         axes: dict[str, Any] = {"xlabel": "Phi", "xunit": "degrees", "ylabel": "Psi", "unit": "degrees"}
-        return {
-            "o": Ramachandran(phi, psi, row_labels=Labels(self.names, which), look="points", decimals=4, **axes),
-            "summary": f"{counted(len(phi), 'pair')} of phi and psi, from {counted(len(self.names), 'residue')}",
-        }
+        table = Ramachandran(phi, psi, row_labels=Labels(self.names, which), look="points", decimals=4, **axes)
+        table.xvg_extra_lines = 17  # GROMACS sets up the axes and the symbols
+        found = f"Found {len(self.names)} phi-psi combinations"
+        return {"o": table, "summary": [found, f"The frames give {counted(len(phi), 'pair')} of phi and psi"]}

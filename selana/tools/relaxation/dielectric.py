@@ -51,12 +51,15 @@ class Fluctuations:
         }
 
     def lines(self) -> Iterator[str]:
-        yield f"Average volume = {self.volume:.6g} nm³"
-        yield "<M_x>, <M_y>, <M_z> = {:.6g}  {:.6g}  {:.6g} Debye".format(*self.totals.mean(axis=0))
-        yield "<M_x²>, <M_y²>, <M_z²> = {:.6g}  {:.6g}  {:.6g} Debye²".format(*(self.totals**2).mean(axis=0))
-        yield f"<|M|²> = {self.mean_square[-1]:.6g} Debye², |<M>|² = {self.squared_mean[-1]:.6g} Debye²"
-        yield f"<|M|²> - |<M>|² = {self.variance[-1]:.6g} Debye²"
+        yield f"Average volume over run is {self.volume:.6g}"
+        for axis, mean in zip("xyz", self.totals.mean(axis=0), strict=True):
+            yield f" Total < M_{axis} > = {mean:.6g} Debye"
+        for axis, mean in zip("xyz", (self.totals**2).mean(axis=0), strict=True):
+            yield f" Total < M_{axis}^2 > = {mean:.6g} Debye^2"
+        yield f" Total < |M|^2 > = {self.mean_square[-1]:.6g} Debye^2"
+        yield f" Total |< M >|^2 = {self.squared_mean[-1]:.6g} Debye^2"
+        yield f" < |M|^2 > - |< M >|^2 = {self.variance[-1]:.6g} Debye^2"
         if "G_k" in self.factors:
-            yield f"Kirkwood factor of the box G_k = {self.factors['G_k'][-1]:.6g}"
-            yield f"Kirkwood factor of an infinite system g_k = {self.factors['g_k'][-1]:.6g}"
+            yield f"Finite system Kirkwood g factor G_k = {self.factors['G_k'][-1]:.6g}"
+            yield f"Infinite system Kirkwood g factor g_k = {self.factors['g_k'][-1]:.6g}"
         yield f"Epsilon = {self.factors['epsilon'][-1]:.6g}"

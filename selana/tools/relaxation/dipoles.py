@@ -29,7 +29,7 @@ from selana import (
 from selana.numerics.correlation import even_spacing
 from selana.numerics.multipoles import principal_quadrupoles
 from selana.numerics.orientation_pairs import mean_alignment
-from selana.numerics.statistics import row_means
+from selana.numerics.statistics import Spread, row_means
 from selana.numerics.vectors import length, unit
 from selana.tools.correlating import Correlating, Correlations
 from selana.tools.relaxation.dielectric import Fluctuations, running_mean
@@ -203,7 +203,7 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
         return {
             **fluctuations.tables(times, rows),
             "d": self._distribution(counts.sum()),
-            "adip": Table(times[rows], means[rows], ylabel="Mean dipole", unit="Debye"),
+            "adip": Table(times[rows], means[rows], ylabel="Mean dipole", unit="Debye", xvg_extra_lines=9),
             "c": correlations.result if correlations else None,
             "g": self.shells.factors(self.g[0], len(times), volumes.mean()) if self.g.wanted else None,
             "cmap": self.shells.map(self.g[1], self.rcmax, self.nlevels) if self.g.wanted else None,
@@ -238,6 +238,7 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
             ylabel="Dipole",
             unit="Debye",
             legends=["x", "y", "z", "Length"],
+            xvg_legends=["x", "y", "z"],
         )
 
     def _moments(self, counts: Array) -> Iterator[str]:
@@ -245,13 +246,23 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
             f"{counts.mean():.6g} molecules on average" if self.sel.dynamic else counted(int(counts[0]), "molecule")
         )
         yield f"{' and '.join(group.selection.name for group in self.groups)}: {number}"
-        spreads = {"Dipole of a molecule (Debye)": self.magnitudes[0]}
-        for place, name in enumerate(("Lowest", "Highest", "Middle") if self.quad else ()):
-            spreads[f"{name} quadrupole moment (Debye Å)"] = self.quadrupoles[place]
-        for name, spread in spreads.items():
-            error = spread.deviation / np.sqrt(spread.count)
-            yield f"{name}:"
-            yield f"Average  = {spread.mean:8.4f}  Std. Dev. = {spread.deviation:8.4f}  Error = {error:8.4f}"
+        dipole = self.magnitudes[0]
+        yield from _underlined("Dipole moment (Debye)")
+        yield f"Average  = {dipole.mean:8.4f}  Std. Dev. = {dipole.deviation:8.4f}  Error = {_error(dipole):8.4f}"
+        if self.quad:
+            moments = self.quadrupoles.parts
+            yield from _underlined("Quadrupole moment (Debye-Ang): lowest, highest, middle")
+            yield "Averages  = " + "  ".join(f"{each.mean:8.4f}" for each in moments)
+            yield "Std. Dev. = " + "  ".join(f"{each.deviation:8.4f}" for each in moments)
+            yield "Error     = " + "  ".join(f"{_error(each):8.4f}" for each in moments)
+
+
+def _underlined(heading: str) -> list[str]:
+    return [heading, "-" * len(heading)]
+
+
+def _error(spread: Spread) -> float:
+    return float(spread.deviation / np.sqrt(spread.count))
 
 
 def _binned(bins: Array, weights: Array, count: int) -> Array:

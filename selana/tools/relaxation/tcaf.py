@@ -32,6 +32,7 @@ from selana.numerics.fitting import FitFailed, fit
 from selana.numerics.multipoles import shares, weighted_sums
 from selana.numerics.units import KG_PER_M3
 from selana.numerics.vectors import length
+from selana.tools.correlating import Correlating
 
 X, Y, Z = np.eye(3, dtype=np.int64)
 # Each wave's periods along the box vectors, and two directions across it in a cubic box.
@@ -47,6 +48,7 @@ WAVES = np.array([*EDGES, *FACES, *CORNERS, *((n * a, b, c) for n in (2, 3, 4) f
 SHELL_STARTS = (0, 3, 9, 13, 16, 19, 22)  # of the waves that are equally long in a cubic box
 PARTS = ("sin 1", "cos 1", "sin 2", "cos 2")
 CURRENT, SQUARED_CURRENT = "u nm/ps", "(u nm/ps)²"
+AVERAGED = "Averaged waves"
 
 
 class Fits(NamedTuple):
@@ -76,6 +78,7 @@ class Tcaf(TrajectoryAnalysisModule):
 
     classic = True
     needs = ("positions", "velocities")
+    without_effect: ClassVar = Correlating.without_effect
     left_out: ClassVar = {
         "P": "The currents are single numbers, which have no Legendre polynomial.",
         "fitfn": "The viscosity follows from one function only.",
@@ -158,23 +161,23 @@ class Tcaf(TrajectoryAnalysisModule):
         shown, unit = (normalised(by_wave), "") if self.normalize else (by_wave, SQUARED_CURRENT)
         elapsed = self.currents.times - self.currents.times[0]
         findings = {
-            "ot": Table(elapsed, currents, ylabel="Current", unit=CURRENT, legends=legends),
+            "ot": Table(elapsed, currents, ylabel="Current", unit=CURRENT, legends=legends, xvg_legends=()),
             "oa": Tables(_curves(lags, each, legends, SQUARED_CURRENT)),
-            "o": Table(lags, shown, ylabel="C(t)", unit=unit, legends=names),
+            "o": Table(lags, shown, ylabel="C(t)", unit=unit, legends=names, xvg_legends=()),
             "of": Tables(fits.curves),
         }
-        summary = [f"Density = {self.density:.6g} kg/m³", *fits.lines]
+        summary = [f"Density = {self.density:.6g} (kg/m^3)", *fits.lines]
         if not self.oc.wanted:
             return {**findings, "ov": fits.viscosities, "summary": [*summary, *_extrapolation(fits.viscosities)]}
         shells = [slice(*ends) for ends in pairwise(self.shell_starts)]
         means = normalised(np.column_stack([by_wave[:, shell].mean(axis=1) for shell in shells]))
         shell_names = [names[shell.start] for shell in shells]
-        cubic = self._fits(lags, means, k[list(self.shell_starts[:-1])], shell_names, "Averaged waves")
+        cubic = self._fits(lags, means, k[list(self.shell_starts[:-1])], shell_names, AVERAGED)
         return {
             **findings,
             "oc": Tables([*_curves(lags, means, shell_names), *cubic.curves]),
             "ov": Tables([fits.viscosities, cubic.viscosities]),
-            "summary": [*summary, "Averaged over equally long k:", *cubic.lines, *_extrapolation(cubic.viscosities)],
+            "summary": [*summary, "Averaged over k-vectors:", *cubic.lines, *_extrapolation(cubic.viscosities)],
         }
 
     @property
@@ -202,19 +205,20 @@ class Tcaf(TrajectoryAnalysisModule):
             eta = 1e-3 * self.density * fitted["a"] / (4 * fitted["tau"] * wave_number**2)
             fitted_curves.append(fitted(lags))
             viscosities.append(eta)
-            lines.append(f"{name:<9} k {wave_number:6.3f} /nm  tau {fitted['tau']:7.4f} ps  eta {eta:8.5f} mPa s")
+            shape = f"tau {fitted['tau']:7.4f}" + f"  Omega {fitted['a']:6.3f}" * (legend == AVERAGED)
+            lines.append(f"k {wave_number:6.3f}  {shape}  eta {eta:8.5f} 10^-3 kg/(m s)  {name}")
         if doubtful:
             warn(f"The fit is doubtful for k = {', '.join(doubtful)}. Is the run long, with frames close enough?")
         table = Table(
             k, np.array(viscosities), xlabel="k", xunit="1/nm", ylabel="Viscosity", unit="mPa s", look="points"
         )
-        table.legends = [legend]
+        table.legends, table.xvg_legends, table.xvg_extra_lines = [legend], (), 5 if self.oc.wanted else 3
         return Fits(_curves(lags, np.column_stack(fitted_curves), [f"{name}, fit" for name in names]), table, lines)
 
 
 def _curves(lags: Array, curves: Array, names: Sequence[str], unit: str = "") -> list[Table]:
     pairs = zip(curves.T, names, strict=True)
-    return [Table(lags, curve, ylabel="C(t)", unit=unit, legends=[name]) for curve, name in pairs]
+    return [Table(lags, curve, ylabel="C(t)", unit=unit, legends=[name], xvg_legends=()) for curve, name in pairs]
 
 
 def _extrapolation(viscosities: Table) -> Iterator[str]:

@@ -15,7 +15,7 @@ from selana.tools.series.energy_input import SHEARS, EnergyTool, Run, sampling_d
 from selana.tools.series.energy_terms import Menu
 
 ENERGY_UNIT = "kJ/mol"
-IDLE = "It has no effect in GROMACS either."
+IDLE = "It has none in GROMACS either."
 EVERY_ORIGIN = "The Einstein relation uses every time origin."
 
 
@@ -75,9 +75,9 @@ class Energy(EnergyTool, Correlating):
     eviscoi = Output("eviscoi.xvg", "Time integral of the shear viscosity")
     ravg = Output("runavgdf.xvg", "Running free energy difference")
 
+    without_effect: ClassVar = dict.fromkeys(("viol", "pairs", "orinst", "ovec", "mutot"), IDLE)
     left_out: ClassVar = {
         "odh": "mdrun writes the same numbers to dhdl.xvg, unless separate-dhdl-file is off.",
-        **dict.fromkeys(("viol", "pairs", "orinst", "ovec", "mutot"), IDLE),
         **dict.fromkeys(("einstein_restarts", "einstein_blocks"), EVERY_ORIGIN),
     }
 
@@ -153,7 +153,9 @@ class Energy(EnergyTool, Correlating):
             values /= divisors
             values -= zeros
         unit, label = ", ".join(filter(None, dict.fromkeys(energies.units))), names[0] if len(names) == 1 else "Terms"
-        return Table(energies.times, values, ylabel=label, unit=unit, legends=names, decimals=12 if self.dp else 6)
+        table = Table(energies.times, values, ylabel=label, unit=unit, legends=names, decimals=12 if self.dp else 6)
+        table.xvg_extra_lines = len(energies.names) if self.sum else 0  # GROMACS has legends for the summed terms too
+        return table
 
     def _frame_averages(self, run: Run, curve: Table) -> Table:
         read, name = run.energies, run.energies.names[0]
@@ -163,18 +165,18 @@ class Energy(EnergyTool, Correlating):
         means, deviations = read.sums[:, 0] / read.counts, np.sqrt(read.squares[:, 0] / read.counts)
         columns = np.column_stack([curve[0], means / divisor - zero, deviations / divisor])[rows]
         legends = [name, "Mean", "RMSD"]
-        return Table(read.times[rows], columns, ylabel=name, unit=curve.unit, legends=legends, decimals=curve.decimals)
+        table = Table(read.times[rows], columns, ylabel=name, unit=curve.unit, legends=legends, decimals=curve.decimals)
+        table.xvg_legends, table.xvg_extra_lines = curve.legends, curve.xvg_extra_lines
+        return table
 
     def _statistics(self, run: Run) -> Iterator[str]:
         read = run.energies
         summed = [run.is_summed(column) for column in range(len(read.names))]
-        basis = f"{counted(len(read.times), 'frame')} from {read.times[0]:.8g} to {read.times[-1]:.8g} ps"
-        yield f"Statistics of {basis}" + f", which sum up {1 + read.counts[1:].sum():,} samples" * any(summed)
-        if any(summed) and not all(summed):
-            yield f"Only the frames count for {', '.join(np.array(read.names)[np.logical_not(summed)])}"
+        yield from _basis(run, summed)
         yield ""
-        titles = ["Average", "Err.Est.", "RMSD", "Tot-Drift", *["Free en."] * self.fee]
-        yield f"{'Term':<24}" + "".join(f" {title:>11}" for title in titles)
+        titles = ["Average", "Err.Est.", "RMSD", "Tot-Drift", *[" -kT ln<e^(E/kT)>"] * self.fee]
+        yield f"{'Energy':<24}" + "".join(f" {title:>10}" for title in titles)
+        yield "-" * 79
         for column, (name, unit) in enumerate(zip(read.names, read.units, strict=True)):
             yield self._row(name, unit, run.samples(column), read.values[:, column], *self._scale(unit))
         if self.sum:
@@ -197,7 +199,7 @@ class Energy(EnergyTool, Correlating):
             free = thermodynamics.exponential_average(values.astype(float) / divisor, self.fetemp)[-1]
             numbers.append(free if unit == ENERGY_UNIT else np.nan)
         cells = ("--" if np.isnan(number) else f"{number:g}" for number in numbers)
-        return f"{name:<24}{''.join(f' {cell:>11}' for cell in cells)}  ({unit})"
+        return f"{name:<24}{''.join(f' {cell:>10}' for cell in cells)}  ({unit})"
 
     def _viscosities(self, run: Run, summary: list[str]) -> dict[str, Any]:
         frames, spacing = len(run.steps), correlation.even_spacing(run.energies.times, str(self.f[0]))
@@ -245,7 +247,23 @@ class Energy(EnergyTool, Correlating):
             columns += [gaps, 0 - thermodynamics.exponential_average(-gaps, self.fetemp)]
             legends += [f"{name}: difference", f"{name}: free energy so far"]
             summary.append(f"{name:<24} {round(columns[-1][-1], 10) + 0:11g}  ({ENERGY_UNIT})")
-        return Table(first.times[:count], np.transpose(columns), ylabel="Energy", unit=ENERGY_UNIT, legends=legends)
+        table = Table(first.times[:count], np.transpose(columns), ylabel="Energy", unit=ENERGY_UNIT, legends=legends)
+        table.xvg_legends = legends[:2]
+        return table
+
+
+def _basis(run: Run, summed: list[bool]) -> Iterator[str]:
+    """What the statistics rest on, in GROMACS's words."""
+    read = run.energies
+    span = f"{run.steps[-1] - run.steps[0] + 1} steps [ {read.times[0]:.4f} through {read.times[-1]:.4f} ps ]"
+    yield f"Statistics over {span}, {len(summed)} data sets"
+    frames, samples = f"{len(read.times)} points (frames)", f"{1 + read.counts[1:].sum()} points"
+    if all(summed) or not any(summed):
+        yield f"All statistics are over {samples if all(summed) else frames}"
+    else:
+        unsummed = " ".join(f"'{name}'" for name, has_sums in zip(read.names, summed, strict=True) if not has_sums)
+        yield f"The {'term' if summed.count(False) == 1 else 'terms'} {unsummed}: statistics over {frames}"
+        yield f"All other statistics are over {samples}"
 
 
 def _einstein(stresses: Array, spacing: float, factor: float) -> dict[str, Table]:
@@ -255,6 +273,6 @@ def _einstein(stresses: Array, spacing: float, factor: float) -> dict[str, Table
     times, slopes = spacing * np.arange(lags), np.diff(growth, axis=0, prepend=0) / spacing
     legends = [*map(str.lower, SHEARS), "Mean"]
     return {
-        "eviscoi": Table(times, growth, ylabel="Integral", unit="Pa s ps", legends=legends),
-        "evisco": Table(times + spacing / 2, slopes, ylabel="Viscosity", unit="Pa s", legends=legends),
+        "eviscoi": Table(times, growth, ylabel="Integral", unit="Pa s ps", legends=legends, xvg_legends=()),
+        "evisco": Table(times + spacing / 2, slopes, ylabel="Viscosity", unit="Pa s", legends=legends, xvg_legends=()),
     }

@@ -39,7 +39,7 @@ def fluctuation_report(run: Run, molecules: int, detrend: bool, volume_varies: b
     return [
         "",
         f"From the fluctuations at {temperature:g} K, {'less' if detrend else 'including'} their drift, classically:",
-        *(f"{name:<42} = {value:11g} {unit}" for name, value, unit in found),
+        *(f"{name:<40} = {value:10g} {unit}" for name, value, unit in found),
     ]
 
 
@@ -59,17 +59,17 @@ def _at_constant_pressure(
         warn("The volume does not fluctuate, so it gives no compressibility.")
         return
     kappa = thermodynamics.compressibility(volume.mean, volume.variance, temperature)
-    yield "Isothermal compressibility Kappa", kappa, "m^3/J"
-    yield "Isothermal bulk modulus", 1 / kappa, "J/m^3"
+    yield "Isothermal Compressibility Kappa", kappa, "(m^3/J)"
+    yield "Isothermal bulk modulus", 1 / kappa, "(J/m^3)"
     if capacity is None:
         return
     # The file keeps no sums of products, so a covariance comes from the frames alone.
     covariance = float(np.cov(frames["Volume"].sums, frames["Enthalpy"].sums, bias=True)[0, 1])
     alpha = thermodynamics.thermal_expansion(frames["Volume"].mean, covariance, temperature)
     difference = frames["Volume"].mean * to_molar * temperature * alpha**2 / kappa
-    yield "Coefficient of thermal expansion Alpha_P", alpha, "1/K"
+    yield "Coefficient of Thermal Expansion Alpha_P", alpha, "(1/K)"
     yield "Cp-Cv", difference, "J/(mol K)"
     if capacity > difference:
-        yield "Adiabatic bulk modulus", capacity / (capacity - difference) / kappa, "J/m^3"
+        yield "Adiabatic bulk modulus", capacity / (capacity - difference) / kappa, "(J/m^3)"
     else:
         warn("Cv comes out as zero or less, so there is no adiabatic bulk modulus. The run is too short.")

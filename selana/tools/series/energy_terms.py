@@ -1,5 +1,6 @@
 """Choosing the terms of an energy file by name or number."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from selana import Questions, SelanaError, warn
@@ -25,7 +26,7 @@ class Menu:
     def named(self, text: str) -> list[int]:
         """The positions of the terms in `text`, which must all exist."""
         chosen = set()
-        for word in self._words(text):
+        for word in self._words(text.replace(",", " ")):
             if word == "0":
                 break
             if not (found := self._matches(word)):
@@ -44,7 +45,7 @@ class Menu:
 
     def _answers(self, questions: Questions) -> Iterator[str]:
         while line := (questions.line("Terms") or "").strip():
-            for word in self._words(line):
+            for word in self._words(_without_commas(line)):
                 if word == "0":
                     return
                 yield word
@@ -72,3 +73,13 @@ class Menu:
         if not chosen:
             raise SelanaError("No energy term is chosen. Name some with -terms, or pipe in their names or numbers.")
         return sorted(chosen)
+
+
+def _without_commas(line: str) -> str:
+    """GROMACS reads a word that starts with a number only as far as a comma, and scripts count on its columns."""
+    words = line.split()
+    for place, word in enumerate(words):
+        if found := re.fullmatch(r"(\d+),+([^,].*)", word):
+            words[place] = found[1]
+            warn(f"As in GROMACS, '{word}' chooses only term {found[1]}. For all, put a space after each comma.")
+    return " ".join(words).replace(",", " ")

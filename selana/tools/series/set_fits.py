@@ -10,6 +10,9 @@ from selana.numerics.curve_statistics import centred, linear_fit, straight_line
 from selana.numerics.fitting import FitFailed, fit
 from selana.tools.series.data_sets import DataSets, within
 
+FROM_BLOCKS, FROM_CORRELATION = "err.est.", "ac err.est."
+REPORTED = {FROM_BLOCKS: "err.est.", FROM_CORRELATION: "ac erest"}  # as GROMACS prints them
+
 
 class Blocking(NamedTuple):
     fewest: int  # blocks
@@ -44,7 +47,9 @@ def decays(
         for i, (parameter, error) in enumerate(zip(fitted.model.limits, fitted.errors, strict=True)):
             log.append(f"a{i + 1:<2} = {fitted.values[i]:12.5e} +/- {error:.1e}  {parameter}")
         log += [f"chi2 = {fitted.residual:.6g}", *filter(None, [fitted.doubt]), ""]
-        tables[f"_{number}"] = Table(x, np.column_stack([y, fitted(x)]), legends=[name, "fit"], **sets.axes())
+        table = tables[f"_{number}"] = Table(x, np.column_stack([y, fitted(x)]), legends=[name, "fit"], **sets.axes())
+        table.remarks = [f"fitparms[{i}] = {value:g}" for i, value in enumerate(fitted.values)]
+        table.xvg_legends, table.xvg_extra_lines = (), len(table.remarks)
     return tables["_0"] if with_errors else Several(tables), Text(log), summary
 
 
@@ -59,11 +64,11 @@ def regression(sets: DataSets, with_errors: bool) -> list[str]:
     correlation = abs(np.corrcoef(sets.x, y)[0, 1]) if np.ptp(y) else np.nan
     return [
         f"Fit of {sets.names[0]} to a x + b",
-        f"Chi2 = {line.chi_squared:.6g}",
-        f"S = sqrt(Chi2/(n-2)) = {line.scatter:.6g}",
-        f"Correlation coefficient |r| = {100 * correlation:.1f}%",
-        f"a = {slope:.7g} +/- {errors[0]:.6g}",
-        f"b = {intercept:.7g} +/- {errors[1]:.6g}",
+        f"Chi2                    = {line.chi_squared:.6g}",
+        f"S (Sqrt(Chi2/(n-2))     = {line.scatter:.6g}",
+        f"Correlation coefficient = {100 * correlation:.1f}%",
+        f"a    = {slope:.7g} +/- {errors[0]:.6g}",
+        f"b    = {intercept:.7g} +/- {errors[1]:.6g}",
     ]
 
 
@@ -90,7 +95,7 @@ def power_laws(sets: DataSets) -> list[str]:
         if not used.all():
             warn(f"-power: set {number} is not positive at {x[used.argmin()]:.10g}, so its fit ends before that.")
         exponent, factor = line.coefficients[0], np.exp(line.coefficients[1])
-        lines.append(f"Power fit set {number:3d}: error {line.scatter:.3f}  a {exponent:.6g}  b {factor:.6g}")
+        lines.append(f"Power fit set {number:3d}:  error {line.scatter:.3f}  a {exponent:.6g}  b {factor:.6g}")
     return lines
 
 
@@ -104,35 +109,39 @@ def error_estimates(sets: DataSets, blocking: Blocking) -> tuple[Tables, list[st
         naive = centred(series).std() / np.sqrt(points)
         squares = block_error.squared_errors(series, lengths) if naive else np.zeros(len(lengths))
         curves = {name: squares}
+        results = [f"av {series.mean():f}"]
         for source, decay in _decays_of(series, name, lengths, squares, blocking).items():
             with np.errstate(all="ignore"):
                 error = naive * np.sqrt(decay.limit)
                 curves[f"{source}: {error:.3g}"] = decay.squared_errors(lengths) if naive else squares
+            results += [f"ee {error:6g}"] if source == FROM_BLOCKS else []
             times = f"tau1 {decay.fast * spacing:.6g}  tau2 {decay.slow * spacing:.6g}"
-            lines.append(f"Set {number:3d}: {source} {error:.6g}  a {decay.share:.6g}  {times}")
+            lines.append(f"Set {number:3d}:  {REPORTED[source]} {error:.6g}  a {decay.share:.6g}  {times}")
         with np.errstate(invalid="ignore"):
             errors = naive * np.sqrt(np.column_stack(list(curves.values())))
         tables.append(Table(np.round(lengths * spacing, 10), errors, legends=list(curves), **labels))
-    return Tables(tables), lines
+        tables[-1].xvg_legends = results
+    tables[0].xvg_subtitle = f"using block averaging, total time {(points - 1) * spacing:g} ({points} points)"
+    return Tables(tables, marks="between"), lines
 
 
 def _decays_of(
     series: Array, name: str, lengths: Array, squares: Array, blocking: Blocking
 ) -> dict[str, block_error.Decay]:
-    """By their names in the summary. One that cannot be fitted is NaN."""
-    sources = ["err.est.", "ac err.est."][: 1 + blocking.from_correlation]
+    """By their names in the legends. One that cannot be fitted is NaN."""
+    sources = [FROM_BLOCKS, FROM_CORRELATION][: 1 + blocking.from_correlation]
     if not np.ptp(series):
         return dict.fromkeys(sources, block_error.Decay(0, 1, 0))
     found = dict.fromkeys(sources, block_error.Decay(np.nan, np.nan, np.nan))
     try:
         decay = block_error.fit_blocks(lengths, squares, len(series), blocking.single, blocking.negative)
-        found["err.est."] = decay
+        found[FROM_BLOCKS] = decay
         if not 0.5 < decay.squared_errors(lengths)[-1] / decay.limit < 2:
             warn(
                 f"-ee: the errors of {name} do not level off within the longest blocks, so the estimate is unreliable."
             )
         if blocking.from_correlation:
-            found["ac err.est."] = block_error.fit_correlation(series, len(series) // blocking.fewest)
+            found[FROM_CORRELATION] = block_error.fit_correlation(series, len(series) // blocking.fewest)
     except FitFailed as error:
         warn(f"-ee, {name}: {error}")
     return found

@@ -1,10 +1,13 @@
 """What `analyze` measures without a fit."""
 
 import itertools
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from selana import Array, SelanaError, Table, Tables, counted, warn
+from selana import Array, SelanaError, Style, Table, Tables, warn
 from selana.numerics import curve_statistics as measures
 from selana.numerics.correlation import Origins, cross_correlation
 from selana.tools.correlating import MOST_DESCRIBED
@@ -13,18 +16,28 @@ from selana.tools.series.data_sets import DataSets, within
 MOST_VALUES = 50_000_000  # in one output
 
 
+class BareTable(Table):
+    """An .xvg without a header, but for the line that announces error bars, as GROMACS writes `-av`."""
+
+    def header(self, style: Style, legends: Sequence[str]) -> list[str]:
+        kind = [f"@TYPE {self.xvg_type}"] if self.look == "errors" and style.xvg != "none" else []
+        return [*super().header(replace(style, xvg="none"), legends), *kind]
+
+
 def moments(sets: DataSets) -> list[str]:
     found, points = measures.cumulants(sets.y), len(sets.x)
     errors = found.deviation / np.sqrt(max(points - 1, 1))
+    step = (sets.x[-1] - sets.x[0]) / max(points - 1, 1)
+    named = [f"{number} {name}" for number, name in enumerate(sets.names, 1) if name != f"set {number}"]
     lines = [
-        f"{counted(sets.count, 'set')} of {counted(points, 'point')}, from {sets.x[0]:.10g} to {sets.x[-1]:.10g} "
-        f"{sets.xunit}".strip(),
-        f"{'Set':<5} {'Average':>13} {'Deviation':>13} {'Naive error':>13} {'Cum. 3':>8} {'Cum. 4':>8}",
+        f"Read {sets.count} sets of {points} points, dt = {step:g}",
+        f"They run from {sets.x[0]:.10g} to {sets.x[-1]:.10g} {sets.xunit}".strip(),
+        *([f"They are: {', '.join(named)}"] if named else []),
+        f"{'set':<5}{'average':>13}{'deviation':>15}{'naive error':>15}{'cum. 3':>12}{'cum. 4':>9}",
     ]
-    for i, name in enumerate(sets.names):
-        sizes = f"{found.mean[i]:13.6e} {found.deviation[i]:13.6e} {errors[i]:13.6e}"
-        label = "" if name == f"set {i + 1}" else f"  {name}"
-        lines.append(f"SS{i + 1:<3} {sizes} {found.third[i]:8.3f} {found.fourth[i]:8.3f}{label}")
+    for i in range(sets.count):
+        sizes = f"{found.mean[i]:13.6e}   {found.deviation[i]:12.6e}   {errors[i]:12.6e}"
+        lines.append(f"SS{i + 1}  {sizes}      {found.third[i]:6.3f}   {found.fourth[i]:6.3f}")
     return lines
 
 
@@ -34,7 +47,7 @@ def average(sets: DataSets, bars: str) -> Table:
         warn("-errbar error needs two sets or more, so there are no error bars.")
         bars = "none"
     if bars == "none":
-        return Table(sets.x, mean, **sets.axes())
+        return BareTable(sets.x, mean, **sets.axes())
     if bars == "90":
         ranked, dropped = np.sort(sets.y, axis=1), round(sets.count * 0.05)
         columns = {"up": ranked[:, -1 - dropped] - mean, "down": mean - ranked[:, dropped]}
@@ -43,30 +56,26 @@ def average(sets: DataSets, bars: str) -> Table:
         meaning = "standard deviation" if bars == "stddev" else "standard error"
         columns = {meaning: sets.y.std(axis=1) / np.sqrt(1 if bars == "stddev" else sets.count - 1)}
     values, legends = np.column_stack([mean, *columns.values()]), [f"average, with the {meaning}", *columns]
-    return Table(sets.x, values, legends=legends, look="errors", **sets.axes())
+    return BareTable(sets.x, values, legends=legends, look="errors", **sets.axes())
 
 
 def distributions(sets: DataSets, width: float) -> Tables:
     if (span := np.ptp(sets.y)) / width * sets.count > MOST_VALUES:
         raise SelanaError(f"-bw {width:g} gives too many bins for values that span {span:g}. Choose wider ones.")
     centres, densities = measures.distributions(sets.y, width)
-    return Tables(
-        [
-            Table(centres, density, xlabel=sets.ylabel, xunit=sets.unit, ylabel="Probability density", legends=[name])
-            for density, name in zip(densities.T, sets.names, strict=True)
-        ]
-    )
+    labels = sets.axes(xlabel=sets.ylabel, xunit=sets.unit, ylabel="Probability density", unit="")
+    return _one_by_one(centres, densities.T, sets.names, labels)
 
 
 def displacements(sets: DataSets) -> Tables:
     lags = np.round(sets.spacing() * np.arange(len(sets.x) // 2 + 1), 10)
     labels = sets.axes(ylabel="MSD", unit=sets.squared_unit)
-    return Tables(
-        [
-            Table(lags, measures.square_displacement(curve, len(lags)), legends=[name], **labels)
-            for curve, name in zip(sets.y.T, sets.names, strict=True)
-        ]
-    )
+    return _one_by_one(lags, (measures.square_displacement(curve, len(lags)) for curve in sets.y.T), sets.names, labels)
+
+
+def _one_by_one(x: Array, curves: Iterable[Array], names: list[str], labels: dict[str, Any]) -> Tables:
+    pairs = zip(curves, names, strict=True)
+    return Tables([Table(x, curve, legends=[name], xvg_legends=(), **labels) for curve, name in pairs], marks="between")
 
 
 def cosine_contents(sets: DataSets) -> tuple[Table, list[str]]:
@@ -131,7 +140,5 @@ def integrals(sets: DataSets, with_errors: bool, average_from: float) -> list[st
         integral, error = measures.trapezium(sets.x, sets.y[:, 0], sets.errors(), limits)
         return [f"Integral {integral:.9g} +/- {error:.7g}"]
     exact = np.zeros(len(sets.x))
-    return [
-        f"Integral {number} {measures.trapezium(sets.x, curve, exact, limits)[0]:.9g}"
-        for number, curve in enumerate(sets.y.T, 1)
-    ]
+    found = (measures.trapezium(sets.x, curve, exact, limits) for curve in sets.y.T)
+    return [f"Integral {number} {value:.9g} +/- {error:.7g}" for number, (value, error) in enumerate(found, 1)]

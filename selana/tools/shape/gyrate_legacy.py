@@ -91,11 +91,13 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
         if self.nz:
             self.o.title = "Radii of gyration of slices along z"
             self.o.legends = [f"slice {i + 1}, {axis}" for i in range(self.nz) for axis in ("long", "short")]
+            self.o.xvg_legends = self.o.legends[:4]  # GROMACS always has four
         elif self.moi:
             self.o.title, self.o.label, self.o.unit = "Moments of inertia", "Moment", "u nm^2"
             self.o.legends = ["Itot", "I1", "I2", "I3"]
         else:
             self.o.legends = ["Rg", *(f"Rg({axis})" for axis in ("123" if self.principal else "xyz"))]
+            self.o.xvg_subtitle = "Axes are principal component axes" if self.principal else ""
         self.o.title += f" of {self.sel.name.strip()}" + ("" if self.weighting == "mass" else f", by {self.weighting}")
 
     def _fixed_weights(self) -> Array:
@@ -160,4 +162,5 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
         rows = self.o.values.reshape(-1, 2 * self.nz)
         if np.isnan(rows).any():
             warn("Some slices of -nz are empty in some frames. Their radii are NaN.")
-        return {"o": self.o.table(self.o.times.repeat(self.nmol), rows, [2 * self.nz])}
+        missing = 2 if self.nz == 1 else 0  # of GROMACS's four legends
+        return {"o": self.o.table(self.o.times.repeat(self.nmol), rows, [2 * self.nz], xvg_extra_lines=missing)}

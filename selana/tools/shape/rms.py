@@ -107,8 +107,17 @@ class Rms(RmsMatrices):
         earlier = f"from {counted(self.prev, 'frame')} before, " if self.prev else ""
         self.o.title = f"{self.quantity} {earlier}{how}"
         self.mir.title = f"{self.quantity} from the mirror image, {how}"
+        self._shape_headers(on)
         if self.wants_matrices:
             self.prepare_matrices(system)
+
+    def _shape_headers(self, fitted: Selection) -> None:
+        """As in GROMACS, the subtitle names a single selection, and legends name several."""
+        name, on = self.sel[0].name.strip(), fitted.name.strip()
+        fit = {"rot+trans": f"lsq fit to {on}", "translation": "translational fit", "none": "no fit"}[self.fit]
+        self.o.xvg_subtitle = f"{name} after {fit}" if len(self.sel) == 1 else f"after {fit}"
+        self.mir.xvg_subtitle = f"{self.o.xvg_subtitle}, mirrored"
+        self.o.xvg_legends = self.mir.xvg_legends = () if len(self.sel) == 1 else None
 
     def analyze_block(self, block: Block) -> Measurements:
         sets = self.placement.placed(block, self.reference)
@@ -164,7 +173,7 @@ class Rms(RmsMatrices):
     def _means(self, values: Array, item: str) -> Table:
         table = Table(np.arange(len(values)), values, xlabel=f"Number of the {item}, from 0", xunit="")
         table.ylabel, table.unit = f"Mean {self.quantity}", self.unit
-        table.look = "points" if item == "selection" else "lines"
+        table.look, table.xvg_extra_lines = "points" if item == "selection" else "lines", 0
         return table
 
     def _curves(self, table: Table) -> Table | Tables:

@@ -141,15 +141,16 @@ class RmsMatrices(TrajectoryAnalysisModule):
     def _matrix(
         self, values: Array, times: Array, low: float, high: float, labels: dict[str, Any]
     ) -> tuple[Matrix, str]:
-        """The result, and its line for the summary."""
+        """The result, and its lines for the summary."""
         least, greatest, total = extremes_and_sum(values)
         matrix = Matrix(self.kept.times, times, values, levels=self.nlevels, **labels)
         matrix.xlabel, matrix.ylabel = "Time", "Time in the second trajectory" if self.f2 else "Time"
         matrix.xunit = matrix.yunit = "ps"
         matrix.low, matrix.high = least if low == UNSET else low, greatest if high == UNSET else high
         pairs = values.size if self.f2 else values.size - len(values)
-        numbers = f"Min {least:.6f}, Max {greatest:.6f}, Avg {total / (pairs or 1):.6f} {matrix.unit}".strip()
-        return matrix, f"{matrix.title}, {len(matrix.x):,} by {len(matrix.y):,} frames: {numbers}"
+        numbers = f"Min {least:.6f}, Max {greatest:.6f}, Avg {total / (pairs or 1):.6f}"
+        unit = f", in {matrix.unit}" if matrix.unit else ""
+        return matrix, f"{matrix.title}, {len(matrix.x):,} by {len(matrix.y):,} frames{unit}\n{matrix.label}: {numbers}"
 
     def _distribution(self, matrix: Matrix) -> Table:
         """The first bin is centred on 0 and the last on the top of the scale. Each pair of frames counts once."""

@@ -80,6 +80,7 @@ class Rmsdist(TrajectoryAnalysisModule):
             raise SelanaError(f"-sel: '{name}' has one position, and a distance needs two.")
         self.reference, self.reference_cell = system.reference[self.sel][None], system.reference.block.cell
         self.o.title = f"Deviation of the distances within {name}"
+        self.o.xvg_subtitle, self.o.xvg_legends = f"of distances between {name} atoms", ()
         self.inverse = any(output.wanted for output in (self.nmr3, self.nmr6, self.noe))
         self.kept.wanted = self.inverse or any(output.wanted for output in (self.rms, self.scl, self.mean))
         if self.kept.wanted and len(self.sel) > MOST_IN_A_MATRIX:
@@ -108,7 +109,7 @@ class Rmsdist(TrajectoryAnalysisModule):
         for output, power in ((self.nmr3, -3), (self.nmr6, -6)):
             if output.wanted:
                 found[output.name] = self._matrix(sums.matrix(sums.mean(power) ** (1 / power)), "Distance", "nm")
-        summary.append(greatest)
+        summary += ["The greatest standard deviation in nm, and relative to a mean:", greatest]
         if self.noe.wanted:
             third, sixth = sums.matrix(sums.mean(-3)), sums.matrix(sums.mean(-6))
             found["noe"] = Text(lines := list(self.equivalent.lines(third, sixth, self.top or NOE_LIMIT)))
@@ -129,7 +130,7 @@ class Rmsdist(TrajectoryAnalysisModule):
             for output, values, label, unit in choices
             if output.wanted
         }
-        return found, f"  greatest standard deviation {spreads.max():.6g} nm; relative to a mean, {relative.max():.6g}"
+        return found, f"rmsmax = {spreads.max():.6g}, rmscmax = {relative.max():.6g}"
 
     def _matrix(self, values: Array, label: str, unit: str) -> Matrix:
         numbers = np.arange(len(values)) + 1

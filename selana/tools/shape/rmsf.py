@@ -194,7 +194,7 @@ class Rmsf(TrajectoryAnalysisModule):
             warn(f"{self.q} has no ANISOU records for the selected atoms, so -oc is empty.")
         table = Table(measured[known].astype(np.int64), computed[known], xlabel="Experimental U", ylabel="Computed U")
         table.xunit = table.unit = "1e-4 A^2"
-        table.look = "points"
+        table.look, table.xvg_extra_lines = "points", 0
         return table
 
     def _summary(self, values: Array) -> list[str]:
