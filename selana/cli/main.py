@@ -44,9 +44,10 @@ def _keep_freed_memory() -> None:
 
 def main(arguments: Sequence[str]) -> int:
     words = list(arguments)
-    leading = []
-    while words and words[0].startswith("-") and words[0].lstrip("-") in LEADING_FLAGS:
-        leading.append(words.pop(0))
+    leading: list[str] = []
+    while words and words[0].startswith("-") and words[0].lstrip("-") in {*LEADING_FLAGS, "hidden", "nice"}:
+        count = 2 if words[0].lstrip("-") == "nice" else 1
+        leading, words = [*leading, *words[:count]], words[count:]
     flags = {word.lstrip("-") for word in [*leading, *words] if word.startswith("-")}
     with console.reporting(quiet="quiet" in flags):
         try:

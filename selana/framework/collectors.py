@@ -39,10 +39,12 @@ class Collector(Output):
         label: str = "",
         legends: Sequence[str] = (),
         decimals: int | None = None,
+        xvg_legends: Sequence[str] | None = None,
         **output: Any,
     ) -> None:
         super().__init__(file, title, **output)
         self.unit, self.label, self.legends, self.decimals = unit, label, legends, decimals
+        self.xvg_legends, self.xvg_subtitle = xvg_legends, ""  # see `Table`
         self.selection_names: Sequence[str] = ()  # the legends, if none are given and there is a set for each
         self._times = Spool()
 
@@ -103,6 +105,7 @@ class Collector(Output):
             pairs = zip(self.selection_names, widths, strict=True)
             legends = [name if width == 1 else f"{name} {i + 1}" for name, width in pairs for i in range(width)]
         labels = {"ylabel": self.label or self.title, "unit": self.unit, "legends": legends} | labels
+        labels = {"xvg_legends": self.xvg_legends, "xvg_subtitle": self.xvg_subtitle} | labels
         return Table(x, columns, title=self.title, decimals=self.decimals, **labels)
 
 

@@ -36,6 +36,10 @@ class Answers:
     def show(self, text: str) -> None:
         """Put a menu or a reply before the user."""
 
+    def tell(self, text: str) -> None:
+        """The same, for a reply that scripts read from standard output."""
+        self.show(text)
+
 
 class Request:
     """A question for selections: `count` of them, or with None as many as the user likes."""
@@ -97,7 +101,7 @@ class Questions:
     ) -> None:
         self.time_unit = time_unit  # that of -tu, for an answer that is a time
         self._tool, self._system, self._file = tool, system, file
-        self.word, self.line, self.show = answers.word, answers.line, answers.show
+        self.word, self.line, self.show, self.tell = answers.word, answers.line, answers.show, answers.tell
         self._answers = answers
 
     @property

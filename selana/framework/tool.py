@@ -28,6 +28,7 @@ class Tool(Configurable):
 
     outputs: ClassVar[Mapping[str, Output]] = {}
     left_out: ClassVar[Mapping[str, str]] = {}  # flags of GROMACS that are refused, each with the reason
+    without_effect: ClassVar[Mapping[str, str]] = {}  # those that change no result: each is accepted, with this note
     visual: ClassVar[bool] = False  # asked for no output, it opens a window, or without a display writes its first
 
     def __init_subclass__(cls) -> None:

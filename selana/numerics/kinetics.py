@@ -39,9 +39,9 @@ class Kinetics:
                 for name, time in times.items()
                 if not np.isnan(time)
             ]
-        fitted = "" if np.isnan(self.chi_squared) else f", chi^2 = {self.chi_squared:.6g}"
-        header = f"{'':<10} {'Rate (1/ps)':>12} {'Time (ps)':>12} {'DG (kJ/mol)':>12}"
-        return [f"Luzar-Chandler kinetics at {temperature:g} K{fitted}", header, *rows]
+        fitted = [] if np.isnan(self.chi_squared) else [f"Fitting parameters chi^2 = {self.chi_squared:10g}"]
+        header = f"{'Type':<10} {'Rate (1/ps)':>12} {'Time (ps)':>12} {'DG (kJ/mol)':>12}"
+        return [f"Hydrogen bond thermodynamics at T = {temperature:g} K", *fitted, header, *rows]
 
 
 def barrier(time: float, temperature: float) -> float:
