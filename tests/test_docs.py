@@ -55,9 +55,12 @@ def test_links(page):
 
 def flags_listed_under(heading):
     section = (ROOT / "docs" / "gromacs.md").read_text().partition(f"## {heading}")[2].partition("\n## ")[0]
-    rows = re.findall(r"^\| ([\w, ]+) \| (`.*?) \|", section, re.MULTILINE)
+    rows = re.findall(r"^\| ([\w, -]+) \| (`.*?) \|", section, re.MULTILINE)
     return {
-        (tool, flag) for tools, flags in rows for tool in tools.split(", ") for flag in re.findall(r"`-(\w+)`", flags)
+        (tool.partition("-")[0], flag)
+        for tools, flags in rows
+        for tool in tools.split(", ")
+        for flag in re.findall(r"`-(\w+)`", flags)
     }
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from selana.cli.common import Inputs, Presentation
 from selana.cli.flags import flags_of, idle_flags
-from selana.framework.options import REQUIRED, Option
+from selana.framework.options import REQUIRED, Option, Steps
 from selana.framework.outputs import Output
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
 from selana.model.selection import Selection
@@ -31,6 +31,7 @@ def _row(declared: Option | Output) -> Row:
         str: "TEXT",
         Path: "[FILE]" if declared.file else "FILE",
         Selection: "SELECTION",
+        Steps: "STEPS",
     }
     value = "" if declared.kind is bool else "CHOICE" if declared.choices else words[declared.kind]
     value = " ".join([value] * declared.size) if declared.size else value + "..." * declared.many

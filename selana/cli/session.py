@@ -194,7 +194,7 @@ class Session:
             self.system.topology,
             atoms,
             frame[self.system.select(atoms)],
-            frame.block.unturned_boxes[frame.row],
+            frame.unturned_box,
             title=title,
         ).save(path, self.style)
         return f"Wrote {counted(len(atoms), 'atom')} at {frame.time:g} ps to {path}"

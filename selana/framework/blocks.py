@@ -1,8 +1,8 @@
 """From a trajectory's bytes to blocks of frames: only the atoms in use are read and treated."""
 
 import contextlib
-import functools
 from collections.abc import Callable, Generator, Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -89,13 +89,17 @@ def _block(
     periodicity = layout.topology.periodicity
     cell, as_stored = cell_of(boxes, periodicity), None
 
-    @functools.cache
+    done: list[Draft] = []
+
     def treated() -> Draft:
+        if done:
+            return done[0]
         if begun is None:
-            return plan.apply(Draft.of(indices, frames["time"], read("positions"), boxes, periodicity, cell))
-        draft = begun.rows(np.arange(len(frames)))  # a copy, since a task may be run again
-        draft.indices = indices
-        return plan.apply(draft, plan.ordered.stop)
+            draft = Draft.of(indices, frames["time"], read("positions"), boxes, periodicity, cell)
+        else:
+            draft = replace(begun.rows(np.arange(len(frames))), indices=indices)  # a copy: a task may be run again
+        done.append(plan.apply(draft, plan.ordered.stop))
+        return draft
 
     def load(field: Field) -> Array:
         if field == "positions":

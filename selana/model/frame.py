@@ -176,6 +176,10 @@ class Frame:
         return read_only(self.block.boxes[self.row])
 
     @property
+    def unturned_box(self) -> Array:
+        return read_only(self.block.unturned_boxes[self.row])
+
+    @property
     def volume(self) -> float:
         return abs(float(np.linalg.det(self.box.astype(float))))
 

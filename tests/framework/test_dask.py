@@ -11,7 +11,7 @@ from distributed import Client, LocalCluster
 import selana
 from selana import SelanaError, Series, TrajectoryAnalysisModule
 from selana.framework import dask_backend
-from selana.tools import Distance, Rdf, Rms, Select, Trjconv
+from selana.tools import Distance, Rdf, Rms, Select, Trjcat, Trjconv
 from tests.support import DATA
 
 
@@ -88,3 +88,12 @@ def test_treated_and_written_frames_equal_a_local_runs(client, example, treat):
         selana.run(example, Trjconv(o=f"{name}.trr"), Trjconv(o=f"{name}.xtc"), treat=treat, scheduler=scheduler)
     for suffix in (".trr", ".xtc"):
         assert Path(f"remote{suffix}").read_bytes() == Path(f"local{suffix}").read_bytes()
+
+
+def test_tools_that_keep_a_system(client, peptide):
+    system = selana.load("topol.tpr", "traj.xtc", treat="auto")
+    tools = Rms(sel="name CA", f2="traj.xtc", m=True), Trjcat(sel="name CA")
+    (matrix, joined), (local, _) = selana.run(system, *tools, scheduler=client), selana.run(system, *tools)
+    assert np.array_equal(matrix.m.values, local.m.values)
+    assert matrix.m.values.diagonal().max() < 1e-3
+    assert joined.o.times.tolist() == system.times.tolist()

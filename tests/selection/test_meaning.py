@@ -45,10 +45,11 @@ def test_a_variable_means_the_same_whatever_stands_beside_it(example):
         assert [first.tolist(), second.tolist(), third.tolist()] == [ours[i].tolist() for i in (1, 0, 3)]
 
 
-def test_negative_ranges_and_the_same_chain(example):
+def test_negative_ranges_and_the_same_chain(example, peptide):
     assert len(example.select("charge -1 to -0.9")) == 8
+    assert len(example.select("same chain as atomnr 1")) == len(example.select("mol 1"))
     with pytest.warns(SelanaWarning, match="gives no atom a chain"):
-        assert len(example.select("same chain as atomnr 1")) == 5738
+        assert len(selana.load("conf.gro").select("same chain as atomnr 1")) == 5738
 
 
 @pytest.mark.parametrize(

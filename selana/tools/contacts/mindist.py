@@ -260,4 +260,9 @@ def _pair(block: Block, first: Selection, ours: Array, second: Selection, theirs
     """For one position of each group in each frame: the atoms (-1 if there are none), coordinates, box and step."""
     rows = np.arange(len(block))
     atoms = np.where(theirs[:, None] < 0, -1, np.column_stack([first.atoms[ours], second.atoms[theirs]]))
-    return [atoms, np.stack([block[first][rows, ours], block[second][rows, theirs]], axis=1), block.boxes, block.steps]
+    return [
+        atoms,
+        np.stack([block[first][rows, ours], block[second][rows, theirs]], axis=1),
+        block.unturned_boxes,
+        block.steps,
+    ]

@@ -107,7 +107,7 @@ class Rdf(TrajectoryAnalysisModule):
         ]
 
     def _default_reach(self, frame: Frame) -> float:
-        box = frame.box[:2, :2] if self.xy else frame.box
+        box = frame.unturned_box[:2, :2] if self.xy else frame.unturned_box
         if not box.diagonal().all():
             raise SelanaError("The first frame has no box to take the greatest distance from. Give -rmax.")
         if not self.pbc:
@@ -121,6 +121,7 @@ class Rdf(TrajectoryAnalysisModule):
     def _cell(self, frame: Frame) -> Cell:
         if not self.xy:
             return frame.cell
+        frame.block.upright_boxes(2)
         if frame.cell.vectors[0, 2, :2].any() or frame.cell.vectors[0, :2, 2].any():
             raise SelanaError(f"-xy needs a third box vector along z, unlike that at {frame.time:g} ps.")
         return Cell(frame.cell.vectors * [1, 1, 0])

@@ -118,7 +118,7 @@ class Sasa(TrajectoryAnalysisModule):
         frame = system.first_frame
         atoms = np.flatnonzero(system.layout.available & self.prot)
         positions = frame[system.select(atoms)] if self.prot else np.empty((0, 3))
-        return dots_as_structure(self._surface(frame).points, frame.box, system.topology, atoms, positions)
+        return dots_as_structure(self._surface(frame).points, frame.unturned_box, system.topology, atoms, positions)
 
     def _surface(self, frame: Frame) -> DotSurface:
         centres = np.where(frame.present(self.surface)[:, None], frame.block[self.surface][frame.row], np.nan)

@@ -85,7 +85,7 @@ class Densorder(TrajectoryAnalysisModule):
     def prepare(self, system: System) -> None:
         normal, first = "xyz".index(self.axis), system.first_frame
         self.axes = ((normal + 1) % 3, (normal + 2) % 3, normal)
-        warn_if_leaning(first.box, normal)
+        warn_if_leaning(first.unturned_box, normal)
         lengths = np.array([box_lengths(first.block, axis)[0] for axis in self.axes])
         shape = 1 + np.floor(lengths / np.array([self.bw, self.bw, self.bwn], np.float32)).astype(float)
         if self.one_d:

@@ -147,7 +147,7 @@ class Order(TetrahedralOrder):
 
     def prepare(self, system: System) -> None:
         if self.sl > 1:
-            warn_if_leaning(system.first_frame.box, self.axis)
+            warn_if_leaning(system.first_frame.unturned_box, self.axis)
         if self.tetrahedral:
             return
         if self.given("sel") or not (self.carbons or system.names.index):
@@ -163,7 +163,7 @@ class Order(TetrahedralOrder):
         if self.segments.hydrogens is not None:
             note("Scd comes from the real C-H bonds. With -noch it comes from the carbons alone, as in GROMACS.")
         first = system.first_frame
-        self.first_positions, self.first_box = np.array(first[self.segments.carbons]), np.array(first.box)
+        self.first_positions, self.first_box = np.array(first[self.segments.carbons]), np.array(first.unturned_box)
 
     def analyze_block(self, block: Block) -> Measurements:
         if self.tetrahedral:

@@ -63,7 +63,7 @@ class Potential(Profile):
     def prepare(self, system: System) -> None:
         self.prepare_slices(system, system.topology.charges.take)
         if self.spherical:
-            box = system.first_frame.box
+            box = system.first_frame.unturned_box
             self.thickness = float(box[self.axis, self.axis]) / self.sl
             self.sl = int(Cell(box).safe_radius[0] / self.thickness + 1e-4)
         else:

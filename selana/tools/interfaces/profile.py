@@ -60,7 +60,7 @@ class Profile(TrajectoryAnalysisModule):
             raise SelanaError(f"-ng is {self.ng}, but -sel has {counted(len(self.sel), 'selection')}.")
         # A fixed atom falls in the same slice in any image, so making molecules whole would only cost time.
         fixed_atoms = all(each.kind == "atom" and not each.dynamic for each in self.sel)
-        if fixed_atoms and not self.center and not leans(questions.system.first_frame.box, self.axis):
+        if fixed_atoms and not self.center and not leans(questions.system.first_frame.unturned_box, self.axis):
             self.rmpbc = False
 
     def prepare_slices(self, system: System, of_atoms: Callable[[Array], Array] | None) -> None:
@@ -77,7 +77,7 @@ class Profile(TrajectoryAnalysisModule):
         Head groups alone lie as well around the water as around the bilayer, so their whole molecules decide.
         """
         first = system.first_frame
-        warn_if_leaning(first.box, self.axis)
+        warn_if_leaning(first.unturned_box, self.axis)
         self.guide: Selection | None = None
         if self.centersel is None:
             return

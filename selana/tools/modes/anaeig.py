@@ -181,7 +181,7 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
         along = projected((xyz * self.roots).reshape(len(block), -1), origin, self.chosen.rows)
         if not self.filt.wanted:
             return {"projections": along}
-        return {"projections": along, "filtered": [self.displaced(along @ self.chosen.rows), block.boxes]}
+        return {"projections": along, "filtered": [self.displaced(along @ self.chosen.rows), block.unturned_boxes]}
 
     def displaced(self, weighted: Array) -> Array:
         """The average, moved by each row of mass-weighted displacements."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, Block, SelanaError, Selection, Topology, counted
-from selana.numerics.superposition import fit_rotations, superposed
+from selana.numerics.superposition import Superposition, superposed
 from selana.numerics.vectors import dihedral_angles
 
 
@@ -30,7 +30,7 @@ class Fit:
         return cls(group, positions - np.average(positions, axis=0, weights=weights), weights)
 
     def applied(self, block: Block, selection: Selection) -> Array:
-        return superposed(block[selection], *fit_rotations(block[self.group], self.reference, self.weights))
+        return superposed(block[selection], *Superposition(self.reference, self.weights).motion(block[self.group]))
 
 
 def circle_points(block: Block, dihedrals: Sequence[Selection]) -> Array:

@@ -179,7 +179,8 @@ class Traj(TrajectoryAnalysisModule):
 
     def analyze_block(self, block: Block) -> Measurements:
         masses = [self._masses(block, each.selection) for each in self.subjects]
-        found: dict[str, Any] = {"ob": block.boxes.reshape(-1, 9)[:, list(BOX_ELEMENTS.values())]}
+        boxes = block.upright_boxes() if self.ob.wanted else block.unturned_boxes
+        found: dict[str, Any] = {"ob": boxes.reshape(-1, 9)[:, list(BOX_ELEMENTS.values())]}
         if self._wants(USERS["velocities"]):
             found |= self._of_velocities(block, masses)
         if self._wants(USERS["forces"]):
@@ -188,7 +189,7 @@ class Traj(TrajectoryAnalysisModule):
             found["mean_force"] = forces[0][1] if self.af.wanted else None
         if self._wants(USERS["positions"]):
             velocities = [block.velocities(each.selection) for each in self.subjects if self.ekr.wanted]
-            marks = np.column_stack([block.steps, block.boxes.reshape(-1, 9)])
+            marks = np.column_stack([block.steps, boxes.reshape(-1, 9)])
             if self.nojump:
                 return found | {"paths": self.paths.measure(block, block.times, marks, *velocities)}
             positions = [block[each.selection] for each in self.subjects]

@@ -149,14 +149,15 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
         if self.c.wanted:
             even_spacing(system.times)
         self.bins = 1 + int(self.mumax / 0.01 + 1e-9)
-        self.shells = Shells.filling(system.first_frame.box, self.groups, self.ndegrees, self.phi)
+        self.shells = Shells.filling(system.first_frame.unturned_box, self.groups, self.ndegrees, self.phi)
 
     def analyze_block(self, block: Block) -> Measurements:
         if not block.volumes.all():
             raise SelanaError(f"The frame at {block.times[block.volumes.argmin()]:g} ps has no box, and so no volume.")
         dipoles = np.concatenate([group.dipoles(block) for group in self.groups], axis=1)
         sizes, axis = length(dipoles), "XYZ".index(self.axis)
-        present, heights = ~np.isnan(sizes), block.boxes[:, axis, axis]
+        boxes = block.upright_boxes(axis) if self.slab.wanted else block.unturned_boxes
+        present, heights = ~np.isnan(sizes), boxes[:, axis, axis]
         totals = np.einsum("fmd->fd", np.nan_to_num(dipoles) if self.sel.dynamic else dipoles)
         found: dict[str, object] = {
             "frames": [totals, block.volumes, heights, present.sum(axis=1), np.nansum(sizes, axis=1)],

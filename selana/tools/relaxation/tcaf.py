@@ -139,7 +139,7 @@ class Tcaf(TrajectoryAnalysisModule):
             momenta = np.where(present, block.masses(self.sel)[..., None] * velocities, 0)
         orders = self.waves[:, 0]
         return {
-            "currents": transverse_currents(block.boxes, positions, momenta, orders, self.waves[:, 1:]),
+            "currents": transverse_currents(block.upright_boxes(), positions, momenta, orders, self.waves[:, 1:]),
             "cells": [length(wave_vectors(block.boxes, orders)), 1 / block.volumes],
         }
 

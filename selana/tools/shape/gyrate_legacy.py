@@ -128,7 +128,7 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
         return found
 
     def _heights(self, block: Block) -> Array:
-        heights = block.boxes[:, 2, 2].astype(float)
+        heights = block.upright_boxes(2)[:, 2, 2].astype(float)
         if not (heights > 0).all():
             raise SelanaError(f"-nz slices the box, and the frame at {block.times[heights.argmin()]:g} ps has none.")
         return heights.repeat(self.nmol)

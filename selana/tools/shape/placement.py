@@ -7,7 +7,7 @@ import numpy as np
 
 from selana import Array, Block, SelanaError, Selection, counted, warn
 from selana.numerics.deviations import rounding_stretches
-from selana.numerics.superposition import fit_rotations, superposed, weighted_centres
+from selana.numerics.superposition import Superposition, superposed, weighted_centres
 
 Fit = Literal["rot+trans", "translation", "none"]
 
@@ -37,7 +37,9 @@ class Placement:
 
     def unturned(self, block: Block) -> list[Array]:
         """Centred, unless there is no fit. A reference is prepared like this."""
-        return replace(self, fit="none" if self.fit == "none" else "translation").placed(block, [])
+        return replace(self, fit="none" if self.fit == "none" else "translation").placed(
+            block, [block[self.selections[0]]]
+        )
 
     def placed(self, block: Block, reference: list[Array]) -> list[Array]:
         sets = [block[each] for each in self.selections]
@@ -46,12 +48,8 @@ class Placement:
     def fitted(self, sets: list[Array], reference: list[Array]) -> list[Array]:
         if self.fit == "none":
             return sets
-        if self.fit == "translation":
-            centres = weighted_centres(sets[0], self.weights)
-            rotations = np.broadcast_to(np.eye(3), (len(centres), 3, 3))
-        else:
-            centres, rotations = fit_rotations(sets[0], reference[0], self.weights)
-        return self._moved(sets, centres, rotations)
+        fitting = Superposition(reference[0], self.weights, "none" if self.fit == "translation" else "free")
+        return self._moved(sets, *fitting.motion(sets[0]))
 
     def _made_round(self, sets: list[Array]) -> list[Array]:
         centres = weighted_centres(sets[0], self.weights)

@@ -86,7 +86,7 @@ class RmsMatrices(TrajectoryAnalysisModule):
                 raise SelanaError(f"-{high} must be greater than {0 if bottom == UNSET else f'-{low}'}, not {top:g}.")
 
     def prepare_matrices(self, system: System) -> None:
-        self.layout, self.window = system.layout, system.trajectory.window
+        self.system = system
         frames = len(system.times[:: self.skip])
         others = len(self._second_system()) if self.f2 else frames
         if frames * others > MOST_ELEMENTS:
@@ -95,12 +95,11 @@ class RmsMatrices(TrajectoryAnalysisModule):
             self.bonds = _bonds_within(self.placement.selections[1])
 
     def _second_system(self) -> System:
-        second = load(None, self.f2, **vars(self.window))
-        if second.layout.count != self.layout.count:
-            counts = f"{second.layout.count:,} atoms, and {self.layout.name} has {self.layout.count:,}"
+        first, second = self.system, load(None, self.f2, **vars(self.system.trajectory.window))
+        if second.layout.count != first.layout.count:
+            counts = f"{second.layout.count:,} atoms, and {first.layout.name} has {first.layout.count:,}"
             raise SelanaError(f"-f2: {self.f2} has {counts}. They must be the same.")
-        second.layout = self.layout
-        return second.treated(self.rmpbc, self.pbc, self.cluster, stride=self.skip2 or self.skip)
+        return first.treated(trajectory=second.trajectory, chosen=None, stride=self.skip2 or self.skip)
 
     def _frames_in(self, kept: Samples) -> Frames:
         fitted, measured = kept[0], kept[1]

@@ -28,7 +28,7 @@ from selana import (
 )
 from selana.numerics.arrays import owners
 from selana.numerics.deviations import COLUMNS, ROWS, means_and_covariances, point_sums
-from selana.numerics.superposition import fit_rotations, superposed, weighted_centres
+from selana.numerics.superposition import Superposition, superposed
 from selana.tools.shape.crystal import U_PER_NM2, Crystal, Ellipsoids
 from selana.tools.shape.placement import check_fit_size, weights_of
 
@@ -108,11 +108,11 @@ class Rmsf(TrajectoryAnalysisModule):
         self.first_atoms = self.sel.first_atoms
         self.runs = self.sel.runs("residue") if self.res else np.arange(len(self.sel) + 1)
         self.masses = weights_of(self.sel, by_mass=self.res or self.dir.wanted)
-        self.reference, self.box = system.reference[self.sel].astype(float), system.reference.box
+        self.reference, self.box = system.reference[self.sel].astype(float), system.reference.unturned_box
         if self.fit:
             check_fit_size(self.fitted, "sel" if self.fitsel is None else "fitsel")
-            self.fit_weights, self.target = weights_of(self.fitted), system.reference[self.fitted]
-            self.reference -= weighted_centres(self.target, self.fit_weights)
+            self.fitting = Superposition(system.reference[self.fitted], weights_of(self.fitted))
+            self.reference -= self.fitting.centre
         if self.q and self.sel.kind != "atom":
             raise SelanaError(f"-q compares atoms, and '{self.sel.name.strip()}' holds centres.")
         self.crystal = Crystal.read(self.q, system.topology, self.first_atoms) if self.q else None
@@ -120,7 +120,7 @@ class Rmsf(TrajectoryAnalysisModule):
     def analyze_block(self, block: Block) -> Measurements:
         if not self.fit:
             return {"sums": block[self.sel]}
-        centres, rotations = fit_rotations(block[self.fitted], self.target, self.fit_weights)
+        centres, rotations = self.fitting.motion(block[self.fitted])
         return {"sums": superposed(block[self.sel], centres, rotations), "centres": centres}
 
     def finish(self) -> Findings:
