@@ -42,7 +42,7 @@ class FrameFiles(contextlib.ExitStack):
         self._file.write(frame)
         self._size += len(frame)
         if self._size - self._flushed > FLUSHED:
-            _start_writing(self._file, self._flushed, self._size)
+            _start_writing(self._file)
             self._flushed = self._size
 
     def _begin(self, place: int, time: float) -> None:
@@ -59,7 +59,7 @@ class FrameFiles(contextlib.ExitStack):
         self.written.append(self.paths[self._place])
 
 
-def _start_writing(file: IO[bytes], start: int, end: int) -> None:
-    """So the disk works beside the threads, and little is left to wait for at the end."""
+def _start_writing(file: IO[bytes]) -> None:
+    """So the disk works beside the threads, and the memory of what it has taken serves again."""
     with contextlib.suppress(AttributeError, OSError):  # not on macOS, and not for a pipe
-        os.posix_fadvise(file.fileno(), start, end - start, os.POSIX_FADV_DONTNEED)
+        os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)

@@ -1,7 +1,7 @@
 """Packing coordinates for an XTC frame. `xtc_codec` describes the format.
 
 The format leaves the size of the small steps to the writer. This one tries sizes on a sample of each stretch of atoms,
-and moves towards the cheapest.
+and moves towards the cheapest. While the atoms go on costing the same, as in a solvent, it tries only the nearest.
 """
 
 from typing import Any
@@ -16,6 +16,7 @@ LARGEST = 2.0**29  # of a coordinate on the grid; a range of twice this is the m
 MOST_BITS = 56  # that are written at once
 LONGEST_RUN = 9  # the format's 10 would not leave room for every change of size
 STRETCH, SAMPLE = 1024, 96  # atoms
+NOTABLE = 0.04  # a change in the bits for each atom from one stretch to the next
 X, Y, Z, NEXT, SKIP = range(5)  # the rows of a grid; the last two are the gaps to the atoms one and two before
 
 
@@ -77,10 +78,10 @@ def _run_at(grid: Array, atom: int, reach: int) -> int:
 
 
 @kernel
-def _cheapest_bits(grid: Array, start: int, end: int, full_bits: int) -> int:
-    """The bits of a step that pack the atoms from `start` to `end` best."""
+def _cheapest_bits(grid: Array, start: int, end: int, full_bits: int, least: int, most: int) -> int:
+    """The bits of a step, from `least` to `most`, that pack the atoms from `start` to `end` best."""
     best, best_cost = FEWEST_STEP_BITS, np.inf
-    for bits in range(FEWEST_STEP_BITS, min(full_bits, MOST_BITS)):
+    for bits in range(max(least, FEWEST_STEP_BITS), min(most + 1, full_bits, MOST_BITS)):
         atom, cost, last_run = start, 0, -1
         while atom < end:
             run = _run_at(grid, atom, (STEP_RANGES[bits] - 1) >> 1)
@@ -107,12 +108,32 @@ def _lowest_first(number: int, count: int) -> Any:
     return turned_round(u64(number)) >> u64(1) >> (u64(63) - whole) << (u64(count) - whole) | u64(number) >> whole
 
 
+@kernel
+def _fill_keys(xs: Array, ys: Array, zs: Array, y_size: int, z_size: int, keys: Array) -> None:
+    """Triples as mixed-radix numbers. A step is then the difference of two keys, even where these overflow."""
+    for i in range(len(keys)):
+        keys[i] = (xs[i] * y_size + ys[i]) * z_size + zs[i]
+
+
+@kernel
+def _put_wide(data: Array, bit: int, word: Any, grid: Array, atom: int, ranges: Array) -> tuple[int, Any]:
+    """An atom in full, if it takes too many bits for a key."""
+    x, y, z = grid[X, atom] - ranges[0], grid[Y, atom] - ranges[1], grid[Z, atom] - ranges[2]
+    x_size, y_size, z_size = _sizes(ranges)
+    apart, bits = full_bits_of(x_size, y_size, z_size)
+    if apart:
+        for value, size in ((x, x_size), (y, y_size), (z, z_size)):
+            bit, word = _put(data, bit, word, value, bit_length(size))
+        return bit, word
+    low = ((x * y_size + y) & 0xFFFFFF) * z_size + z
+    high = ((x * y_size + y) >> 24) * z_size + (low >> 24)
+    bit, word = _put(data, bit, word, _lowest_first(low & 0xFFFFFF, 24), 24)
+    return _put(data, bit, word, _lowest_first(high, bits - 24), bits - 24)
+
+
 @inlined
-def _step(grid: Array, atom: int, origin: int, size: int, bits: int) -> Any:
-    number = 0
-    for axis in range(3):
-        number = number * size + grid[axis, u64(atom)] - grid[axis, u64(origin)] + (size >> 1)
-    return _lowest_first(number, bits)
+def _sizes(ranges: Array) -> tuple[int, int, int]:
+    return ranges[3] - ranges[0] + 1, ranges[4] - ranges[1] + 1, ranges[5] - ranges[2] + 1
 
 
 @kernel
@@ -120,41 +141,40 @@ def _pack(grid: Array, count: int, data: Array, ranges: Array) -> None:
     """Fill `data`, and `ranges` with the least and greatest coordinates, the first step's bits and the bytes used."""
     for axis in range(3):
         ranges[axis], ranges[3 + axis] = _extent(grid[axis, :count])
-    x0, y0, z0 = ranges[0], ranges[1], ranges[2]
-    x_size, y_size, z_size = ranges[3] - x0 + 1, ranges[4] - y0 + 1, ranges[5] - z0 + 1
+    x_size, y_size, z_size = _sizes(ranges)
     apart, full_bits = full_bits_of(x_size, y_size, z_size)
+    wide, corner = apart or full_bits > MOST_BITS - 6, (ranges[0] * y_size + ranges[1]) * z_size + ranges[2]
+    fulls, steps = np.empty(STRETCH + LONGEST_RUN + 1, np.int64), np.empty(STRETCH + LONGEST_RUN + 1, np.int64)
 
-    bits = wanted = ranges[6] = _cheapest_bits(grid, 0, min(SAMPLE, count), full_bits)
-    bit, word, atom, last_run, review = 0, u64(0), 0, 0, STRETCH
-    while atom < count:
-        if atom >= review:
-            wanted = _cheapest_bits(grid, atom, min(atom + SAMPLE, count), full_bits)
-            review += STRETCH if wanted == bits else SAMPLE
-        size = STEP_RANGES[u64(bits)]
-        run = _run_at(grid, atom, (size - 1) >> 1)
-        full = u64(atom + (run > 0))
-        x, y, z = grid[X, full] - x0, grid[Y, full] - y0, grid[Z, full] - z0
-        if apart:
-            for value, extent in ((x, x_size), (y, y_size), (z, z_size)):
-                bit, word = _put(data, bit, word, value, bit_length(extent))
-        elif full_bits > MOST_BITS:  # in two limbs
-            low = ((x * y_size + y) & 0xFFFFFF) * z_size + z
-            high = ((x * y_size + y) >> 24) * z_size + (low >> 24)
-            bit, word = _put(data, bit, word, _lowest_first(low & 0xFFFFFF, 24), 24)
-            bit, word = _put(data, bit, word, _lowest_first(high, full_bits - 24), full_bits - 24)
-        else:
-            bit, word = _put(data, bit, word, _lowest_first((x * y_size + y) * z_size + z, full_bits), full_bits)
-
-        change = (wanted > bits) - (wanted < bits)
-        news = run != last_run or change != 0
-        bit, word = _put(data, bit, word, (33 + 3 * run + change) * news, 1 + 5 * news)
-        if run > 0:
-            bit, word = _put(data, bit, word, _step(grid, atom, atom + 1, size, bits), bits)
-        if run > 1:
-            bit, word = _put(data, bit, word, _step(grid, atom + 2, atom, size, bits), bits)
-        for later in range(atom + 3, atom + run + 1):
-            bit, word = _put(data, bit, word, _step(grid, later, later - 1, size, bits), bits)
-        atom, last_run, bits = atom + run + 1, run, bits + change
+    bits = wanted = ranges[6] = _cheapest_bits(grid, 0, min(SAMPLE, count), full_bits, 0, MOST_BITS)
+    bit, word, first, last_run, last_cost, length = 0, u64(0), 0, 0, 0.0, STRETCH
+    while first < count:
+        change, size, first_bit = (wanted > bits) - (wanted < bits), STEP_RANGES[bits], bit
+        end = 1 if change else min(length, count - first)  # the size changes by one bit after a group
+        near, held = slice(first, first + end + LONGEST_RUN), min(end + LONGEST_RUN, count - first)
+        _fill_keys(grid[X, near], grid[Y, near], grid[Z, near], y_size, z_size, fulls[:held])
+        _fill_keys(grid[X, near], grid[Y, near], grid[Z, near], size, size, steps[:held])
+        i, middle = 0, (size >> 1) * ((size + 1) * size + 1)
+        while i < end:
+            run = _run_at(grid, first + i, (size - 1) >> 1)
+            news = run != last_run or change != 0
+            code, code_bits = u64((33 + 3 * run + change) * news), 1 + 5 * news
+            if wide:
+                bit, word = _put_wide(data, bit, word, grid, first + i + (run > 0), ranges)
+                bit, word = _put(data, bit, word, code, code_bits)
+            else:
+                full = _lowest_first(fulls[u64(i + (run > 0))] - corner, full_bits)
+                bit, word = _put(data, bit, word, full << u64(code_bits) | code, full_bits + code_bits)
+            origin, key = steps[u64(i + (run > 0))], steps[u64(i)]
+            for step in range(run):
+                bit, word = _put(data, bit, word, _lowest_first(key - origin + middle, bits), bits)
+                origin, key = key, steps[u64(i + step + 2)]
+            i, last_run = i + run + 1, run
+        first, bits, cost = first + i, bits + change, (bit - first_bit) / i
+        if not change and first < count:
+            spread = MOST_BITS if abs(cost - last_cost) > NOTABLE * cost else 1
+            wanted = _cheapest_bits(grid, first, min(first + SAMPLE, count), full_bits, bits - spread, bits + spread)
+            length, last_cost = (STRETCH, cost) if wanted == bits else (SAMPLE, 0.0)
     ranges[7] = (bit + 7) >> 3
     for at in range(ranges[7], ranges[7] + 3):  # up to a whole word
         data[at] = 0

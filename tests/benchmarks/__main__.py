@@ -124,6 +124,19 @@ def two_threads():
         row(name, f"{frames:,}", Cost(one), Cost(two), f"{one / two:.2f}", spread, f"{busy:.2f}")
 
 
+def writing():
+    header("trjconv", "Frames", "selana", "MB", "gmx", "gmx / selana")
+    jobs = [
+        Job(10_000, "trjconv -pbc whole", "Protein"),
+        Job(3_000, "trjconv -pbc mol -center -ur compact", "Protein System"),
+        Job(5_000, "trjconv -fit rot+trans", "Backbone System"),
+    ]
+    for job in jobs:
+        own, gmx = ours(job, inputs.kinase()), run(*command("gmx", job, inputs.kinase()))
+        name = f"`{job.line.partition(' ')[2]}`, writing {job.answers.split()[-1]}"
+        row(name, f"{job.frames:,}", own, round(own.megabytes), gmx, f"{gmx.seconds / own.seconds:.1f}")
+
+
 def start_up():
     header("Start-up", "selana")
     small = "selana distance -example -select 'com of resname TYR plus com of resname TRP' -oav"
@@ -133,7 +146,7 @@ def start_up():
         row("the same, on the first run", run(small, NUMBA_CACHE_DIR=empty))
 
 
-REGIMES = {each.__name__: each for each in (many_small_frames, scaling, one_pass, two_threads, start_up)}
+REGIMES = {each.__name__: each for each in (writing, many_small_frames, scaling, one_pass, two_threads, start_up)}
 
 parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", default=[*JOBS, *REGIMES], help=f"only these, of {' '.join(JOBS | REGIMES)}")
