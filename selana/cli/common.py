@@ -29,7 +29,7 @@ class Presentation(Configurable):
 
 
 class Inputs(Configurable):
-    s: Path | None = option("Structure or topology", file="topol.tpr", suffixes=tuple(STRUCTURES))
+    s: Path | None = option("Structure or topology", file="topol.tpr", suffixes=STRUCTURES)
     f: list[Path] | None = option("Trajectory; several files are read as one", file="traj.xtc", suffixes=TRAJECTORIES)
     n: Path | None = option("Index groups, in place of the default ones", file="index.ndx")
     sf: list[Path] | None = option("Selections from a file", file="selection.dat")
@@ -64,7 +64,7 @@ class Inputs(Configurable):
             return structure, trajectories
         beyond_positions = tuple(tool.needs) != ("positions",)
         usual = (
-            with_suffix(Path("topol"), tuple(STRUCTURES)),
+            with_suffix(Path("topol"), STRUCTURES),
             with_suffix(Path("traj"), (".trr",) * beyond_positions + TRAJECTORIES),
         )
         settled = structure or not tool.implies_structure, trajectories or not tool.implies_trajectory

@@ -18,6 +18,7 @@ import numpy as np
 
 from selana.errors import SelanaError
 from selana.formats.force_fields import bonded_topology
+from selana.formats.format import Format
 from selana.formats.reader import ENTRY, CutShort, MemoryReader, Reader, decimal_times
 from selana.formats.source import Source, suffix_of
 from selana.model.selection import Field
@@ -247,3 +248,15 @@ class ForeignReader(Reader):
                 if field == "positions":
                     vectors[rows] = part.xyz[:, :count]
         return vectors, boxes
+
+
+def _frames(path: Path, structure: Configuration | None) -> Reader:
+    if suffix_of(path) in STREAMED:
+        return ForeignReader(path)
+    return load_foreign(path, structure.topology.n_atoms if structure else None)
+
+
+FORMATS = [
+    Format(suffix[1:], (suffix,), _frames, read_foreign_structure if suffix in WITH_TOPOLOGY else None)
+    for suffix in sorted(STREAMED | LOADED_WHOLE | WITH_TOPOLOGY)
+]

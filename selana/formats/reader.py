@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError
+from selana.formats.source import Source
 from selana.formats.writer import Bytes
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
@@ -41,7 +42,8 @@ class Reader(ABC):
     path: Path
     n_atoms: int
     always_finite = False  # whether the format is unable to store NaN
-    reopens_its_file = True  # whether a copy on another machine reads the file for itself
+    source: Source  # its file, which a copy on another machine opens for itself
+    reopens_its_file = True  # False if it has none
     precision: float | None = None  # grid points in a nm, if the format rounds coordinates to a grid
 
     @abstractmethod

@@ -7,41 +7,41 @@ from selana.errors import SelanaError
 from selana.formats import foreign
 from selana.formats.dcd import DcdWriter
 from selana.formats.force_fields import read_prmtop, read_psf
+from selana.formats.format import Format, starting_with
 from selana.formats.g96 import G96Reader, G96Writer
 from selana.formats.gro import GroReader, GroWriter
 from selana.formats.mmcif import CifReader
 from selana.formats.netcdf import NetcdfWriter
 from selana.formats.pdb import PdbReader, PdbWriter
 from selana.formats.reader import Reader
-from selana.formats.source import suffix_of
+from selana.formats.source import PACKED_SUFFIXES, start_of, suffix_of
 from selana.formats.text_frames import TextReader
 from selana.formats.tpr import read_tpr
-from selana.formats.trr import TrrReader, TrrWriter
+from selana.formats.trr import SIGNATURE, TrrReader, TrrWriter
 from selana.formats.writer import Writer
+from selana.formats.xtc import MARKS as XTC_MARKS
 from selana.formats.xtc import XtcReader, XtcWriter
 from selana.model.topology import Configuration
 
-# These hold both a structure and frames.
-SELF_CONTAINED: Mapping[str, Callable[[Path], TextReader | CifReader]] = {
-    ".gro": GroReader,
-    ".g96": G96Reader,
-    **dict.fromkeys([".pdb", ".brk", ".ent"], PdbReader),
-    **dict.fromkeys([".cif", ".mmcif", ".pdbx"], CifReader),
-}
-STRUCTURES: Mapping[str, Callable[[Path], Configuration]] = {
-    ".tpr": read_tpr,
-    **dict.fromkeys(SELF_CONTAINED, lambda path: SELF_CONTAINED[suffix_of(path)](path).configuration),
-    ".psf": read_psf,
-    **dict.fromkeys([".prmtop", ".parm7", ".prm7"], read_prmtop),
-    **dict.fromkeys(sorted(foreign.WITH_TOPOLOGY), foreign.read_foreign_structure),
-}
-STREAMS: Mapping[str, Callable[[Path], Reader]] = {
-    ".xtc": XtcReader,
-    ".trr": TrrReader,
-    **SELF_CONTAINED,
-    **dict.fromkeys(sorted(foreign.STREAMED), foreign.ForeignReader),
-}
-TRAJECTORIES = (*STREAMS, *sorted((foreign.LOADED_WHOLE | foreign.WITH_TOPOLOGY) - set(STREAMS)))
+
+def _with_a_structure(name: str, suffixes: tuple[str, ...], reader: Callable[[Path], TextReader | CifReader]) -> Format:
+    return Format(name, suffixes, lambda path, _: reader(path), lambda path: reader(path).configuration)
+
+
+FORMATS = [
+    Format("TPR", (".tpr",), structure=read_tpr, fits=starting_with(b"VERSION", at=8), unmistakable=True),
+    Format("XTC", (".xtc",), lambda path, _: XtcReader(path), fits=starting_with(*XTC_MARKS), unmistakable=True),
+    Format("TRR", (".trr",), lambda path, _: TrrReader(path), fits=starting_with(SIGNATURE), unmistakable=True),
+    _with_a_structure("GRO", (".gro",), GroReader),
+    _with_a_structure("G96", (".g96",), G96Reader),
+    _with_a_structure("PDB", (".pdb", ".brk", ".ent"), PdbReader),
+    _with_a_structure("mmCIF", (".cif", ".mmcif", ".pdbx"), CifReader),
+    Format("PSF", (".psf",), structure=read_psf, fits=starting_with(b"PSF")),
+    Format("prmtop", (".prmtop", ".parm7", ".prm7"), structure=read_prmtop),
+    *foreign.FORMATS,
+]
+STRUCTURES = tuple(dict.fromkeys(suffix for each in FORMATS if each.structure for suffix in each.suffixes))
+TRAJECTORIES = tuple(dict.fromkeys(suffix for each in FORMATS if each.frames for suffix in each.suffixes))
 WRITERS: Mapping[str, type[Writer]] = {
     ".pdb": PdbWriter,
     ".gro": GroWriter,
@@ -54,22 +54,40 @@ WRITERS: Mapping[str, type[Writer]] = {
 COPIED: Mapping[type[Writer], type[Reader]] = {XtcWriter: XtcReader, TrrWriter: TrrReader}  # frame by frame, as bytes
 
 
+def format_of(path: Path) -> Format | None:
+    """By the extension, and by the content where the extension is shared, unknown or plainly wrong."""
+    start, named = start_of(path), [each for each in FORMATS if suffix_of(path) in each.suffixes]
+    fitting = [each for each in FORMATS if each.fits and start and each.fits(start)]
+    ranked = (
+        *(each for each in fitting if each.unmistakable and each in named),
+        *(each for each in fitting if each.unmistakable),
+        *(each for each in named if each in fitting),
+        *(each for each in named if not each.fits),
+        *fitting,
+        *named,
+    )
+    return next(iter(ranked), None)
+
+
 def read_configuration(path: Path) -> Configuration:
-    if suffix_of(path) not in STRUCTURES:
-        raise SelanaError(f"{path} is no structure file that selana reads. It reads {' '.join(STRUCTURES)}.")
-    return STRUCTURES[suffix_of(path)](path)
+    if (found := format_of(path)) and found.structure:
+        return found.structure(path)
+    what = f"is in the {found.name} format, which names no atoms" if found else "is no structure file that selana reads"
+    raise SelanaError(f"{path} {what}. selana reads structures from {' '.join(STRUCTURES)}.")
 
 
-def open_reader(path: Path, n_atoms: int | None = None) -> Reader:
-    """`n_atoms` serves the formats that do not state it."""
-    if suffix_of(path) not in TRAJECTORIES:
-        raise SelanaError(f"{path} is no trajectory that selana reads. It reads {' '.join(TRAJECTORIES)}.")
-    return STREAMS[suffix_of(path)](path) if suffix_of(path) in STREAMS else foreign.load_foreign(path, n_atoms)
+def open_reader(path: Path, structure: Configuration | None = None) -> Reader:
+    if (found := format_of(path)) and found.frames:
+        return found.frames(path, structure)
+    what = f"is in the {found.name} format, which holds no frames" if found else "is no trajectory that selana reads"
+    raise SelanaError(f"{path} {what}. selana reads frames from {' '.join(TRAJECTORIES)}.")
 
 
 def with_suffix(path: Path, suffixes: tuple[str, ...]) -> Path:
     """`path`, or for a name without a known extension the first file that has one of these added."""
     if suffix_of(path) in suffixes or path.is_file():
         return path
-    candidates = [path.with_name(path.name + suffix + packed) for packed in ("", ".gz") for suffix in suffixes]
+    candidates = [
+        path.with_name(path.name + suffix + packed) for packed in ("", *PACKED_SUFFIXES) for suffix in suffixes
+    ]
     return next((each for each in candidates if each.exists()), path if path.suffix else candidates[0])

@@ -21,6 +21,7 @@ from selana.numerics.jit.primitives import read_at
 from selana.numerics.threads import map_in_threads
 
 MAGIC, LARGE_MAGIC = 1995, 2023  # the second has a 64-bit byte count
+MARKS = MAGIC.to_bytes(4), LARGE_MAGIC.to_bytes(4)
 # Offsets within a frame.
 ATOMS, STEP, TIME, BOX, ATOMS_AGAIN, PLAIN_VALUES, RANGES, LENGTH, PACKED = 4, 8, 12, 16, 52, 56, 60, 88, 92
 HEADER = 96  # bytes that tell a frame's size
@@ -73,7 +74,8 @@ class XtcReader(Reader):
     def _entries(self, offset: int, stop: int, most: int) -> Array:
         """The same for at most so many frames, and only as far as they are sound."""
         headers, offsets = np.zeros((most, HEADER), np.uint8), np.full(most + 1, offset)
-        good = _follow(self.source.descriptor, self.n_atoms, stop, self.source.size, headers, offsets)
+        file = self.source.opened()
+        good = _follow(file.descriptor, self.n_atoms, stop, self.source.size, headers, offsets)
         entries = np.ones(good, ENTRY)
         entries["offset"], entries["size"] = offsets[:good], np.diff(offsets[: good + 1])
         entries["step"] = headers.view(">i4")[:good, STEP // 4]

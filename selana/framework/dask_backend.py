@@ -117,7 +117,7 @@ def _calls(tasks: Iterable[Task]) -> Iterator[list[Task]]:
 def _run(client: Any, work: Work, tasks: Iterable[Task]) -> Generator[Outcome, None, None]:
     import distributed
 
-    paths = [reader.path.absolute() for reader in work.trajectory.readers if reader.reopens_its_file]
+    paths = [reader.source.location for reader in work.trajectory.readers if reader.reopens_its_file]
     files = {str(path): path.stat().st_size for path in paths}
     # As the result of a task, and unlike scattered data, the parcel can be made again if its worker dies.
     parcel = client.submit(Parcel, VERSION, files, zlib.compress(_pickled(work), 1), key=f"selana-{uuid.uuid4().hex}")

@@ -2,6 +2,7 @@
 
 import copy
 import html
+import os
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -166,7 +167,7 @@ class Job:
     def _provenance(self) -> Iterator[str]:
         """What a reader of an output needs to know to make it again."""
         if self.inputs:
-            yield f"Inputs: {' '.join(map(str, dict.fromkeys(self.inputs)))}"
+            yield f"Inputs: {' '.join(dict.fromkeys(map(os.path.relpath, self.inputs)))}"
         for name, option in self.tool.options.items():
             if names := [each.name.strip() for each in _found(getattr(self.tool, name), Selection)]:
                 yield f"Selection -{option.flag}: {'; '.join(names)}"

@@ -11,7 +11,7 @@ from selana.errors import SelanaError, counted, note, warn
 from selana.formats import foreign
 from selana.formats.ndx import read_ndx, read_residue_classes
 from selana.formats.reader import DamagedFrame, Reader
-from selana.formats.registry import open_reader, read_configuration
+from selana.formats.registry import format_of, open_reader, read_configuration
 from selana.formats.source import suffix_of
 from selana.formats.trajectory import Trajectory, Window
 from selana.framework.layout import Layout
@@ -73,7 +73,9 @@ def load(
             f"{frames} has {counted(frames.n_atoms, 'atom')}, but {topology.source} has only {topology.n_atoms:,}. "
             "They do not belong together."
         )
-    files = tuple(Path(each) for each in (structure, *parts, index) if each is not None and not _is_mdtraj(each))
+    files = tuple(
+        Path(each).absolute() for each in (structure, *parts, index) if each is not None and not _is_mdtraj(each)
+    )
     layout = Layout(topology, str(frames), min(frames.n_atoms, topology.n_atoms))
     system = System(configuration, frames, layout, _names(topology, index), files)
     system.structure_file = None if structure is None else Path(topology.source)
@@ -103,14 +105,18 @@ def _is_just_begun(part: Any) -> bool:
 def _reader(part: Any, configuration: Configuration | None) -> Reader:
     if _is_mdtraj(part):
         return foreign.reader_of(part, Path("the mdtraj.Trajectory"))
-    return open_reader(Path(part), configuration.topology.n_atoms if configuration else None)
+    return open_reader(Path(part), configuration)
 
 
 def _configuration_in(reader: Reader) -> Configuration:
-    if suffix_of(reader.path) in foreign.WITH_TOPOLOGY:
-        return read_configuration(reader.path)
-    own: Configuration | None = getattr(reader, "configuration", None)
-    return own or Configuration(Topology(str(reader.path), reader.n_atoms))
+    if own := getattr(reader, "configuration", None):
+        return own  # type: ignore[no-any-return]
+    found = format_of(reader.path)
+    return (
+        found.structure(reader.path)
+        if found and found.structure
+        else Configuration(Topology(str(reader.path), reader.n_atoms))
+    )
 
 
 def _names(topology: Topology, index: FileName | None) -> GroupNames:

@@ -47,8 +47,11 @@ class StoredTrajectory:
     def __init__(self, path: Path, structure: Path | None = None) -> None:
         """`structure` gives the number of atoms for the formats that do not state it."""
         self.path = path
-        self.topology = read_configuration(structure).topology if structure else None
-        self._reader = open_reader(path, self.topology.n_atoms if self.topology else None)
+        configuration = read_configuration(structure) if structure else None
+        self.topology, self._reader = (
+            configuration.topology if configuration else None,
+            open_reader(path, configuration),
+        )
         self.n_atoms, self.precision = self._reader.n_atoms, self._reader.precision
         self.cut_short = self.damage = ""  # each a sentence, if the file has that fault
         self._frames = numbered(self._scan(), 0)
