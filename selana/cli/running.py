@@ -62,7 +62,9 @@ def run_prompt(words: Sequence[str]) -> int:
     assert isinstance(tool, Explore)
     system = inputs.load(tool).treated(position_types=(tool.seltype, tool.selrpos))
     system = system.treated(
-        tool.rmpbc, tool.pbc, system.select("; ".join(line.values[Explore]["cluster"])) if tool.cluster else None
+        tool.rmpbc if tool.given("rmpbc") else None,
+        tool.pbc,
+        system.select("; ".join(line.values[Explore]["cluster"])) if tool.cluster else None,
     )
     system = system.treated(treat=tool.treat)
     TerminalAnswers(presentation.style(made_by("prompt", words))).explore(system, inputs.sf or [])

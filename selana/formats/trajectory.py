@@ -9,6 +9,7 @@ import numpy as np
 
 from selana.errors import SelanaError, counted, note, warn
 from selana.formats.reader import ENTRY, FIELD_BITS, CutShort, DamagedFrame, Reader
+from selana.formats.restarts import ATOMS_COMPARED, is_restart
 from selana.model.selection import Field
 from selana.numerics.arrays import Array, run_starts
 from selana.numerics.boxes import count_sound
@@ -170,6 +171,11 @@ class Trajectory:
         if (again[0] and not same_checkpoint) or not again.any():
             return earlier
         names = self.readers[earlier["file"][0]].path, self.readers[later["file"][0]].path
+        goes_further = later["time"][-1] >= earlier["time"][-1] or self.window.is_past(later["time"]).any()
+        count = min(self.n_atoms, ATOMS_COMPARED)
+        if not is_restart(earlier, later, lambda frames: self.read(frames, count, "positions"), bool(goes_further)):
+            note(f"The times of {names[0]} and {names[1]} overlap, but their frames differ. All are kept, as replicas.")
+            return earlier
         note(f"Dropping the last {counted(int(again.sum()), 'frame')} of {names[0]}, which {names[1]} repeats.")
         return np.asarray(earlier[~again])
 

@@ -69,10 +69,11 @@ def read_blocks(
     lead = None if begun else lead
     vectors, boxes = trajectory.read(frames, count if lead else 1, lead or "positions")
 
-    def read(field: Field) -> Array:
-        if field != lead:
-            return layout.by_atom(trajectory.read(frames, count, field)[0])
-        return layout.by_atom(vectors.copy() if len(plans) > 1 else vectors)
+    def read(field: Field, least: int = 0) -> Array:
+        """An array that the block may change. With `least`, it is a second one, of at least so many atoms."""
+        if field != lead or least > count:
+            return layout.by_atom(trajectory.read(frames, max(count, least), field)[0])
+        return layout.by_atom(vectors.copy() if len(plans) > 1 or least else vectors)
 
     return [_block(layout, plan, frames, first + np.arange(len(frames)), boxes, read, begun) for plan in plans]
 
@@ -83,7 +84,7 @@ def _block(
     frames: Array,
     indices: Array,
     boxes: Array,
-    read: Callable[[Field], Array],
+    read: Callable[..., Array],
     begun: Draft | None,
 ) -> Block:
     periodicity = layout.topology.periodicity
@@ -108,11 +109,22 @@ def _block(
             return read(field)
         return superposed(read(field), np.zeros((len(frames), 3)), treated().rotations)
 
+    def load_whole(field: Field) -> Array:
+        if field != "positions":
+            return load(field)
+        forest, count = plan.on_demand
+        forest.make_whole(cell, positions := read("positions", count))
+        return positions
+
     if not plan.treatment.only_joins:
         draft = treated()
         boxes, cell, as_stored = draft.boxes, draft.cell, draft.unturned_boxes if draft.turned else None
-    measured = cell if plan.treatment.pbc else Cell.open(len(frames))
-    return Block(indices, frames["time"], frames["step"], boxes, measured, load, plan.planned, as_stored, frames)
+    measured = cell.twin() if plan.treatment.pbc else Cell.open(len(frames))
+    block = Block(indices, frames["time"], frames["step"], boxes, measured, load, plan.planned, as_stored, frames)
+    if plan.treatment.whole_on_demand and boxes.any():
+        block.made_whole = replace(block, load=load_whole, _known={})
+        block.shapes = plan.treatment.whole_for == "shapes"
+    return block
 
 
 def treated_in_order(

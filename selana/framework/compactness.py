@@ -24,11 +24,14 @@ MUCH_CLOSER = 0.8  # of the radius of gyration
 def warn_if_split(system: System, selections: Sequence[Selection]) -> None:
     """Looks at the reference, and at frames spread over the trajectory."""
     clustered = any(isinstance(step, Cluster) for step in system.treatment.all_steps)
-    if clustered or not len(system.topology.links) or system.topology.periodicity == "no":
+    if clustered or not selections or not system.topology.has_molecules or system.topology.periodicity == "no":
+        return
+    if system.topology.infers_bonds and not system.first_frame.box.any():
         return
     for selection in {selection.points: selection for selection in selections}.values():
         molecules = system.layout.molecules()[selection.atoms]
-        if not 1 < len(np.unique(molecules)) <= MOST_MOLECULES:
+        unsure = system.topology.infers_bonds and system.topology.is_coarse  # they may be the beads of one chain
+        if not 1 < len(np.unique(molecules)) <= (np.inf if unsure else MOST_MOLECULES):
             continue
         atoms = system.select(selection.atoms)
         try:

@@ -120,8 +120,9 @@ class Job:
             self.system = self._prepare_module(tool, self.system.treated(treat=answers.treat))
 
     def _prepare_module(self, tool: TrajectoryAnalysisModule, system: System) -> System:
-        implied = bool(system.treatment.steps) and tool.treat_implies_whole and not tool.given("rmpbc")
-        system = system.treated(tool.rmpbc or implied, bool(tool.pbc), tool.cluster, position_types=("atom", "atom"))
+        system = system.treated(_rmpbc(tool, system), bool(tool.pbc), tool.cluster, position_types=("atom", "atom"))
+        if system.treatment.whole_for == "centres" and tool.measures_shapes:
+            system.treatment = replace(system.treatment, whole_for="shapes")
         options = [each for each in tool.options.values() if each.kind is Selection and each.name != "cluster"]
         chosen = [
             list(_found(getattr(tool, each.name), Selection))
@@ -192,6 +193,15 @@ class Job:
                 part.title = part.title or result.title
                 part.save(path, replace(style, backup=True) if is_among(path, self.inputs) else style)
                 yield path, part
+
+
+def _rmpbc(tool: TrajectoryAnalysisModule, system: System) -> bool | None:
+    """None where molecules are made whole only by default, which counts for less if their bonds must be inferred."""
+    if tool.given("rmpbc"):
+        return tool.rmpbc
+    if system.treatment.steps:
+        return tool.rmpbc or tool.treat_implies_whole
+    return None if tool.rmpbc and system.treatment.whole_on_demand else tool.rmpbc
 
 
 def check_outputs(jobs: list[Job], other_inputs: Iterable[Path] = ()) -> None:

@@ -20,7 +20,7 @@ class Layout:
 
     @cached_property
     def forest(self) -> Forest:
-        links = self.topology.links
+        links = self.topology.all_links
         return Forest.spanning(
             self.topology.n_atoms, links if self.available.all() else links[self.available[links].all(axis=1)]
         )
@@ -41,16 +41,14 @@ class Layout:
         return int(needed[-1]) + 1 if len(needed) else 1
 
     def molecules(self) -> Array:
-        """A label for each atom's molecule. Without bonds, chains stand in for molecules."""
-        return self._molecules
+        """A label for each atom's molecule."""
+        if not self.topology.has_molecules:
+            raise self.topology.lacks("atom names, so its molecules are unknown", "a structure file")
+        return self._roots
 
     @cached_property
-    def _molecules(self) -> Array:
-        if len(self.topology.links) or self.topology.has("molindex"):
-            return self.forest.roots()
-        if not (self.topology.has("names") and len(np.unique(self.topology.chains)) > 1):
-            raise self.topology.lacks("molecules or chains to bring together", "a .tpr")
-        return np.unique(self.topology.chains, return_inverse=True)[1]
+    def _roots(self) -> Array:
+        return self.forest.roots()
 
     def by_atom(self, vectors: Array) -> Array:
         """Vectors in the file's order, put at their atoms' indices."""

@@ -1,7 +1,10 @@
 """Opening the files of a system."""
 
+import contextlib
+import functools
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -16,9 +19,12 @@ from selana.formats.source import suffix_of
 from selana.formats.trajectory import Trajectory, Window
 from selana.framework.layout import Layout
 from selana.framework.system import System, trajectory_of
+from selana.framework.treatments.treatment import Treatment
+from selana.model.bonding import Sample
 from selana.model.residues import GROMACS_CLASSES
 from selana.model.topology import Configuration, Topology
 from selana.numerics.arrays import Array
+from selana.numerics.cell import Cell
 from selana.resources import shipped
 from selana.selection.group_names import GroupNames
 
@@ -63,11 +69,14 @@ def load(
         warn(f"{parts.pop()} holds no complete frame yet. The files before it are used.")
     readers = [_reader(part, configuration) for part in parts]
     configuration = configuration or _configuration_in(readers[0])
-    topology = configuration.topology
-
     frames = Trajectory(readers, window) if readers else trajectory_of(configuration, window)
     if frames is None:
-        raise SelanaError(f"{topology.source} holds no coordinates. Give a trajectory too, with -f.")
+        raise SelanaError(f"{configuration.topology.source} holds no coordinates. Give a trajectory too, with -f.")
+    if not configuration.topology.has("molindex") and (configuration.positions is not None or fgroup is None):
+        sampler = functools.partial(_sample, configuration, frames.readers[0])
+        configuration = replace(configuration, topology=replace(configuration.topology, sampler=sampler))
+    topology = configuration.topology
+
     if frames.n_atoms > topology.n_atoms and not (extra_atoms and fgroup is None):
         raise SelanaError(
             f"{frames} has {counted(frames.n_atoms, 'atom')}, but {topology.source} has only {topology.n_atoms:,}. "
@@ -78,11 +87,14 @@ def load(
     )
     layout = Layout(topology, str(frames), min(frames.n_atoms, topology.n_atoms))
     system = System(configuration, frames, layout, _names(topology, index), files)
+    system.treatment = Treatment(whole_for="centres" if topology.infers_bonds else "all")
     system.structure_file = None if structure is None else Path(topology.source)
     if fgroup is not None:
         system.layout = _layout_of(system, fgroup)
     elif frames.n_atoms != topology.n_atoms:
         _check_leading_atoms(configuration, frames)
+    if readers and configuration.box.any() and topology.periodicity != "no":
+        _warn_if_boxless(readers[0], topology)
     return system.treated(treat=treat)
 
 
@@ -119,6 +131,30 @@ def _configuration_in(reader: Reader) -> Configuration:
     )
 
 
+def _first_frame(reader: Reader, count: int) -> tuple[Array, Array] | None:
+    """The positions of so many atoms and the box; None if the run itself will report that they cannot be read."""
+    with contextlib.suppress(DamagedFrame, StopIteration):
+        positions, boxes = reader.read(next(reader.scan())[:1], count, "positions")
+        return positions[0], boxes[0]
+    return None
+
+
+def _sample(configuration: Configuration, reader: Reader) -> Sample:
+    """The structure's own coordinates, or else those of the first frame."""
+    if configuration.positions is not None:
+        return Sample(configuration.positions, Cell(configuration.box))
+    first = _first_frame(reader, min(reader.n_atoms, configuration.topology.n_atoms))
+    return Sample(first[0], Cell(first[1])) if first else Sample(np.empty((0, 3)), Cell.open(1))
+
+
+def _warn_if_boxless(reader: Reader, topology: Topology) -> None:
+    if (first := _first_frame(reader, min(reader.n_atoms, 1))) and not first[1].any():
+        warn(
+            f"The frames of {reader.path} have no box, although {topology.source} has one. "
+            "So distances are not periodic, and molecules are not made whole."
+        )
+
+
 def _names(topology: Topology, index: FileName | None) -> GroupNames:
     classes = GROMACS_CLASSES
     if RESIDUE_TYPES.is_file():
@@ -142,12 +178,10 @@ def _check_leading_atoms(configuration: Configuration, frames: Trajectory) -> No
 
 def _bonded_differently(positions: Array, reader: Reader) -> bool:
     """Consecutive atoms that are as close as bonded ones keep their distance during a run."""
-    try:
-        first = reader.read(next(reader.scan())[:1], len(positions), "positions")[0][0]
-    except (DamagedFrame, StopIteration):  # the run itself will report it
+    if (frame := _first_frame(reader, len(positions))) is None:
         return False
     with np.errstate(all="ignore"):
-        before, after = (np.linalg.norm(np.diff(each, axis=0), axis=1) for each in (positions, first))
+        before, after = (np.linalg.norm(np.diff(each, axis=0), axis=1) for each in (positions, frame[0]))
         changed = np.abs(after - before)[(before > 0) & (before < LONGEST_BOND)] > MOST_STRETCH
     return bool(changed.sum() > 5 + len(changed) / 4)  # a few bonds cross the box's boundary
 

@@ -40,7 +40,8 @@ class Task:
 class Outcome:
     parts: list[list[Part]]  # for each module; each collector's are in frame order
     frames: int
-    damage: DamagedFrame | None = None  # what ended the task early
+    damage: SelanaError | None = None  # what ended the task early
+    periodic: tuple[bool, ...] = ()  # for each module, whether it or one that shares its frames met periodic images
 
 
 class Work:
@@ -84,7 +85,7 @@ class Work:
             cuts = [slice(*ends) for ends in pairwise([*task.starts, len(task.frames)]) if ends[0] < len(task.frames)]
             pairs = zip(self.modules, self.plan_of, strict=True)
             parts = [_measure(module, collectors, blocks[plan], cuts) for (module, collectors), plan in pairs]
-            return Outcome(parts, len(task.frames))
+            return Outcome(parts, len(task.frames), periodic=tuple(blocks[plan].met_images for plan in self.plan_of))
         except DamagedFrame as damage:
             outcome = self(replace(task, frames=self.trajectory.before(damage, task.frames)))
             return replace(outcome, damage=outcome.damage or damage)

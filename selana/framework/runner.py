@@ -1,14 +1,15 @@
 """Running tools: one pass over the frames feeds the collectors of them all."""
 
 import contextlib
+import itertools
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
 
 from selana.errors import SelanaError
-from selana.formats.reader import DamagedFrame
 from selana.framework.job import Job, Results, check_outputs
 from selana.framework.measuring import Backend, Work
+from selana.framework.overlaps import warn_if_turned
 from selana.framework.questions import Answers
 from selana.framework.system import System
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
@@ -16,9 +17,9 @@ from selana.numerics.threads import map_in_threads, using_threads
 
 
 class PartialResults(SelanaError):
-    """The trajectory is damaged. `results` holds what `run` would have returned, from the frames before that."""
+    """The trajectory is damaged, or the workers are gone. `results` holds those of the frames before that."""
 
-    def __init__(self, damage: DamagedFrame, results: Any) -> None:
+    def __init__(self, damage: SelanaError, results: Any) -> None:
         super().__init__(f"{damage} The results from the frames before it are in this error's `results`.")
         self.results = results
 
@@ -78,7 +79,7 @@ def run(
     return answer
 
 
-def caveat_for(damage: DamagedFrame | None) -> str:
+def caveat_for(damage: SelanaError | None) -> str:
     return f"PARTIAL RESULT. {damage}" if damage else ""
 
 
@@ -93,7 +94,7 @@ def backend_for(scheduler: Any) -> Iterator[Backend]:
             yield backend
 
 
-def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:
+def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int, SelanaError | None]:
     """Feed the collectors. Returns the number of frames analysed, and the damage that ended them early, if any."""
     passes: dict[object, tuple[System, list[Job]]] = {}
     for job in jobs:
@@ -103,8 +104,9 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
     return max((frames for frames, _ in ends), default=0), next((damage for _, damage in ends if damage), None)
 
 
-def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool) -> tuple[int, DamagedFrame | None]:
-    entries, done, damage = system.entries, 0, system.trajectory.damage
+def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool) -> tuple[int, SelanaError | None]:
+    entries, done, periodic = system.entries, 0, set[Job]()
+    damage: SelanaError | None = system.trajectory.damage
     collectors = [job.collectors for job in jobs]
     with contextlib.ExitStack() as stack:
         for job in jobs:
@@ -118,12 +120,15 @@ def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool)
                 for part in parts:
                     own[part.collector].take(part.times, part.content)
             done += outcome.frames
+            periodic.update(itertools.compress(jobs, outcome.periodic))
             advance(outcome.frames)
             if outcome.damage:
                 damage = outcome.damage
                 break
     if damage and not done:
         raise damage
+    if periodic:
+        warn_if_turned(system, [selection for job in periodic for selection in job.selections()])
     for job, own in zip(jobs, collectors, strict=True):
         for name in (name for name, collector in own.items() if collector.file and not collector.fed):
             raise SelanaError(f"{type(job.tool).__name__} measured nothing for '{name}' in any frame.")

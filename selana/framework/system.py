@@ -115,7 +115,8 @@ class System:
             now.steps
             + (() if treat is None else tuple(steps_of(treat, self.treated(position_types=("atom", "atom"))))),
         )
-        return self._with(treatment=treatment, **changes)
+        asked = rmpbc or treatment.cluster or treatment.steps
+        return self._with(treatment=replace(treatment, whole_for="all" if asked else now.whole_for), **changes)
 
     def taking(self, rows: Array | slice, times: Array | None = None) -> "System":
         """The same system with only these frames, and if `times` are given, with those for them."""

@@ -69,6 +69,9 @@ class TrajectoryAnalysisModule(Tool):
     # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
     classic: ClassVar[bool] = False
     default_index: str = ""
+    # Clear this if the tool measures only single atoms or nearest images. With a structure that lacks bonds, atoms then
+    # stay as they are stored, and bonds are inferred only for the centres in selections.
+    measures_shapes: bool = True
     treat_implies_whole: ClassVar[bool] = True  # -treat then makes molecules whole first, unless -normpbc is given
     implies_trajectory: bool = True  # `check` may clear it, where the flags ask nothing of the frames
     implies_structure: bool = True  # likewise

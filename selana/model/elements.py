@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from selana.model.residues import GROMACS_CLASSES, wide_classes
+from selana.model.residues import GROMACS_CLASSES, is_ion_sized, wide_classes
 from selana.numerics.arrays import Array, run_starts
 
 _WEIGHTS = """
@@ -45,12 +45,12 @@ _HYDROGENS = {
 _PARENTS = {"HI": "HIS", "HS": "HIS", "CY": "CYS", "LY": "LYS", "LSN": "LYS", "ASH": "ASP", "GLH": "GLU"}
 
 
-def _element(name: str, resname: str, alone: bool) -> str:
+def _element(name: str, resname: str, alone: bool, small: bool) -> str:
     name = name.upper()
     letters = re.sub(r"^\d+|[^A-Z].*", "", name)
     if _BEAD.fullmatch(name):
         return ""
-    if alone or _CLASSES.get(resname.upper()) == "Ion":
+    if alone or (small and _CLASSES.get(resname.upper()) == "Ion"):
         symbol = _ION_NAMES.get(letters, letters.capitalize())
         named_so = resname.upper().startswith((letters, "ION")) or _CLASSES.get(resname.upper()) == "Ion"
         plausible = symbol in WEIGHTS and (named_so or letters not in _ALSO_ORGANIC)
@@ -64,12 +64,12 @@ def _element(name: str, resname: str, alone: bool) -> str:
 
 
 def _by_name(names: Array, resnames: Array, resindex: Array) -> Array:
-    sizes = np.diff(run_starts(resindex))
-    alone = np.repeat(sizes == 1, sizes)
+    sizes = np.diff(starts := run_starts(resindex))
+    alone, small = np.repeat(sizes == 1, sizes), np.repeat(is_ion_sized(names, starts), sizes)
     name_values, name_codes = np.unique(names, return_inverse=True)
     residue_values, residue_codes = np.unique(resnames, return_inverse=True)
-    _, first, kinds = np.unique((name_codes * len(residue_values) + residue_codes) * 2 + alone, True, True)
-    found = [_element(name_values[name_codes[i]], resnames[i], alone[i]) for i in first]
+    _, first, kinds = np.unique((name_codes * len(residue_values) + residue_codes) * 3 + alone + small, True, True)
+    found = [_element(name_values[name_codes[i]], resnames[i], alone[i], small[i]) for i in first]
     return np.array(found, "U7")[kinds]
 
 
@@ -86,11 +86,16 @@ def guess_elements(names: Array, resnames: Array, resindex: Array, columns: Mapp
     return elements.astype("U2")
 
 
-def guess_masses(names: Array, resnames: Array, resindex: Array, elements: Array) -> Array:
+def without_beads(elements: Array, resindex: Array) -> Array:
+    """For a coarse-grained system, in which only a residue with hydrogens is made of atoms."""
+    return np.where(np.bincount(resindex, elements == "H")[resindex] > 0, elements, "")
+
+
+def guess_masses(names: Array, resnames: Array, resindex: Array, elements: Array, coarse: bool = False) -> Array:
     """NaN where the element is unknown. An amino acid's atoms carry the hydrogens that their residue lacks."""
     symbols, which = np.unique(elements, return_inverse=True)
     masses = np.array([WEIGHTS.get(symbol, np.nan) for symbol in symbols])[which]
-    if (elements == "").any():
+    if (elements == "").any() and not coarse:
         masses[(elements == "") & (_by_name(names, resnames, resindex) == "virtual")] = 0
     starts = run_starts(resindex)
     tables = {name: _hydrogen_table(name) for name in np.unique(resnames[starts[:-1]])}

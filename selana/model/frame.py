@@ -33,6 +33,9 @@ class Block:
     # The boxes before a treatment turned them, which files need; None if they are `boxes`.
     boxes_as_stored: Array | None = None
     entries: Array | None = None  # where the frames are in their files
+    # The same frames with whole molecules, if these are made whole only on demand. See `Treatment.whole_for`.
+    made_whole: "Block | None" = None
+    shapes: bool = False  # whether `block[selection]` takes atoms from those too, and not only centres
     _known: dict[Hashable, Any] = field(default_factory=dict)
 
     def __len__(self) -> int:
@@ -43,7 +46,8 @@ class Block:
 
     def __getitem__(self, selection: Selection) -> Array:
         """Coordinates in nm, with the shape (frames, positions, 3)."""
-        return self._vectors(selection, "positions")
+        of_atoms = self.shapes and getattr(selection, "kind", None) in ("atom", "mixed")
+        return (self.whole if of_atoms else self)._vectors(selection, "positions")
 
     def velocities(self, selection: Selection) -> Array:
         """In nm/ps; NaN in frames that have none."""
@@ -105,6 +109,7 @@ class Block:
 
     def upright_boxes(self, axis: int | None = None) -> Array:
         """`boxes`, for a quantity that goes along their axes or along one of them. Turned boxes are refused."""
+        self.once("sliced", bool)
         along = slice(None) if axis is None else axis
         if not np.array_equal(self.boxes[..., along], self.unturned_boxes[..., along]):
             raise SelanaError(
@@ -119,6 +124,16 @@ class Block:
     def stored(self, what: Field) -> Array:
         """The vectors as read, by atom index. Evaluators use this; only the planned atoms are valid."""
         return self.once(what, lambda: read_only(self.load(what)))
+
+    @property
+    def whole(self) -> "Block":
+        """The frames to take centres from."""
+        return self.made_whole or self
+
+    @property
+    def met_images(self) -> bool:
+        """Whether anything has relied on the periodicity of these frames."""
+        return self.cell.is_used or self.knows("sliced")
 
     def once(self, key: Hashable, compute: Callable[[], T]) -> T:
         """Compute a value for this block only the first time that it is asked for."""

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.model.residues import classify, wide_classes
+from selana.model.chemistry import residue_kinds
+from selana.model.residues import classify
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array
 
@@ -87,13 +88,11 @@ def default_groups(topology: Topology, classes: Mapping[str, str]) -> list[Group
 
 
 def built_in_group(topology: Topology, classes: Mapping[str, str], name: str) -> Group:
-    """One of `BUILT_IN`. Unlike the default groups, these know the names of CHARMM and Amber."""
+    """One of `BUILT_IN`. Unlike the default groups, these go by structure too, and know more names."""
     if name == "hydrogen":
         return Group(name, np.flatnonzero(topology.elements == "H"))
-    starts = topology.residue_starts
-    kinds = np.char.lower(classify(np.char.upper(topology.resnames[starts[:-1]]), wide_classes(classes)))
-    wanted = {"nucleic": ["dna", "rna"], "backbone": ["protein"], "sidechain": ["protein"]}.get(name, [name])
-    atoms = np.flatnonzero(np.repeat(np.isin(kinds, wanted), np.diff(starts)))
+    wanted = "protein" if name in ("backbone", "sidechain") else name
+    atoms = np.flatnonzero((residue_kinds(topology, classes) == wanted)[topology.resindex])
     parts: Mapping[str, Callable[[str], bool]] = {
         "backbone": PROTEIN_GROUPS["Backbone"],
         "sidechain": lambda atom: atom not in MAIN_CHAIN_H | CHARMM_TERMINI,

@@ -1,6 +1,6 @@
 """What is known about the atoms of a system, apart from where they are."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, overload
@@ -8,7 +8,9 @@ from typing import Any, overload
 import numpy as np
 
 from selana.errors import SelanaError, note
-from selana.model.elements import guess_elements, guess_masses
+from selana.model.bonding import Bonding, Sample, infer_bonding
+from selana.model.chemistry import looks_coarse
+from selana.model.elements import guess_elements, guess_masses, without_beads
 from selana.numerics.arrays import Array, read_only, run_starts
 
 NO_PAIRS = np.empty((0, 2), np.int64)
@@ -32,6 +34,8 @@ class Column:
             return self
         if topology.has(self.name):
             return read_only(topology.columns[self.name])
+        if self.name == "molindex" and topology.has_molecules:
+            return read_only(topology.inferred.molindex)
         if self.blank and topology.has("names"):
             return np.broadcast_to(np.array(""), topology.n_atoms)
         raise topology.lacks(self.what, self.found_in)
@@ -59,6 +63,7 @@ class Topology:
     known_exclusions: Array | None = None
     interactions: Mapping[str, Interactions] = field(default_factory=dict)
     parameters: Mapping[int, tuple[float, ...]] = field(default_factory=dict)
+    sampler: Callable[[], Sample] | None = None  # gives coordinates, from which what the file lacks is inferred
 
     names = Column("atom names")
     resnames = Column("residue names")
@@ -85,8 +90,39 @@ class Topology:
         return SelanaError(f"{self.source} holds no {what}. Give {found_in} with -s.")
 
     @property
+    def infers_bonds(self) -> bool:
+        """Whether the file has no bonds or only some, and the rest are inferred when they are first needed."""
+        return not self.has("molindex") and self.has("names") and self.sampler is not None
+
+    @property
+    def has_molecules(self) -> bool:
+        return self.has("molindex") or self.infers_bonds
+
+    @cached_property
+    def sample(self) -> Sample:
+        if self.sampler is None:
+            raise self.lacks("coordinates", "a structure file")
+        return self.sampler()
+
+    @cached_property
+    def inferred(self) -> Bonding:
+        return infer_bonding(self, self.sample)
+
+    @property
+    def all_links(self) -> Array:
+        """`links`, or the inferred ones."""
+        return self.inferred.links if self.infers_bonds else self.links
+
+    @cached_property
+    def is_coarse(self) -> bool:
+        """Whether its particles are beads, whatever their names suggest one by one."""
+        return self.has("names") and looks_coarse(self)
+
+    @property
     def bonds(self) -> Array:
         """Pairs of atoms joined by a chemical bond or a constraint that stands for one."""
+        if self.infers_bonds:
+            return read_only(self.inferred.bonds)
         if self.known_bonds is None:
             raise self.lacks("bonds", "a .tpr")
         return read_only(self.known_bonds)
@@ -100,23 +136,29 @@ class Topology:
 
     @cached_property
     def elements(self) -> Array:
-        """Symbols such as "Na"; blank for virtual sites and for atoms whose element cannot be told."""
-        return read_only(guess_elements(self.names, self.resnames, self.resindex, self.columns))
+        """Symbols such as "Na"; blank for virtual sites, beads, and atoms whose element cannot be told."""
+        elements = guess_elements(self.names, self.resnames, self.resindex, self.columns)
+        return read_only(without_beads(elements, self.resindex) if self.is_coarse else elements)
 
     @cached_property
     def _guessed_masses(self) -> Array:
-        masses = guess_masses(self.names, self.resnames, self.resindex, self.elements)
+        masses = guess_masses(self.names, self.resnames, self.resindex, self.elements, self.is_coarse)
         note(f"{self.source} holds no masses, so they were guessed from the elements and names.")
         return masses
 
+    @property
+    def known_masses(self) -> Array:
+        """Of all atoms, in u; NaN for those whose mass cannot be guessed."""
+        return self.columns["masses"] if self.has("masses") else self._guessed_masses
+
     def masses_of(self, atoms: Array) -> Array:
         """Masses in u. Where the file has none they are guessed, and only these atoms need to be recognised."""
-        masses: Array = (self.columns["masses"] if self.has("masses") else self._guessed_masses)[atoms]
+        masses: Array = self.known_masses[atoms]
         if np.isnan(masses).any():
             atom = int(np.asarray(atoms)[np.isnan(masses)][0])
+            why = "is unknown, as the system is coarse-grained" if self.is_coarse else "cannot be told from its name"
             raise SelanaError(
-                f"{self.source}: the mass of atom {atom + 1} ({self.atom_label(atom)}) cannot be told from its name. "
-                "Give a .tpr with -s."
+                f"{self.source}: the mass of atom {atom + 1} ({self.atom_label(atom)}) {why}. Give a .tpr with -s."
             )
         return masses
 

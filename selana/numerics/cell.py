@@ -21,6 +21,17 @@ class Cell:
 
     def __init__(self, vectors: Array) -> None:
         self.vectors = np.ascontiguousarray(vectors, np.float32).reshape(-1, 3, 3)
+        self._twin: Cell | None = None
+
+    def twin(self) -> "Cell":
+        """The same cell, which shares this one's tables but notices its own use."""
+        made = Cell(self.vectors)
+        made._twin = self
+        return made
+
+    @property
+    def is_used(self) -> bool:
+        return "lattice" in vars(self) and bool(self.vectors.any())
 
     @classmethod
     def open(cls, frames: int) -> "Cell":
@@ -38,6 +49,8 @@ class Cell:
 
     @cached_property
     def lattice(self) -> Array:
+        if self._twin is not None:
+            return self._twin.lattice
         tables = np.zeros((len(self), ROWS, 3))
         _fill_tables(self.vectors, tables)
         return tables

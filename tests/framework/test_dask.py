@@ -2,6 +2,9 @@
 
 import os
 import socket
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 import numpy as np
@@ -97,3 +100,73 @@ def test_tools_that_keep_a_system(client, peptide):
     assert np.array_equal(matrix.m.values, local.m.values)
     assert matrix.m.values.diagonal().max() < 1e-3
     assert joined.o.times.tolist() == system.times.tolist()
+
+
+OWN_MODULE = """
+import warnings
+import selana
+from beside import FACTOR, scaled
+
+class Own(selana.TrajectoryAnalysisModule):
+    o = selana.Series("o.xvg")
+
+    def analyze_frame(self, frame):
+        import late
+
+        if frame.index == 7:
+            selana.warn("seven is odd")
+            warnings.warn("so it is", stacklevel=1)
+        return {"o": scaled(FACTOR) + late.OFFSET}
+"""
+
+
+def test_workers_run_the_users_files_as_they_are_now(client, tmp_path):
+    run = f"selana.run(selana.example(), own.Own(), scheduler={client.scheduler.address!r})"
+    program = f"import selana, own; print({run}.o.y.max())"
+    Path("own.py").write_text(OWN_MODULE)
+    for factor, words in (
+        (2, ["-c", program]),
+        (30, ["-c", program]),
+        (400, ["-m", "selana", "run", "own.py", "-example"]),
+    ):
+        Path("beside.py").write_text(f"FACTOR = {factor}\ndef scaled(x):\n    return x * FACTOR\n")
+        Path("late.py").write_text(f"OFFSET = {factor + 1}\n")
+        words += ["-scheduler", client.scheduler.address]
+        done = subprocess.run([sys.executable, "-B", *words], capture_output=True, text=True)
+        assert str(factor**2 + factor + 1)[:3] in done.stdout.replace(".", ""), done.stderr
+        assert "seven is odd" in done.stderr
+        assert "so it is" in done.stderr
+
+
+def test_the_last_worker_dies(tmp_path, monkeypatch):
+    class Fatal(TrajectoryAnalysisModule):
+        o = Series("o.xvg")
+
+        def analyze_frame(self, frame):
+            if frame.index == 15:
+                time.sleep(1)
+                os._exit(1)
+            return {"o": frame.index}
+
+    monkeypatch.setattr(dask_backend, "DESERTED_SECONDS", 1)
+    with LocalCluster(n_workers=0, host="127.0.0.1", dashboard_address=None) as cluster:
+        words = [
+            "distributed.cli.dask_worker",
+            cluster.scheduler_address,
+            "--no-nanny",
+            "--nthreads",
+            "1",
+            "--no-dashboard",
+        ]
+        with (
+            subprocess.Popen(
+                [sys.executable, "-m", *words, "--host", "127.0.0.1"], stderr=subprocess.DEVNULL
+            ) as worker,
+            pytest.warns(selana.SelanaWarning, match="If none joins within 1 s"),
+            pytest.raises(selana.PartialResults, match="The last worker is gone") as caught,
+        ):
+            try:
+                selana.run(selana.example(), Fatal(), scheduler=cluster.scheduler_address)
+            finally:
+                worker.kill()
+    assert caught.value.results.o[0].tolist() == list(range(15))

@@ -107,3 +107,13 @@ def test_the_cache_spares_numba_until_it_is_stale_or_damaged(tmp_path):
     (entry,) = (tmp_path / "cache").rglob("*.kernel")
     entry.write_bytes(entry.read_bytes()[:-1])
     assert [run(3, 2), run(3, 2)] == ["32 True", "32 False"]
+
+
+def test_an_upgrade_under_a_running_program_does_not_store_old_code_as_new(tmp_path):
+    text = "from selana.numerics.jit import kernel\n@kernel\ndef f(x):\n    return 2 * x\n"
+    (tmp_path / "outer.py").write_text(text)
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    upgrade = f"open('outer.py', 'w').write({text.replace('2 *', '3 *')!r})"
+    programs = f"import outer; {upgrade}; print(outer.f(10))", "import outer; print(outer.f(10))"
+    found = [subprocess.check_output([sys.executable, "-Bc", each], cwd=tmp_path, env=env) for each in programs]
+    assert list(map(int, found)) == [20, 30]

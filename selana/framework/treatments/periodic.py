@@ -47,6 +47,10 @@ class Whole(Step):
 
     sel: Selection | None = option("Atoms whose molecules are made whole, if not all", static=True)
 
+    def expanded(self, system: "System") -> Sequence[Step]:
+        system.layout.molecules()  # refuses a system that has none
+        return [self]
+
     def prepare(self, system: "System") -> None:
         self.forest = system.layout.forest
 
@@ -120,8 +124,8 @@ class Wrap(Step):
         wanted = used if self.sel is None else used & sharing(self.labels, self.sel.atoms)
         members = sharing(self.labels, wanted) & self.available
         self.members, self.starts = grouped(self.labels, members)
-        masses = np.zeros(len(self.members)) if self.unit == "atom" else self.topology.masses_of(self.members)
-        groups = owners(self.starts)
+        masses = np.zeros(len(self.members)) if self.unit == "atom" else self.topology.known_masses[self.members]
+        groups = owners(self.starts)  # one without mass, or of beads with unknown masses, goes by its plain centre
         self.weights = np.where(np.bincount(groups, masses)[groups] > 0, masses, 1)
         return np.asarray(used | members)
 

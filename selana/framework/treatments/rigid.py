@@ -80,6 +80,7 @@ class Fit(Step):
             size = counted(len(self.sel), "position")
             raise SelanaError(f"'{self.sel.name.strip()}' has {size}, and this fit needs at least {least}.")
         self.in_order = self.motion == "progressive"
+        self.to = self.to and self.to.absolute()  # the file is read again for each pass
         return [Whole(), self] if self.whole else [self]
 
     def prepare(self, system: "System") -> None:
@@ -88,7 +89,11 @@ class Fit(Step):
         joining = tuple(step for step in steps if step == Whole() or (self.whole and isinstance(step, Whole | Cluster)))
         joined = replace(system, treatment=replace(system.treatment, steps=joining))
         target = self._in_file(joined, self.to) if self.to else joined.reference[self.sel]
-        weights = self.sel.masses if self.sel.masses.any() else np.ones(len(self.sel))
+        if np.isnan(system.topology.known_masses[self.sel.atoms]).any() or not self.sel.masses.any():
+            warn(f"'{self.sel.name.strip()}' has no known masses, so its positions count alike in the fit.")
+            weights = np.ones(len(self.sel))
+        else:
+            weights = self.sel.masses
         turning = "none" if not self.turns else "about z" if self.motion in IN_THE_PLANE else "free"
         self.fitting = Superposition(target, weights, turning)  # type: ignore[arg-type]
         self.centre = self.fitting.centre
@@ -115,7 +120,7 @@ class Fit(Step):
             )
         if named and not np.array_equal(ours.names[self.sel.first_atoms], theirs.names[same.first_atoms]):
             warn(f"The atoms of '{self.sel.name.strip()}' have other names in {path}. They are paired in their order.")
-        return other.reference[same]
+        return other.treated(rmpbc=True).reference[same]
 
     def apply(self, draft: Draft) -> None:
         xyz = draft.block[self.sel]

@@ -95,7 +95,7 @@ class Step(Configurable):
         if option.kind is bool:
             yield option.flag if value else f"no{option.flag}"
         elif option.kind is Path:
-            yield f"to {os.fspath(value)}"
+            yield f"to {os.path.relpath(value)}"
         elif option.kind is Selection:
             yield "of " * (option.default is not REQUIRED) + str(getattr(value, "name", value)).strip()
         else:

@@ -4,15 +4,17 @@ import copy
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from selana.framework.layout import Layout
 from selana.framework.treatments.draft import Draft
 from selana.framework.treatments.periodic import Cluster, Whole
 from selana.framework.treatments.step import Step
 from selana.model.selection import Points, Selection
 from selana.numerics.arrays import Array, marked
+from selana.numerics.molecules import Forest
 
 if TYPE_CHECKING:
     from selana.framework.system import System
@@ -26,12 +28,21 @@ class Treatment:
     pbc: bool = True
     cluster: Cluster | None = None
     steps: tuple[Step, ...] = ()
+    # Where bonds must be inferred, `rmpbc` by default serves only the centres in selections, or also the positions that
+    # a tool measures shapes on. What a selection asks of single atoms, such as `x < 2`, then stays as it is stored.
+    whole_for: Literal["centres", "shapes", "all"] = "all"
+
+    @property
+    def whole_on_demand(self) -> bool:
+        return self.rmpbc and self.whole_for != "all"
 
     @cached_property
     def all_steps(self) -> tuple[Step, ...]:
         """Molecules that are whole already are not made so again."""
         steps, whole = [], False
-        first: list[Step] = [Whole(), self.cluster] if self.cluster else [Whole()] * self.rmpbc
+        first: list[Step] = (
+            [Whole(), self.cluster] if self.cluster else [Whole()] * (self.rmpbc and not self.whole_on_demand)
+        )
         for step in (*first, *self.steps):
             steps += [] if whole and isinstance(step, Whole) else [step]
             whole = step == Whole() or (whole and not step.breaks_molecules)
@@ -47,7 +58,7 @@ class Treatment:
         return all(isinstance(step, Whole | Cluster) for step in self.steps)
 
     def __str__(self) -> str:
-        return "; ".join(map(repr, self.all_steps))
+        return f"whole for {self.whole_for}" if self.whole_on_demand else "; ".join(map(repr, self.all_steps))
 
 
 class Stage(NamedTuple):
@@ -61,6 +72,8 @@ class Plan:
     count: int  # of the trajectory's atoms to read
     stages: tuple[Stage, ...]
     planned: frozenset[Points] | None
+    layout: Layout
+    used: Array  # a mask of the atoms that are read
 
     @classmethod
     def of(cls, system: "System", selections: Iterable[Selection] | None = None) -> "Plan":
@@ -74,7 +87,13 @@ class Plan:
         for step in reversed(list(_prepared(system))):
             stages.insert(0, Stage(step, np.flatnonzero(used)))
             used = (used | step.needs(used.copy())) & layout.available
-        return cls(treatment, layout.count_for(used), tuple(stages), planned)
+        return cls(treatment, layout.count_for(used), tuple(stages), planned, layout, used)
+
+    @cached_property
+    def on_demand(self) -> tuple[Forest, int]:
+        """The bonds that make the atoms in use whole, and how many of the trajectory's atoms they need."""
+        forest = self.layout.forest.leading_to(self.used)
+        return forest, self.layout.count_for(self.used | marked(len(self.used), forest.steps.ravel()))
 
     @property
     def ordered(self) -> slice:

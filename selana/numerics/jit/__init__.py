@@ -4,6 +4,8 @@ import os
 import threading
 from collections.abc import Callable
 from functools import cached_property
+from importlib.util import find_spec
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numpy as np
@@ -11,6 +13,16 @@ import numpy as np
 Function = TypeVar("Function", bound=Callable[..., Any])
 INTERPRETED = os.environ.get("NUMBA_DISABLE_JIT", "0") != "0"  # for a debugger
 _loading = threading.RLock()
+
+
+def _toolchain() -> bytes:
+    """What compiles the kernels: the files here, and the versions of NumPy, Numba and llvmlite."""
+    packages = [spec.origin for name in ("numba", "llvmlite") if (spec := find_spec(name)) and spec.origin]
+    files = [*sorted(Path(__file__).parent.glob("*.py")), *(Path(each).with_name("_version.py") for each in packages)]
+    return np.__version__.encode() + b"".join(path.read_bytes() for path in files if path.is_file())
+
+
+TOOLCHAIN = _toolchain()  # as it is now, since an upgrade may come before the first call
 
 
 class Kernel:
@@ -33,7 +45,7 @@ class Kernel:
             if signature not in self._versions:
                 from selana.numerics.jit.cache import Entry
 
-                entry = Entry(self.__wrapped__, signature)
+                entry = Entry(self.__wrapped__, signature, self._flags)
                 if (code := entry.read()) is None:
                     from selana.numerics.jit.compiler import compiled
 

@@ -1,29 +1,30 @@
 """Keeping compiled kernels on disk."""
 
 import contextlib
-import functools
 import hashlib
 import os
 import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
+import numpy as np
+
+from selana.numerics.jit import TOOLCHAIN
 from selana.numerics.jit.machine_code import MachineCode, processor
 from selana.resources import cache_folder
 
-COMPILER = [str(path) for path in Path(__file__).parent.glob("*.py")]
-
 
 class Entry:
-    """The file of one kernel for one signature. It starts with a digest of the code and of its sources."""
+    """The file of one kernel for one signature. It starts with a digest of the code and of what it was made from."""
 
-    def __init__(self, function: Callable[..., Any], signature: object) -> None:
+    def __init__(self, function: Callable[..., Any], signature: object, flags: object = None) -> None:
         self.source = Path(function.__code__.co_filename)
         settings = sorted(pair for pair in os.environ.items() if _changes_code(pair[0]))
         version = repr((self.source, signature, processor(), sys.implementation.cache_tag, sys.abiflags, settings))
         self.name = f"{self.source.stem}.{function.__name__}.{_digest(version.encode())[:16].decode()}.kernel"
-        self.sources = b"".join(sorted({*map(_file_digest, COMPILER), *_inputs(function, set())}))
+        self.sources = TOOLCHAIN + b"\n".join([_constant(flags), *_inputs(function, set())])
 
     def read(self) -> MachineCode | None:
         for folder in self._folders():
@@ -58,23 +59,36 @@ def _changes_code(variable: str) -> bool:
 
 
 def _inputs(function: Any, seen: set[Any]) -> Iterator[bytes]:
-    """Digests of what is compiled into a kernel: its file, its constants, and the same for all that it calls."""
+    """What is compiled into a kernel as it was imported, whatever its file says now: its code, and all it uses."""
     seen.add(function)
-    yield _file_digest(function.__code__.co_filename)
-    for name in function.__code__.co_names:
-        used = function.__globals__.get(name)
+    yield _constant((function.__code__, function.__defaults__))
+    names, spaces = _names(function.__code__), [function.__globals__]
+    # A module's attribute is among the names too.
+    spaces += [vars(each) for name in names if isinstance(each := function.__globals__.get(name), ModuleType)]
+    uses = [(name, space[name]) for space in spaces for name in names if name in space]
+    for name, used in [*uses, *enumerate(cell.cell_contents for cell in function.__closure__ or ())]:
+        if hasattr(used, "_flags"):
+            yield _constant(used._flags)
         used = getattr(used, "__wrapped__", used)
-        if isinstance(used, int | float):
-            yield _digest(f"{name} = {used}".encode())
-        elif hasattr(used, "_fields"):
-            yield _digest(f"{name} = {used._fields}".encode())
-        elif hasattr(used, "__code__") and used not in seen:
-            yield from _inputs(used, seen)
+        if isinstance(used, FunctionType) and not used.__module__.startswith("numpy"):
+            yield from () if used in seen else _inputs(used, seen)
+        elif hasattr(used, "_fields") or isinstance(used, int | float | str | bytes | tuple | np.ndarray | np.generic):
+            yield f"{name} = ".encode() + _constant(getattr(used, "_fields", None) if isinstance(used, type) else used)
 
 
-@functools.cache
-def _file_digest(name: str) -> bytes:
-    return _digest(Path(name).read_bytes() if Path(name).is_file() else b"")
+def _names(code: CodeType) -> list[str]:
+    return [*code.co_names, *(name for each in code.co_consts if isinstance(each, CodeType) for name in _names(each))]
+
+
+def _constant(value: Any) -> bytes:
+    """The same bytes for the same value, in any process."""
+    if isinstance(value, CodeType):
+        return value.co_code + _constant((value.co_consts, value.co_names, value.co_varnames))
+    if isinstance(value, np.ndarray):
+        return f"{value.dtype}{value.shape}".encode() + value.tobytes()
+    if isinstance(value, set | frozenset | dict):
+        return b"{%b}" % b",".join(sorted(map(_constant, value.items() if isinstance(value, dict) else value)))
+    return b"(%b)" % b",".join(map(_constant, value)) if isinstance(value, tuple) else repr(value).encode()
 
 
 def _digest(content: bytes) -> bytes:

@@ -111,8 +111,6 @@ class Editconf(Tool):
         self.system = load(self.f, index=self.n)
         if not self.system.topology.has("names"):
             raise SelanaError(f"{self.f} holds no names of atoms, so it is no structure.")
-        if self.conect and self.to_pdb and self.system.topology.known_bonds is None:
-            raise SelanaError(f"-conect needs bonds, and {self.f} holds none. Give a .tpr with -f.")
         indexed, everything = bool(self.n or self.ndef), np.arange(self.system.topology.n_atoms)
         asked = {
             "sizesel": indexed and self.measured,

@@ -11,7 +11,6 @@ from selana.numerics.cell import Cell
 from selana.numerics.gyration import gyration_tensors, inertia_of
 from selana.numerics.jumps import without_jumps
 from selana.numerics.molecules import Forest
-from selana.numerics.neighbours import pairs
 from selana.numerics.turning import principal_axes
 
 # The box vectors for a distance of 1 between periodic images.
@@ -21,7 +20,6 @@ UNIT_BOXES = {
     "octahedron": np.array([[3, 0, 0], [1, 8**0.5, 0], [-1, 2**0.5, 6**0.5]]) / 3,
 }
 MOST_SKEW = 0.5005  # how far a box vector may lean along an earlier one, as a share of that one's length
-LONGEST_BOND = 0.21  # nm, that of a disulfide
 
 
 @dataclass
@@ -73,17 +71,8 @@ class Pose:
             warn(f"{self.topology.source} has no box, so -pbc does nothing.")
             return
         cell, whole = Cell(self.box), without_jumps(self.positions, self.box)
-        links = self.topology.links if len(self.topology.links) else self._likely_bonds(cell)
-        Forest.spanning(len(whole), links).make_whole(cell, whole[None])
+        Forest.spanning(len(whole), self.topology.all_links).make_whole(cell, whole[None])
         self.positions = whole.astype(float)
-
-    def _likely_bonds(self, cell: Cell) -> Array:
-        """Close pairs within a residue, or of heavy atoms in consecutive residues."""
-        first, second, _ = pairs(cell, self.positions, self.positions, LONGEST_BOND)
-        residues, heavy = self.topology.resindex, ~np.isin(self.topology.elements, ["H", ""])
-        apart = residues[second] - residues[first]
-        bonded = (first < second) & ((apart == 0) | ((apart == 1) & heavy[first] & heavy[second]))
-        return np.stack([first[bonded], second[bonded]], axis=1)
 
     def box_report(self, start: str) -> Iterator[str]:
         lengths, angles = lengths_and_angles(self.box)
