@@ -31,6 +31,8 @@ class Explore(TrajectoryAnalysisModule):
     selections as .ndx, .pdb or .gro. `help` tells more.
     """
 
+    measures_shapes = False
+
 
 class TerminalAnswers(PipedAnswers):
     def __init__(self, style: Style | None = None) -> None:

@@ -59,7 +59,7 @@ class Movie(Result):
 
     @cached_property
     def _bonds(self) -> Array:
-        bonds = NO_PAIRS if self.topology.known_bonds is None else self.topology.bonds
+        bonds = self.topology.bonds if self.topology.has_molecules else NO_PAIRS
         return np.asarray(np.searchsorted(self.atoms, bonds[np.isin(bonds, self.atoms).all(axis=1)]))
 
     @cached_property

@@ -55,7 +55,7 @@ def _gromacs() -> Iterator[Keyword]:
                of_atoms=lambda top: top.resindex + 1)  # fmt: skip
     yield word("molindex", "integer", "The molecule's place in the system, from 1", "mol 2", ("mol", "molecule"),
                of_atoms=lambda top: top.molindex + 1,
-               details="It needs a topology with bonds, such as a .tpr.")  # fmt: skip
+               details="If the structure file has no bonds, they are inferred.")  # fmt: skip
     yield word("mass", "real", "The mass in u", "mass > 20", of_atoms=_masses)
     yield word("charge", "real", "The charge in e", "charge -1 to -0.7", of_atoms=lambda top: top.charges)
     yield word("occupancy", "real", "The occupancy in a PDB file", "occupancy 0.5 to 1",
@@ -145,7 +145,7 @@ def _additions() -> Iterator[Keyword]:
     yield Keyword("exwithin", "form", "Atoms near some positions, but not those positions' own atoms",
                   "exwithin 0.3 of resname NA", syntax="exwithin DISTANCE of POSITIONS")  # fmt: skip
     yield Keyword("bonded", "form", "Atoms with a bond to others", "hydrogen and bonded to element N",
-                  syntax="bonded to ATOMS", details="It needs a topology with bonds, such as a .tpr.")  # fmt: skip
+                  syntax="bonded to ATOMS", details="If the structure file has no bonds, they are inferred.")  # fmt: skip
     yield Keyword("nearest", "form", "The few atoms that are nearest to some positions",
                   "nearest 6 of (name OW) to com of resname TRP", syntax="nearest N of (ATOMS) to POSITIONS",
                   details="After a position type, as in `res_com nearest`, "

@@ -60,7 +60,7 @@ class Probe:
         if self.kind == "atom":
             return gather(block.stored(field), self.members)
         if field != "forces":
-            return centres(block.stored(field), self.members, self.member_starts, self.weights, counted)
+            return centres(block.whole.stored(field), self.members, self.member_starts, self.weights, counted)
         # The force on a centre is its mass times its acceleration.
         masses = np.maximum(self.topology.masses_of(self.members).astype(float), LEAST_MASS)
         forces, share = gather(block.stored(field), self.members), 1.0 if counted is None else counted
@@ -163,7 +163,7 @@ def compile_centre(compiler: "Compiler", node: tree.Centre, whole_selection: boo
     def compute(block: Block, field: Field) -> Array:
         active = mask(block) if mask.test else None
         if node.periodic and field == "positions":
-            return periodic_centre(block.cell, gather(block.stored(field), atoms), weights, active)
+            return periodic_centre(block.cell, gather(block.whole.stored(field), atoms), weights, active)
         centre = probe.vectors(block, active, field)
         return centre if active is None else np.where(active.any(axis=1).reshape(-1, 1, 1), centre, np.float32(np.nan))
 

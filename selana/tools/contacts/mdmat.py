@@ -84,6 +84,7 @@ class Mdmat(TrajectoryAnalysisModule):
     """
 
     classic = True
+    measures_shapes = False
 
     sel: Selection = option("Atoms of the residues to map", static=True)
     t: float = option("Greatest distance shown, and that of a contact", 1.5, unit="nm", above=0)

@@ -105,7 +105,7 @@ class Mindist(TrajectoryAnalysisModule):
             self.od.title = "Minimum distance to periodic image"
             self.od.xvg_subtitle = "and maximum internal distance"
             self.od.legends = ["min per.", "max int.", "box1", "box2", "box3"]
-            if not len(system.topology.links):
+            if not len(system.topology.all_links):
                 warn(f"{system.topology.source} holds no bonds, so -pi needs molecules that are stored whole.")
             return
         self.od.title = self.or_.title = "Maximum distance" if self.max else "Minimum distance"

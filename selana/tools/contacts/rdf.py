@@ -49,6 +49,8 @@ class Rdf(TrajectoryAnalysisModule):
     comparable. With several selections, each gets a numbered file.
     """
 
+    measures_shapes = False
+
     ref: Selection = option("Positions to measure from")
     sel: list[Selection] = option("Positions to measure to")
     bin: float = option("Bin width", 0.002, unit="nm", above=0)

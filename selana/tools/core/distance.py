@@ -27,6 +27,7 @@ class Distance(TrajectoryAnalysisModule):
     """
 
     long_blocks = True
+    measures_shapes = False
 
     select: list[Selection] = option("Pairs of positions", multiple_of=2, masked=True)
     len: float = option("Middle of the histogram", 0.1, unit="nm", above=0)

@@ -40,6 +40,7 @@ class Gangle(TrajectoryAnalysisModule):
     """
 
     long_blocks = True
+    measures_shapes = False
 
     group1: list[Selection] = option("Positions of the angles, or of the first vectors", masked=True)
     group2: list[Selection] | None = option("Positions of the second vectors", masked=True)

@@ -32,6 +32,8 @@ class Pairdist(TrajectoryAnalysisModule):
     is written as the cut-off, and so is that of a group which a dynamic selection leaves empty (0 without a cut-off).
     """
 
+    measures_shapes = False
+
     ref: Selection = option("Positions to measure from")
     sel: list[Selection] = option("Positions to measure to")
     cutoff: float = option("Greatest distance of interest; 0 for none", 0.0, unit="nm")

@@ -39,6 +39,7 @@ class Select(TrajectoryAnalysisModule):
     """
 
     long_blocks = True
+    measures_shapes = False
 
     select: list[Selection] = option("Selections to analyse")
     norm: bool = option("Divide -os by the most positions that the selection can hold", False)

@@ -29,6 +29,7 @@ class Trajectory(TrajectoryAnalysisModule):
     """
 
     long_blocks = True
+    measures_shapes = False
 
     select: list[Selection] = option("Positions to write", masked=True)
     x: bool = option("Write the x components", True)

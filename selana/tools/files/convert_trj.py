@@ -26,6 +26,8 @@ class ConvertTrj(TrajectoryAnalysisModule):
     `always` makes it an error if the input or the output's format lacks the velocities, the forces or the atoms' names.
     """
 
+    measures_shapes = False
+
     select: Selection | None = option("Atoms to write, if not all", aliases=("sel",))
     vel: Keeping = option("Whether to write velocities", "preserved-if-present")
     force: Keeping = option("Whether to write forces", "preserved-if-present")

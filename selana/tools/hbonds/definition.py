@@ -17,6 +17,8 @@ CHOICE_OF_ATOMS = ("donors", "acceptors", "de", "ae", "nitacc")
 class BondDefinition(TrajectoryAnalysisModule):
     """Both dialects share these flags. Each has its own for the two groups and the two cut-offs."""
 
+    measures_shapes = False
+
     triplets: Selection | None = option(
         "Test only these donor-hydrogen-acceptor triplets, in place of two groups", atoms=True, multiple_of=3
     )

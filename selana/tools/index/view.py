@@ -52,7 +52,7 @@ class View(TrajectoryAnalysisModule):
         self.stride = -(-len(system) // max(1, min(self.frames, MOST_POSITIONS // len(atoms))))
         if self.stride > 1:
             note(f"Drawing one frame in {self.stride}.")
-        wrap = self.wrap and topology.has("molindex") and (self.given("wrap") or not system.treatment.steps)
+        wrap = self.wrap and topology.has_molecules and (self.given("wrap") or not system.treatment.steps)
         return system.treated(treat=self._wrapping(system) if wrap else None)
 
     def _wrapping(self, system: System) -> list[Step]:

@@ -30,6 +30,8 @@ class Density(Profile):
     names, followed by a line such as `OW = 8` for each.
     """
 
+    measures_shapes = False
+
     dens: Literal["mass", "number", "charge", "electron"] = option("What to measure", "mass")
     ei: Path = option("Electrons for each atom name", file="electrons.dat")
 

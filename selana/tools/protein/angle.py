@@ -59,6 +59,7 @@ class Angle(Correlating, TrajectoryAnalysisModule):
     classic = True
     long_blocks = True
     default_index = "angle.ndx"
+    measures_shapes = False
 
     sel: Selection = option("Triplets for angles, or quartets for dihedrals", masked=True)
     type: Literal["angle", "dihedral", "improper", "ryckaert-bellemans"] = option("What to measure", "angle")

@@ -69,6 +69,7 @@ class Rama(TrajectoryAnalysisModule):
 
     classic = True
     long_blocks = True
+    measures_shapes = False
 
     sel: Selection | None = option("Positions in the residues to show, if not all", masked=True)
 
