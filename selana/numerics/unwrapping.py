@@ -5,13 +5,22 @@ import numpy as np
 from selana.numerics.arrays import Array, read_only
 from selana.numerics.cell import BASIS, DUAL, LIMITS, Cell, image_of
 from selana.numerics.jit import inlined, kernel
-from selana.numerics.wrapping import undo_jumps
+from selana.numerics.wrapping import shifts_into, undo_jumps
+
+
+def rewrapped(cell: Cell, xyz: Array) -> Array:
+    """The images of points (frames, n, 3) in the brick that starts at the origin, where GROMACS keeps atoms.
+
+    An image that lies n boxes away moves by n times each change of the box, and that is no motion of the point. So
+    steps are taken between these images, whichever were stored (Bullerjahn et al., JCTC 19, 3406, 2023).
+    """
+    return np.asarray(xyz + shifts_into(cell, "rect", cell.vectors.diagonal(axis1=1, axis2=2) / 2, xyz))
 
 
 class Unwrapper:
     """Takes consecutive blocks of the shape (frames, points, 3). A point that is NaN in a frame is passed over there.
 
-    It adds up the nearest-image steps between the frames as they are, which keeps displacements right in a changing
+    It adds up the nearest-image steps between the frames, which for `rewrapped` points holds in a changing
     box (von Bülow, Bullerjahn and Hummer, arXiv 2003.09205). With `on_lattice` it takes the image nearest to the path
     so far instead: that stays an image of the point, but moves the more with the box the further out it lies.
     """

@@ -36,7 +36,7 @@ from selana.numerics.diffusion import (
     slopes,
 )
 from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
-from selana.tools.motion.tracks import Paths, Track
+from selana.tools.motion.tracks import Paths, Track, box_swings
 
 Axis = Literal["x", "y", "z", "unused"]
 TENSOR = ("xx", "yy", "zz", "yx", "zx", "zy")
@@ -50,8 +50,9 @@ class Msd(TrajectoryAnalysisModule):
         MSD(τ) = <|r(t + τ) - r(t)|²> → 2 n D τ
 
     The mean is over the positions, and over time origins t that are -trestart apart. n is 3, or 2 with -lateral, or 1
-    with -type. Paths are sums of nearest-image steps between frames, which holds in a changing box too. Frames must be
-    evenly spaced, and so close that nothing moves half a box between them.
+    with -type. Positions are put into the box, and paths are sums of their nearest-image steps. That holds in a
+    changing box too, whether the frames were wrapped or not. Frames must be evenly spaced, and so close that nothing
+    moves half a box between them.
 
     -o has the lag, and the MSD in nm² of each selection; with -ten, each is followed by xx yy zz yx zx zy. D, in
     1e-5 cm²/s, comes from a straight line between -beginfit and -endfit. Its error is the difference between the two
@@ -113,7 +114,7 @@ class Msd(TrajectoryAnalysisModule):
             if bodies or self.mw:
                 require_mass(selection, bodies or Bodies.of_runs([len(selection)]))
         self.tracks = [Track.of(system, selection, bodies) for selection, bodies in split]
-        self.paths.follow(self.tracks, self.unwrapped.absorb)
+        self.paths.follow(self.tracks, self.unwrapped.absorb, rewrap=not box_swings(system))
 
     def _plan_lags(self, times: Array) -> None:
         self.spacing = even_spacing(times)

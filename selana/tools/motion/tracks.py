@@ -8,7 +8,7 @@ import numpy as np
 from selana import Array, Block, Collector, Selection, System
 from selana.numerics.bodies import Bodies
 from selana.numerics.cell import Cell
-from selana.numerics.unwrapping import Unwrapper
+from selana.numerics.unwrapping import Unwrapper, rewrapped
 
 
 @dataclass(frozen=True)
@@ -71,16 +71,32 @@ def _each_in_one_piece(system: System, selection: Selection, bodies: Bodies | No
     return bool((of_owners[owners] == of_atoms).all())
 
 
+def box_swings(system: System) -> bool:
+    """Whether a fit turns the box from frame to frame. The images of what it holds still then swing with the box."""
+    frames = system[:2] if system.treatment.steps else ()
+    turns = [np.linalg.pinv(frame.unturned_box) @ frame.box for frame in frames]
+    return any(not np.allclose(turn, turns[0], atol=1e-5) for turn in turns)
+
+
 class Paths(Collector):
     """Unwraps tracks in frame order. It keeps only the last frame, and hands the paths on."""
 
-    def follow(self, tracks: Sequence[Track], deliver: Callable[[list[Array]], None], on_lattice: bool = False) -> None:
+    def follow(
+        self,
+        tracks: Sequence[Track],
+        deliver: Callable[[list[Array]], None],
+        on_lattice: bool = False,
+        rewrap: bool = False,
+    ) -> None:
         """`deliver` is given the paths of each block, and then what else was measured with them."""
-        self.tracks, self.deliver = tracks, deliver
+        self.tracks, self.deliver, self.rewrap = tracks, deliver, rewrap
         self.unwrappers = [Unwrapper(len(track.atoms or track), on_lattice) for track in tracks]
 
     def measure(self, block: Block, *besides: Array) -> list[Array]:
-        return [block.cell.vectors, *(track.wrapped(block) for track in self.tracks), *besides]
+        points = [track.wrapped(block) for track in self.tracks]
+        if self.rewrap:
+            points = [rewrapped(block.cell, xyz) for xyz in points]
+        return [block.cell.vectors, *points, *besides]
 
     def reduce(self, sets: Sequence[Array]) -> list[Sequence[Array]]:
         return [sets]  # none is a view of a larger array, so none needs a copy
