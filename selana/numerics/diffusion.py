@@ -51,10 +51,12 @@ def displacement_tensor(paths: Array, lags: int, every: int = 1) -> Array:
     return np.hstack(own + mixed)
 
 
-def slopes(curves: Array, spacing: float) -> Array:
+def slopes(curves: Array, spacing: float, weights: Array | None = None) -> Array:
     """Of the least-squares lines through evenly spaced rows."""
-    x = spacing * (np.arange(len(curves)) - (len(curves) - 1) / 2)
-    return np.asarray(x @ curves / (x @ x))
+    rows = np.arange(len(curves))
+    x = spacing * (rows - np.average(rows, weights=weights))
+    weighted = x if weights is None else x * weights
+    return np.asarray(weighted @ curves / (weighted @ x))
 
 
 def slope_gaps(curves: Array, spacing: float) -> Array:

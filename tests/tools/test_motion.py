@@ -247,3 +247,23 @@ def test_prepared_tools_can_be_sent_to_workers(water, tool):
     job = Job(tool, selana.load("topol.tpr", "traj.trr"))
     job.prepare(Answers())
     assert cloudpickle.loads(cloudpickle.dumps(job.tool)).outputs.keys() == tool.outputs.keys()
+
+
+def test_the_older_msd_takes_no_for_an_axis_and_fits_molecules_to_all_lags(water, command):
+    _, paths = drifting_water(water, 20)
+    command("msd -s -f walk.trr -type no -lateral no -trestart 3 -mol", "System")
+    np.testing.assert_allclose(numbers_in("msd.xvg")[:, 1], brute_msd(paths[:, ::3], 3), rtol=1e-4)
+    pairs = [(start, end) for start in range(0, 20, 3) for end in range(start + 1, 20)]
+    lags = np.array([end - start for start, end in pairs])
+    squares = np.array([((paths[end, ::3] - paths[start, ::3]) ** 2).sum(axis=1) for start, end in pairs])
+    for flags, fitted in (("", lags > 0), ("-beginfit 4", lags >= 4), ("-endfit 9", lags <= 9)):
+        command(f"msd -s -f walk.trr -type no -trestart 3 -mol {flags}", "System")
+        expected = np.polyfit(lags[fitted], squares[fitted], 1)[0] * 1000 / 6
+        np.testing.assert_allclose(numbers_in("diff_mol.xvg")[:, 1], expected, atol=1e-4)
+
+
+@pytest.mark.parametrize(("trestart", "noted"), [(0.4, True), (1, False), (0, False)])
+def test_origins_closer_than_the_frames_get_a_note(tmp_path, command, trestart, noted):
+    made_up(tmp_path, carbons(2), walks(12, 2, 0.1))
+    said = command(f"msd -s conf.gro -f traj.trr -sel all -trestart {trestart}").err
+    assert ("the time origins are 1 ps apart" in said) == noted

@@ -2,6 +2,7 @@
 
 import builtins
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import ClassVar, Literal
 
 import numpy as np
@@ -38,7 +39,7 @@ from selana.numerics.diffusion import (
 from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
 from selana.tools.motion.tracks import Paths, Track, box_swings
 
-Axis = Literal["x", "y", "z", "unused"]
+Axis = Literal["x", "y", "z", "unused", "no"]  # "no" is "unused" in GROMACS 2021
 TENSOR = ("xx", "yy", "zz", "yx", "zx", "zy")
 OLDER_FLAGS = {"-rmcomm", "-normcomm", "-mw", "-nomw", "-ten", "-noten", "-ngroup"}
 MOST_LONG_STEPS = 0.01  # with more past half the box, some are bound to have been folded back
@@ -59,8 +60,9 @@ class Msd(TrajectoryAnalysisModule):
     halves of that range. With -mol, the molecules' centres of mass are followed, and each gets a D of its own.
 
     -drift subtracts the motion of a group's centre of mass, such as that of a membrane leaflet. A command without
-    -sel that has -rmcomm, -mw, -ten or -ngroup is read as by GROMACS 2021: groups come from the pipe, -o is always
-    written, atoms are weighted by mass, and times are typed in the unit of -tu.
+    -sel that has -rmcomm, -mw, -ten, -ngroup, -type no or -lateral no is read as by GROMACS 2021: groups come from the
+    pipe, -o is always written, atoms are weighted by mass, and times are typed in the unit of -tu. Each molecule's line
+    is then fitted to all lags above 0, or those from -beginfit to -endfit, weighted by their numbers of origins.
     """
 
     long_blocks = True
@@ -87,12 +89,14 @@ class Msd(TrajectoryAnalysisModule):
 
     @classmethod
     def dialect(cls, words: Sequence[str]) -> builtins.type[Tool]:
-        return OlderMsd if OLDER_FLAGS & set(words) and not {"-sel", "-sf"} & set(words) else cls
+        older = OLDER_FLAGS & set(words) or {("-type", "no"), ("-lateral", "no")} & set(pairwise(words))
+        return OlderMsd if older and not {"-sel", "-sf"} & set(words) else cls
 
     def check(self) -> None:
-        if (self.type != "unused") + (self.lateral != "unused") + self.ten > 1:
+        along, across = (None if axis in ("unused", "no") else axis for axis in (self.type, self.lateral))
+        if bool(along) + bool(across) + self.ten > 1:
             raise SelanaError("-type, -lateral and -ten exclude one another. Give one of them.")
-        self.axes = [i for i, name in enumerate("xyz") if self.type in (name, "unused") and name != self.lateral]
+        self.axes = [i for i, name in enumerate("xyz") if along in (name, None) and name != across]
 
     def ask(self, questions: Questions) -> None:
         questions.selections("sel", self.ngroup)
@@ -119,7 +123,7 @@ class Msd(TrajectoryAnalysisModule):
     def _plan_lags(self, times: Array) -> None:
         self.spacing = even_spacing(times)
         self.every = max(1, round(self.trestart / self.spacing))
-        if self.trestart > self.spacing and abs(self.every * self.spacing / self.trestart - 1) > 1e-3:
+        if self.trestart and abs(self.every * self.spacing / self.trestart - 1) > 1e-3:
             note(
                 f"Frames are {self.spacing:g} ps apart, so the time origins are {self.every * self.spacing:g} ps apart."
             )
@@ -192,7 +196,7 @@ class Msd(TrajectoryAnalysisModule):
                 paths = np.asfortranarray(paths[..., self.axes])
             if self.mol.wanted:
                 own = mean_square_displacement(paths, lags, self.every)
-                each_molecule[items] = slopes(own[fitted], self.spacing) * PER_NM2_PS / (2 * len(self.axes))
+                each_molecule[items] = self._molecule_slopes(own, fitted) * PER_NM2_PS / (2 * len(self.axes))
                 if not self.ten:
                     return np.asarray(own @ weights[items, None])
             if self.mw:
@@ -203,6 +207,9 @@ class Msd(TrajectoryAnalysisModule):
             return mean_square_displacement(paths, lags, self.every, total=True)
 
         return np.asarray(sum(in_pieces(self.unwrapped, number, summed_curves)) / weights.sum()), each_molecule
+
+    def _molecule_slopes(self, curves: Array, fitted: slice) -> Array:
+        return slopes(curves[fitted], self.spacing)
 
     def _warn_of_long_steps(self) -> None:
         for track, unwrapper in zip(self.tracks, self.paths.unwrappers, strict=True):
@@ -229,6 +236,13 @@ class OlderMsd(Msd):
         super().check()
         if self.mol.wanted and not self.given("mw"):
             self.mw = False  # molecules counted alike
+
+    def _molecule_slopes(self, curves: Array, fitted: slice) -> Array:
+        first, end = 1 if self.beginfit < 0 else max(1, fitted.start), len(curves) if self.endfit < 0 else fitted.stop
+        if end - first < 2:
+            raise SelanaError("-mol needs two lags above 0 to fit. Check -beginfit, -endfit and -maxtau.")
+        origins = (len(self.paths.times) - 1 - np.arange(first, end)) // self.every + 1
+        return slopes(curves[first:end], self.spacing, origins)
 
 
 def _described(name: str, constant: float, error: float) -> str:
