@@ -308,3 +308,13 @@ def test_a_prepared_tool_pickles(waters):
 )
 def test_refusals(waters, command, flags, message):
     assert message in command(f"hbond -s conf.gro -f traj.trr {flags}", status=1).err
+
+
+def test_noan_keeps_nitrogen_from_accepting(tmp_path, command):
+    atoms = [(1, "SOL", "OW"), (1, "SOL", "HW1"), (1, "SOL", "HW2"), (2, "MOL", "N")]
+    system = made_up(tmp_path, atoms, [[[1, 1, 1], [1.1, 1, 1], [0.97, 1.095, 1], [1.29, 1, 1]]])
+    for flag, count in (("", 1), ("-an", 1), ("-noan", 0)):
+        command(f"hbond -s conf.gro -f traj.trr -r all -t all -num {flag}")
+        assert numbers_in("hbnum.xvg")[0, 1] == count
+    assert selana.run(system, Hbond(ref="all", sel="all", an=False, num=True)).num[0].tolist() == [0]
+    assert "no meaning" in command("hbond -s conf.gro -r all -t all -noan -acceptors all", status=1).err

@@ -8,7 +8,7 @@ from selana import Tool, TrajectoryAnalysisModule
 from selana.tools.hbonds.hbond_2024 import Hbond2024
 from selana.tools.hbonds.hbond_legacy import HbondLegacy
 
-LATER_FLAGS = {"o", "m", "nom", "pf", "nopf", "cutoff", "hbr", "hba"}
+LATER_FLAGS = {"o", "m", "nom", "pf", "nopf", "an", "noan", "cutoff", "hbr", "hba"}
 # Both of selana's dialects take -de and -ae. Beside nothing but these flags, they mark a script for GROMACS 2024.
 SHARED_FLAGS = {"de", "ae", "num", "dist", "ang", "dan"}
 LATER_NAMES = {"ref": "r", "sel": "t"}

@@ -48,6 +48,7 @@ class Hbond2024(BondAnalysis):
     cutoff: float | None = option("A bound on -hbr. The search itself needs none", unit="nm", above=0)
     m: bool = option("Count two atoms as one bond, whichever hydrogens join them")
     pf: bool = option("List the bonds of each frame in -o")
+    an: bool = option("Let nitrogen accept; the same as -nitacc", True)
 
     o = Output("hbond.ndx", "The selections, their donors and acceptors, and the bonds", always=True)
     num = Series("hbnum.xvg", "Hydrogen Bonds", label="Number", decimals=0)
@@ -58,6 +59,9 @@ class Hbond2024(BondAnalysis):
 
     def check(self) -> None:
         super().check()
+        for flag in filter(self.given, ("acceptors", "triplets", "nitacc")):
+            self.refuse_beside(flag, ("an",))
+        self.nitacc = self.nitacc and self.an
         if self.cutoff is not None and self.cutoff < self.hbr:
             raise SelanaError(f"-hbr {self.hbr:g} must not exceed -cutoff {self.cutoff:g}.")
 
