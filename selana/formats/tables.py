@@ -9,7 +9,7 @@ import numpy as np
 
 from selana.errors import SelanaError, warn
 from selana.formats.source import read_text
-from selana.formats.xvg import DEGREE, named_columns
+from selana.formats.xvg import named_columns, unquoted
 from selana.numerics.arrays import Array
 
 GRACE_LABEL = re.compile(r'@\s*(title|xaxis\s+label|yaxis\s+label|s\d+\s+legend|legend\s+string\s+\d+)\s+"(.*)"')
@@ -35,7 +35,7 @@ def read_columns(path: Path) -> Columns:
             if line.startswith("&") and sets[-1]:
                 sets.append([])
             elif label := GRACE_LABEL.match(line):
-                _take_label(found, label[1], label[2])
+                _take_label(found, label[1], unquoted(label[2]))
             else:
                 named += named_columns(line)
         elif line.strip(",;\t "):
@@ -59,7 +59,6 @@ def read_columns(path: Path) -> Columns:
 
 
 def _take_label(found: Columns, kind: str, text: str) -> None:
-    text = re.sub(r"\\[SsN]|\\f\{\}|\\x", "", text.replace('\\"', '"').replace(DEGREE, "°"))
     if "legend" in kind:
         found.legends.append(text)
     else:

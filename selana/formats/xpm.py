@@ -41,7 +41,8 @@ class Pixmap:
 
 def _safe(text: str) -> str:
     """Text that can neither end its string nor its comment."""
-    return " ".join(text.split()).replace('"', "'").replace("*/", "* /").replace("\\", "/")
+    plain = re.sub(r"[\s\x00-\x1f]+", " ", text).strip()
+    return plain.replace('"', "'").replace("\\", "/").replace("*/", "* /")
 
 
 def write_xpm(file: IO[bytes], pixmap: Pixmap, comments: Sequence[str] = ()) -> None:

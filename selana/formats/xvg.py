@@ -13,8 +13,14 @@ from selana.numerics.threads import map_in_threads
 
 MANY_VALUES = 1 << 16  # fewer are not worth compiling a kernel for
 MOST_LEGENDS = 1000  # beyond this they would be most of the file, and Grace could not show them
-GREEK = dict(zip("αβγδεηθκλμνπρστφχψωΔΦΨ", "abgdehqklmnprstfcywDFY", strict=True))
+GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ", "abgdezhqiklmnxprstufcywGDQLXPSFYW", strict=True))
 SUPERSCRIPTS = str.maketrans("⁰¹²³⁴⁵⁶⁷⁸⁹⁻", "0123456789-")
+FROM_SYMBOL_FONT = str.maketrans({latin: greek for greek, latin in GREEK.items()})
+RAISED = {plain: raised for raised, plain in SUPERSCRIPTS.items()}
+ESCAPE = re.compile(
+    r"\\(?:(?P<degree>So\\N)|S(?P<raised>[-0-9]+)\\N|x(?P<greek>[A-Za-z]+)|#\{(?P<code>[0-9a-fA-F]{2})\}|(?P<quote>\")"
+    r"|[SsNx]|f\{\})"
+)
 DEGREE = "\\So\\N"
 # Scripts skip a fixed number of lines, so a header has as many comments, and as long a legend box, as GROMACS's.
 COMMENT_LINES = 13
@@ -28,9 +34,29 @@ LONGEST_LINE = 16_000  # GROMACS would take the rest of a longer comment for dat
 
 def quoted(text: str) -> str:
     """`text` as a string that Grace shows as it is."""
-    plain = re.sub(r"\s", " ", text.strip()).replace("\\", "\\#{5c}").replace('"', '\\"').replace("°", DEGREE)
+    plain = (
+        re.sub(r"[\s\x00-\x1f]", " ", text.strip()).replace("\\", "\\#{5c}").replace('"', '\\"').replace("°", DEGREE)
+    )
     raised = re.sub("[⁰¹²³⁴⁵⁶⁷⁸⁹⁻]+", lambda found: f"\\S{found[0].translate(SUPERSCRIPTS)}\\N", plain)
     return '"' + "".join(f"\\x{GREEK[letter]}\\f{{}}" if letter in GREEK else letter for letter in raised) + '"'
+
+
+def unquoted(text: str) -> str:
+    """What Grace shows for the inside of a string, as far as plain text can hold it."""
+
+    def shown(escape: re.Match[str]) -> str:
+        match escape.lastgroup:
+            case "degree":
+                return "°"
+            case "raised":
+                return escape["raised"].translate(RAISED)
+            case "greek":
+                return escape["greek"].translate(FROM_SYMBOL_FONT)
+            case "code":
+                return chr(int(escape["code"], 16))
+        return escape["quote"] or ""
+
+    return ESCAPE.sub(shown, text)
 
 
 def header_lines(

@@ -1,7 +1,10 @@
 """Reading the files that tools take besides a system."""
 
+import contextlib
 import re
 import zipfile
+import zlib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -12,9 +15,10 @@ from selana.formats.registry import open_reader
 from selana.formats.source import Source, read_text, suffix_of
 from selana.formats.tables import Columns, read_columns
 from selana.formats.trr import TrrReader
-from selana.formats.xpm import Pixmap, read_xpm
+from selana.formats.xpm import Level, Pixmap, read_xpm
 from selana.model.groups import Group
 from selana.model.topology import Topology
+from selana.numerics.arrays import Array
 from selana.results.matrix import Matrix
 from selana.results.structure import Structure
 from selana.results.table import Table
@@ -55,30 +59,71 @@ def read_tables(path: str | Path, time: bool = True) -> list[Table]:
     return tables
 
 
-def _npz_columns(path: Path) -> Columns:
+@contextlib.contextmanager
+def _npz(path: Path, kind: str) -> Iterator[Mapping[str, Array]]:
+    """The arrays of a file. Whatever they lack for a result of this kind becomes an error about the file."""
     Source(path)
     try:
         with np.load(path, allow_pickle=False) as saved:
-            ends = [""] if "x" in saved else [f"_{number}" for number in range(sum(name[:2] == "x_" for name in saved))]
-            sets = [np.column_stack([saved[f"x{end}"], saved[f"y{end}"]]).astype(float) for end in ends]
-            legends = [legend for end in ends for legend in saved[f"legends{end}"].tolist()]
-            return Columns(
-                sets, str(saved["title"]), str(saved[f"xlabel{ends[0]}"]), str(saved[f"ylabel{ends[0]}"]), legends
-            )
-    except (KeyError, IndexError, ValueError, TypeError, EOFError, zipfile.BadZipFile) as error:
-        raise SelanaError(f"{path} is not a table that selana saved: {error}") from None
+            yield saved
+    except (KeyError, IndexError, ValueError, TypeError, EOFError, zipfile.BadZipFile, zlib.error) as error:
+        raise SelanaError(f"{path} is not a {kind} that selana saved: {error}") from None
+
+
+def _npz_columns(path: Path) -> Columns:
+    with _npz(path, "table") as saved:
+        ends = [""] if "x" in saved else [f"_{number}" for number in range(sum(name[:2] == "x_" for name in saved))]
+        sets = [np.column_stack([saved[f"x{end}"], saved[f"y{end}"]]).astype(float) for end in ends]
+        legends = [legend for end in ends for legend in saved[f"legends{end}"].tolist()]
+        return Columns(
+            sets, str(saved["title"]), str(saved[f"xlabel{ends[0]}"]), str(saved[f"ylabel{ends[0]}"]), legends
+        )
 
 
 def read_matrices(path: str | Path) -> list[Matrix]:
-    """Each matrix of an .xpm. Levels that are numbers become values, and others become categories."""
-    return [_matrix(pixmap) for pixmap in read_xpm(Path(path))]
+    """Each matrix of an .xpm, or of one of selana's .npz files.
+
+    An .xpm's levels that are numbers become values, and others become categories.
+    """
+    if suffix_of(Path(path)) != ".npz":
+        return [_matrix(pixmap) for pixmap in read_xpm(Path(path))]
+    with _npz(Path(path), "matrix") as saved:
+        if "times" not in saved:
+            return [_npz_matrix(saved, saved["values"], str(saved["title"]))]
+        frames = zip(saved["times"], saved["values"], strict=True)
+        return [_npz_matrix(saved, values, f"t={time:.10g} ps") for time, values in frames]
+
+
+def _npz_matrix(saved: Mapping[str, Array], values: Array, title: str) -> Matrix:
+    matrix = Matrix(saved["x"], saved["y"], values, title=title)
+    if not values.size or any(each.dtype.kind not in "biuf" for each in (matrix.x, matrix.y, values)):
+        raise ValueError("it holds no numbers")
+    _take_labels(matrix, *(str(saved.get(key, "")) for key in ("xlabel", "ylabel", "label")))
+    names, colours = ([str(each) for each in saved.get(key, ())] for key in ("categories", "colours"))
+    if not all(re.fullmatch("#[0-9A-Fa-f]{6}", colour) for colour in colours):
+        raise ValueError("its colours are not of the form #RRGGBB")
+    if names:
+        if values.dtype.kind == "f" or not 0 <= values.min() <= values.max() < len(names):
+            raise ValueError(f"its values are not the numbers of its {len(names)} categories")
+        greys = ["#" + f"{grey:02X}" * 3 for grey in np.linspace(255, 0, len(names), dtype=int)]  # for older files
+        matrix.categories = [Level(colour, name) for colour, name in zip(colours or greys, names, strict=True)]
+        return matrix
+    if colours:
+        matrix.low, matrix.high = map(float, saved["limits"])
+        matrix.colours, matrix.middle, matrix.levels = colours, float(saved["middle"]), int(saved["levels"])
+    matrix.colours = [level.colour for level in matrix.shades()]  # one for each level, as from an .xpm
+    return matrix
+
+
+def _take_labels(matrix: Matrix, xlabel: str, ylabel: str, label: str) -> None:
+    matrix.xlabel, matrix.xunit = _label_and_unit(xlabel)
+    matrix.ylabel, matrix.yunit = _label_and_unit(ylabel)
+    matrix.label, matrix.unit = _label_and_unit(label)
 
 
 def _matrix(pixmap: Pixmap) -> Matrix:
     matrix = Matrix(pixmap.x, pixmap.y, pixmap.pixels, title=pixmap.title)
-    matrix.xlabel, matrix.xunit = _label_and_unit(pixmap.xlabel)
-    matrix.ylabel, matrix.yunit = _label_and_unit(pixmap.ylabel)
-    matrix.label, matrix.unit = _label_and_unit(pixmap.legend)
+    _take_labels(matrix, pixmap.xlabel, pixmap.ylabel, pixmap.legend)
     try:
         steps = np.array([level.label for level in pixmap.levels], float)
     except ValueError:

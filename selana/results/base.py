@@ -1,6 +1,8 @@
 """What all results share: saving by extension, and drawing."""
 
 import io
+import re
+import warnings
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PICTURES = (".png", ".svg", ".pdf", ".eps")
+NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 PAPER: Any = {
     "text.parse_math": False,  # a selection's name is never a formula
     "text.usetex": False,
@@ -117,8 +120,13 @@ class Result(ABC):
     def _save_picture(self, file: IO[bytes], suffix: str, style: Style) -> None:
         import matplotlib
 
-        with matplotlib.rc_context(PAPER):
-            self.figure(style).savefig(file, format=suffix[1:])
+        with matplotlib.rc_context(PAPER), warnings.catch_warnings():
+            warnings.filterwarnings("ignore", r"Glyph ([12]?\d|3[01]) ")  # no font has control characters
+            if suffix == ".svg":
+                self.figure(style).savefig(text := io.StringIO(), format="svg")
+                file.write(NOT_IN_XML.sub(" ", text.getvalue()).encode(errors="replace"))
+            else:
+                self.figure(style).savefig(file, format=suffix[1:])
 
     def _repr_png_(self) -> bytes | None:
         if not self.drawable:

@@ -84,7 +84,9 @@ class Matrix(Result):
         if suffix == ".npz":
             names = np.array([level.label for level in self.categories], str)
             labels = {"title": self.title, "xlabel": xlabel, "ylabel": ylabel, "label": label, "categories": names}
-            write_arrays(file, style, x=x, y=y, values=self.values, **labels)
+            colours = np.array([level.colour for level in self.categories] or self.colours, str)
+            scale = {"colours": colours, "limits": self.limits, "middle": self.middle, "levels": self.levels}
+            write_arrays(file, style, x=x, y=y, values=self.values, **labels, **scale)
         elif suffix == ".csv":
             xvg.write_lines(file, xvg.comment_lines([style.caveat] if style.caveat else []))
             spreadsheet.write_records(file, [[f"{label or self.title}: {xlabel} down, {ylabel} across", *y.tolist()]])
@@ -100,7 +102,8 @@ class Matrix(Result):
             )
             write_xpm(file, pixmap, [*style.comments, *filter(None, [style.caveat])])
 
-    def _shaded(self) -> tuple[Array, list[Level]]:
+    def shades(self) -> list[Level]:
+        """The colour and the value of each of the `levels`."""
         if not 2 <= self.levels <= len(CODES) ** 2:
             raise SelanaError(f"An .xpm holds 2 to {len(CODES) ** 2} levels, not {self.levels}.")
         low, high = self.limits
@@ -113,10 +116,13 @@ class Matrix(Result):
         channels = np.array([list(bytes.fromhex(colour[1:])) for colour in self.colours]).T
         shades = np.rint([np.interp(steps, anchors, channel) for channel in channels]).astype(int).T
         digits = 3 + max(0, int(np.log10(max(abs(low), abs(high)) / (high - low))))  # a narrow range needs more
-        levels = [
+        return [
             Level("#{:02X}{:02X}{:02X}".format(*shade), f"{step:.{digits}g}")
             for shade, step in zip(shades, steps, strict=True)
         ]
+
+    def _shaded(self) -> tuple[Array, list[Level]]:
+        levels, (low, high) = self.shades(), self.limits
         pixels = np.empty(self.values.shape, np.min_scalar_type(self.levels - 1))
 
         def shade(rows: slice) -> None:

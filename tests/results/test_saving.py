@@ -1,6 +1,8 @@
 import csv
 import re
+from dataclasses import replace
 from pathlib import Path
+from xml.etree import ElementTree
 
 import mdtraj
 import numpy as np
@@ -103,3 +105,53 @@ def test_structures_read_back_here_and_in_mdtraj(example, suffix):
     assert np.allclose([frame[back.select("all")] for frame in back], xyz, atol=6e-4)
     assert np.allclose(back[2].box, boxes[2], atol=1e-3)
     assert np.allclose(mdtraj.load(f"out{suffix}", top="top.gro").xyz, xyz, atol=6e-4)
+
+
+def test_legends_read_back_as_they_were():
+    legends = [r"a\b \S \xa \#{5c} c" + "\\", "φ ψ Ω ξ", 'Δx² at 30° "q" s⁻¹']
+    Table(TABLE.x, TABLE.y, title="χ\\", ylabel="Area", unit="nm²", legends=legends).save("t.xvg")
+    (back,) = selana.read_tables("t.xvg")
+    assert (list(back.legends), back.title, back.unit) == (legends, "χ\\", "nm²")
+
+
+@pytest.mark.parametrize("text", ["a*\\ b", "a*\\/ **\\\\", "a\0\x1b*/"])
+def test_no_text_ends_a_comment_of_an_xpm(text):
+    replace(MATRIX, title=text).save("m.xpm", Style(comments=(text,)))
+    assert all(line.count("*/") <= 1 for line in Path("m.xpm").read_text().splitlines())
+    assert selana.read_matrices("m.xpm")[0].values.tolist() == MATRIX.values.tolist()
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("curves", [2, 15])
+def test_control_characters_leave_an_svg_well_formed(curves):
+    Table(np.arange(5), MANY[:5, :curves], title="a\x01b", legends=["c\x1bd\0"] * curves).save("t.svg")
+    assert {"a b", "c d"} <= {text.strip() for text in ElementTree.parse("t.svg").getroot().itertext()}
+
+
+@pytest.mark.parametrize("name", ["matrix", "classes"])
+def test_a_matrix_reads_back_from_its_npz(name, command):
+    DRAWN[name].save("m.npz")
+    (back,) = selana.read_matrices("m.npz")
+    assert np.array_equal(back.values, DRAWN[name].values)
+    DRAWN[name].save("first.xpm")
+    back.save("second.xpm")
+    assert Path("first.xpm").read_text() == Path("second.xpm").read_text()
+    command("xpm2ps -f m.npz -o m.png")
+    assert Path("m.png").read_bytes().startswith(b"\x89PNG")
+
+
+def test_an_npz_without_colours_or_with_a_matrix_for_each_frame():
+    np.savez("old.npz", x=[0, 1], y=[0, 1], values=np.eye(2, dtype=bool), title="T", categories=["no", "yes"])
+    assert selana.read_matrices("old.npz")[0].categories == [Level("#FFFFFF", "no"), Level("#000000", "yes")]
+    np.savez("maps.npz", x=[0, 1], y=[0], times=[0, 2.5], values=[[[1], [2]], [[3], [4]]], title="T")
+    found = [(each.title, each.values.ravel().tolist()) for each in selana.read_matrices("maps.npz")]
+    assert found == [("t=0 ps", [1, 2]), ("t=2.5 ps", [3, 4])]
+
+
+def test_an_npz_that_is_no_matrix_is_refused():
+    TABLE.save("table.npz")
+    np.savez("beyond.npz", x=[0], y=[0], values=[[2]], title="T", categories=["no", "yes"])
+    Path("text.npz").write_text("1 2 3")
+    for name in ("table.npz", "beyond.npz", "text.npz"):
+        with pytest.raises(SelanaError, match=f"{name} is not a matrix"):
+            selana.read_matrices(name)

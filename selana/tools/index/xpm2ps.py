@@ -58,8 +58,8 @@ class Xpm2ps(Tool):
     every setting that it can hold.
     """
 
-    f: Path = option("Matrices", file="root.xpm")
-    f2: Path | None = option("Matrices to combine them with", file="root2.xpm")
+    f: Path = option("Matrices", file="root.xpm", suffixes=(".npz",))
+    f2: Path | None = option("Matrices to combine them with", file="root2.xpm", suffixes=(".npz",))
     di: Path | None = option("Settings of the picture", file="ps.m2p")
     frame: bool = option("Draw the frame, ticks, labels, title and legend", True)
     title: Literal["top", "once", "ylabel", "none"] = option("Where the titles go", "top")
