@@ -68,6 +68,8 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         return tree.Statement(node, str(span), _unquoted(name))
 
     def on_unnamed(self, span: Span, node: tree.Node) -> tree.Statement:
+        if isinstance(node, tree.GroupReference) and any(node is each for each in self.variables.values()):
+            return tree.Statement(node, str(span), str(self.whole))  # named after the variable, and not its group
         if isinstance(node, tree.GroupReference) and node.span == span:  # alone, a name is GROMACS's way to a group
             node = tree.GroupReference(span, node.key)
         return tree.Statement(node, str(span))
