@@ -11,14 +11,15 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from selana.errors import SelanaError
+from selana.errors import SelanaError, warn
 from selana.model.selection import Points, Selection
 from selana.numerics.arrays import Array, marked
 from selana.selection import booleans, positions, properties, proximity, rearranging, tree
 from selana.selection.evaluators import Mask, Values
 from selana.selection.group_names import GroupNames
 from selana.selection.keywords import Keyword
-from selana.selection.slips import warn_of_slips, why_empty
+from selana.selection.lengths import Room
+from selana.selection.slips import note_partial_names, warn_of_slips, why_empty
 from selana.selection.spans import SelectionError
 
 T = TypeVar("T")
@@ -72,11 +73,24 @@ class Compiler:
         self.all_atoms = np.arange(self.n_atoms)
         self._made: dict[Hashable, Any] = {}
 
-    def selection(self, statement: tree.Statement) -> Selection:
+    def selection(
+        self,
+        statement: tree.Statement,
+        find_room: Callable[[], Room | None] = lambda: None,
+        *,
+        may_be_empty: bool = True,
+        notes: bool = True,
+    ) -> Selection:
+        """Warns of slips. For those in lengths, `find_room` tells where the system lies."""
         node = statement.node
         points = self.points(node, whole_selection=True)
         name = self.groups.find(node).name if isinstance(node, tree.GroupReference) else statement.text
-        warn_of_slips(self, node)
+        if notes:
+            note_partial_names(self, node)
+        if len(points) or may_be_empty:
+            warn_of_slips(self, node, find_room)
+        else:
+            warn(node.span.explain(f"The selection matches no atoms.{self.why_empty(node)}"))
         return Selection(statement.name or name, self.topology, points)
 
     def of_atoms(self, atoms: Array, name: str) -> Selection:

@@ -1,6 +1,6 @@
 """Which group a name or a number in a selection stands for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from pathlib import Path
 
@@ -9,7 +9,7 @@ import numpy as np
 from selana.errors import counted, did_you_mean, warn
 from selana.model.groups import BUILT_IN, Group, built_in_group, default_groups, groups_called
 from selana.model.topology import Topology
-from selana.numerics.arrays import marked
+from selana.numerics.arrays import Array, marked
 from selana.selection import tree
 from selana.selection.keywords import all_keywords
 from selana.selection.spans import SelectionError
@@ -47,6 +47,30 @@ class GroupNames:
             )
         return group
 
+    def taken_by_part(self, node: tree.GroupReference) -> Group | None:
+        """The group that a name picks, if it is only a part of that group's name."""
+        if isinstance(node.key, int) or node.bare:
+            return None
+        found = groups_called(node.key, self.listed)
+        return found[0] if len(found) == 1 and not groups_called(node.key, found, partly=False) else None
+
+    def likelier(self, word: str, taken: Group) -> str | None:
+        """A selection of other atoms than `taken`, for which `word` is the whole name."""
+        others = (text for text, atoms in self._readings(word) if len(atoms) and len(np.setxor1d(atoms, taken.atoms)))
+        return next(others, None)
+
+    def _readings(self, word: str) -> Iterator[tuple[str, Array]]:
+        singular = word.lower().removesuffix("s")
+        yield from groups_called(singular, self.listed, partly=False)
+        if singular in BUILT_IN and self.topology.has("names"):
+            yield f"({singular})", self.built_in(singular).atoms
+        yield from self._as_a_name(word)
+
+    def _as_a_name(self, word: str) -> Iterator[tuple[str, Array]]:
+        for keyword, column in (("resname", "resnames"), ("name", "names")):
+            if self.topology.has(column) and len(atoms := np.flatnonzero(self.topology.columns[column] == word)):
+                yield f"{keyword} {word}", atoms
+
     def _by_number(self, node: tree.Node, number: int) -> Group:
         if number >= len(self.listed):
             raise SelectionError(f"There is no group {number}: they run from 0 to {len(self.listed) - 1}.", node.span)
@@ -83,7 +107,6 @@ class GroupNames:
             warn(f"As in GROMACS, group '{group.name}' leaves out the residues {residues}. '({name})' includes them.")
 
     def _hint(self, name: str) -> str:
-        for keyword, column in (("resname", "resnames"), ("name", "names")):
-            if self.topology.has(column) and (self.topology.columns[column] == name).any():
-                return f" Did you mean '{keyword} {name}'?"
+        for text, _ in self._as_a_name(name):
+            return f" Did you mean '{text}'?"
         return did_you_mean(name, [*BUILT_IN, *all_keywords(), *(group.name for group in self.listed)])

@@ -1,26 +1,35 @@
 """Warnings about selections that are valid, but probably not what was meant."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from selana.errors import closest, warn
+from selana.errors import closest, note, warn
 from selana.selection import tree
+from selana.selection.lengths import Room, odd_lengths
 from selana.selection.patterns import matching, mode_of
 from selana.selection.spans import Span
+from selana.selection.usual_names import is_usual
 
 if TYPE_CHECKING:
     from selana.selection.compiler import Compiler
 
 MOST_WARNINGS = 5
+MOST_NAMES = 8  # that a warning lists
+OFTEN_BLANK = ("altloc", "insertcode")  # `not altloc B` is right whether or not there is a B
 Slips = Iterator[tuple[str, Span]]
 
 
-def warn_of_slips(compiler: "Compiler", root: tree.Node) -> None:
-    for message, span in itertools.islice(_slips(compiler, root), MOST_WARNINGS):
+def warn_of_slips(compiler: "Compiler", root: tree.Node, find_room: Callable[[], Room | None]) -> None:
+    lengths = (slip for node in root.walk() for slip in odd_lengths(node, find_room))
+    for message, span in itertools.islice(itertools.chain(_slips(compiler, root), lengths), MOST_WARNINGS):
         warn(span.explain(message))
+
+
+def note_partial_names(compiler: "Compiler", root: tree.Node) -> None:
+    for node in root.walk():
+        if isinstance(node, tree.GroupReference) and (group := compiler.groups.taken_by_part(node)):
+            note(f"'{node.key}' stands for the group '{group.name}'.")
 
 
 def why_empty(compiler: "Compiler", root: tree.Node) -> str:
@@ -29,11 +38,16 @@ def why_empty(compiler: "Compiler", root: tree.Node) -> str:
 
 
 def _slips(compiler: "Compiler", root: tree.Node) -> Slips:
+    unlisted: dict[int, list[str]] = {}
     for node in root.walk():
-        if isinstance(node, tree.MatchNumber):
+        if isinstance(node, tree.Or):
+            unlisted |= _unlisted(compiler, node.terms)
+        elif isinstance(node, tree.GroupReference):
+            yield from _misleading_part(compiler, node)
+        elif isinstance(node, tree.MatchNumber):
             yield from _dash_for_range(compiler, node)
         elif isinstance(node, tree.MatchText):
-            yield from _unmatched_names(compiler, node)
+            yield from _unmatched_names(compiler, node, unlisted.get(id(node), _unlisted(compiler, [node])[id(node)]))
         elif isinstance(node, tree.Within | tree.Same):
             yield from _greedy_operand(compiler, node)
         if isinstance(node, tree.Same) and compiler.categories(node.keyword)[0] == [""]:
@@ -53,18 +67,44 @@ def _dash_for_range(compiler: "Compiler", node: tree.MatchNumber) -> Slips:
             )
 
 
-def _unmatched_names(compiler: "Compiler", node: tree.MatchText) -> Slips:
+def _misleading_part(compiler: "Compiler", node: tree.GroupReference) -> Slips:
+    if (group := compiler.groups.taken_by_part(node)) and (meant := compiler.groups.likelier(str(node.key), group)):
+        yield (
+            f"'{node.key}' is part of the name '{group.name}', and takes that group. Did you mean '{meant}'?",
+            node.span,
+        )
+
+
+def _unmatched_names(compiler: "Compiler", node: tree.MatchText, unlisted: list[str]) -> Slips:
     names, word = compiler.categories(node.keyword)[0], str(node.span).split()[0]
-    found = [any(matching(names, value, node.mode)) for value in node.values]
-    for value, matched in zip(node.values, found, strict=True):
-        text = value.text
+    for value in node.values:
+        text, matched = value.text, any(matching(names, value, node.mode))
         if node.mode is None and mode_of(text) == "~" and text in names and not matching([text], value, None)[0]:
             yield f'"{text}" is read as a pattern, which misses {text} itself. Write {word} = "{text}".', value.span
         elif not matched and text in ("AND", "OR", "NOT", "And", "Or", "Not"):
             yield f"'{text}' is read as a name. The operator is '{text.lower()}'.", value.span
-        elif not matched and (not any(found) or text.lower() in map(str.lower, names)):
-            near = closest(text, np.array(names, str).tolist())
-            yield f"No atom has the {word} '{text}'." + (f" Did you mean '{near}'?" if near else ""), value.span
+        elif not matched and node.keyword.name not in OFTEN_BLANK:
+            spare = is_usual(node.keyword.name, text) or not text.replace("'", "").isalnum()  # a pattern may well miss
+            if not spare or len(unlisted) == len(names) or text.lower() in map(str.lower, unlisted):
+                yield f"No atom has the {word} '{text}'.{_suggestion(text, unlisted, names)}", value.span
+
+
+def _unlisted(compiler: "Compiler", alternatives: Sequence[tree.Node]) -> dict[int, list[str]]:
+    """By the id of each list of names, those that it leaves. Alternatives with the same keyword count as one list."""
+    lists = [term for term in alternatives if isinstance(term, tree.MatchText)]
+    left = {term.keyword: compiler.categories(term.keyword)[0] for term in lists}
+    for term in lists:
+        for value in term.values:
+            hits = matching(left[term.keyword], value, term.mode)
+            left[term.keyword] = [name for name, hit in zip(left[term.keyword], hits, strict=True) if not hit]
+    return {id(term): left[term.keyword] for term in lists}
+
+
+def _suggestion(text: str, unlisted: list[str], names: list[str]) -> str:
+    if near := closest(text, map(str, unlisted)) or closest(text, map(str, names)):
+        return f" Did you mean '{near}'?"
+    known = [str(name) for name in names if name]
+    return f" The system has only {', '.join(known)}." if 0 < len(known) <= MOST_NAMES else ""
 
 
 def _greedy_operand(compiler: "Compiler", node: tree.Within | tree.Same) -> Slips:

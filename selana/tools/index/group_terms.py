@@ -7,7 +7,7 @@ from fnmatch import fnmatchcase
 
 import numpy as np
 
-from selana import Array, Group, SelanaError, Topology
+from selana import Array, Group, SelanaError, Topology, note
 from selana.model.groups import groups_called
 
 # A term is a group, or a letter and its values. GROMACS needs no blank between those two.
@@ -73,6 +73,8 @@ class Terms:
         if quoted is not None:
             if len(found := groups_called(quoted, self.groups)) != 1:
                 raise NoMatch(f"'{quoted}' fits {'several groups' if found else 'no group'}.")
+            if not groups_called(quoted, found, partly=False):
+                note(f"'{quoted}' stands for the group '{found[0].name}'.")
             return found[0]
         if not (values := values.strip()):
             raise SelanaError(f"'{letter}' needs a name or a number.")

@@ -106,7 +106,9 @@ class MakeNdx(Tool):
             return ""
         if line[1:] and line != "help" and self.system is not None:
             with contextlib.suppress(SelanaError), held_warnings():
-                self.system.with_groups(self.groups).select_all(line)
+                system = self.system.with_groups(self.groups)
+                for statement in system.parser.parse(line):
+                    system.compile(statement, notes=False)
                 return ""
         return line[0]
 
@@ -175,7 +177,7 @@ class MakeNdx(Tool):
 
     def _selected(self, line: str) -> Iterator[Group]:
         system = self._system().with_groups(self.groups)
-        for selection in system.select_all(line):
+        for selection in map(system.compile, system.parser.parse(line)):
             yield Group(selection.name.strip().replace(" ", "_"), system.reference.atoms(selection))
 
     def _split(self, by: str, group: Group) -> list[Group]:

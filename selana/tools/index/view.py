@@ -48,7 +48,8 @@ class View(TrajectoryAnalysisModule):
         self.atoms = system.select(np.union1d(shown, self.sel.atoms if self.sel else shown))
         topology, atoms = system.topology, self.atoms.atoms
         self.always_shown = np.isin(atoms, shown)
-        self.faint = np.isin(atoms, system.select("(water)").atoms) if topology.has("names") else atoms < 0
+        water = system.select("(water)", may_be_empty=True).atoms if topology.has("names") else atoms[:0]
+        self.faint = np.isin(atoms, water)
         self.stride = -(-len(system) // max(1, min(self.frames, MOST_POSITIONS // len(atoms))))
         if self.stride > 1:
             note(f"Drawing one frame in {self.stride}.")

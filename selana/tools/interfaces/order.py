@@ -143,6 +143,8 @@ class Order(TetrahedralOrder):
         found = groups[int(word) :][:1] if word.isdecimal() else groups_called(word, groups)
         if not word or len(found) != 1:
             raise SelanaError(f"-{name} needs a selection, or one of the listed groups as an answer, not '{word}'.")
+        if not (word.isdecimal() or groups_called(word, found, partly=False)):
+            note(f"'{word}' stands for the group '{found[0].name}'.")
         return system.select(found[0].atoms, found[0].name)
 
     def prepare(self, system: System) -> None:

@@ -107,7 +107,7 @@ class Wheel(Tool):
 
     def _selected(self, structure: Path) -> tuple[list[str], list[int]]:
         system = load(structure)
-        topology, atoms = system.topology, system.reference.atoms(system.select(self.sel))
+        topology, atoms = system.topology, system.reference.atoms(system.select(self.sel, may_be_empty=True))
         residues = np.unique(topology.resindex[atoms])
         if not len(residues) or (np.diff(residues) > 1).any():
             raise SelanaError(f"-sel: '{self.sel}' must select one unbroken run of residues.")
