@@ -94,7 +94,9 @@ class Session:
             try:
                 parser = replace(self.system.parser, variables=dict(self.system.parser.variables))
                 statements = parser.parse(text.removesuffix("\\"))
-                said = self.size(self.system.compile(statements[-1])) if statements else "defines a variable"
+                said = (
+                    self.size(self.system.compile(statements[-1], notes=False)) if statements else "defines a variable"
+                )
             except SelanaError as error:
                 return False, error.reason if isinstance(error, SelectionError) else str(error)
         return True, "  |  ".join([said, *(warning.partition("\n")[0] for warning in warnings[:1])])

@@ -187,7 +187,7 @@ def _bonded_differently(positions: Array, reader: Reader) -> bool:
 
 
 def _layout_of(system: System, fgroup: str) -> Layout:
-    held, frames = system.select(fgroup), system.trajectory
+    held, frames = system.select(fgroup, may_be_empty=True), system.trajectory
     if held.dynamic or held.kind != "atom" or len(np.unique(held.atoms)) < len(held):
         raise SelanaError(f"-fgroup needs a fixed set of different atoms, unlike '{fgroup}'.")
     if len(held) != frames.n_atoms:

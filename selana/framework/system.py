@@ -23,6 +23,7 @@ from selana.model.topology import Configuration
 from selana.numerics.arrays import Array, read_only
 from selana.selection.compiler import Compiler
 from selana.selection.group_names import GroupNames
+from selana.selection.lengths import Room
 from selana.selection.parser import Parser
 from selana.selection.tree import Statement
 
@@ -75,8 +76,13 @@ class System:
             self._compilers[self.position_types] = Compiler(self.names, *self.position_types)
         return self._compilers[self.position_types]
 
-    def select(self, what: str | Sequence[int] | Array, name: str | None = None) -> Selection:
-        """Compile one selection, or make one of atom indices counted from 0. Variables stay defined for later calls."""
+    def select(
+        self, what: str | Sequence[int] | Array, name: str | None = None, *, may_be_empty: bool = False
+    ) -> Selection:
+        """Compile one selection, or make one of atom indices counted from 0. Variables stay defined for later calls.
+
+        A text that matches no atoms gives a warning, unless it `may_be_empty`.
+        """
         if not isinstance(what, str):
             atoms = np.array(what, ndmin=1)
             if atoms.ndim != 1 or (
@@ -88,14 +94,25 @@ class System:
         statements = self.parser.parse(what)
         if len(statements) != 1:
             raise SelanaError(f"Expected one selection, and '{what}' holds {len(statements)}.")
-        return self.compile(replace(statements[0], name=name or statements[0].name))
+        return self.compile(replace(statements[0], name=name or statements[0].name), may_be_empty=may_be_empty)
 
     def select_all(self, text: str) -> list[Selection]:
         """Compile any number of selections, set apart by semicolons."""
-        return [self.compile(statement) for statement in self.parser.parse(text)]
+        return [self.compile(statement, may_be_empty=False) for statement in self.parser.parse(text)]
 
-    def compile(self, statement: Statement) -> Selection:
-        return self.compiler.selection(statement)
+    def compile(self, statement: Statement, *, may_be_empty: bool = True, notes: bool = True) -> Selection:
+        return self.compiler.selection(statement, lambda: self._room, may_be_empty=may_be_empty, notes=notes)
+
+    @cached_property
+    def _room(self) -> Room | None:
+        """By the structure, or where that lacks a box or coordinates, by the first frame."""
+        if self.configuration.positions is not None and self.configuration.box.any():
+            return Room.of(self.configuration.box, self.configuration.positions)
+        try:
+            frame = self._with(treatment=Treatment(False)).first_frame
+            return Room.of(frame.box, frame.block.stored("positions")[0, np.flatnonzero(self.layout.available)])
+        except SelanaError:  # the run itself will report it
+            return None
 
     def treated(
         self,

@@ -73,7 +73,7 @@ def _roles(system: "System") -> tuple[Array, Array, Array]:
     last[molecules] = np.arange(len(molecules))
 
     def holding(text: str) -> Array:
-        return np.asarray(sharing(molecules, system.select(text).atoms)[first])
+        return np.asarray(sharing(molecules, system.select(text, may_be_empty=True).atoms)[first])
 
     chains = holding("(protein) or (nucleic)") & (topology.resindex[first] != topology.resindex[last])
     large = (chains | (sizes > LARGE)) & available[first]

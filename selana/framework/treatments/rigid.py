@@ -112,7 +112,9 @@ class Fit(Step):
             ]
             structure = replace(system.configuration, positions=positions, velocities=None, box=other.reference.box)
             return replace(system, configuration=structure).reference[self.sel]
-        same = other.select("all" if theirs.n_atoms == len(atoms) == len(self.sel) else self.sel.name)
+        same = other.select(
+            "all" if theirs.n_atoms == len(atoms) == len(self.sel) else self.sel.name, may_be_empty=True
+        )
         if len(same) != len(self.sel):
             raise SelanaError(
                 f"'{self.sel.name.strip()}' has {counted(len(self.sel), 'position')} in {ours.source}, but "

@@ -64,7 +64,7 @@ class Step(Configurable):
             if option.default is REQUIRED and not self.given(name):
                 raise SelanaError(f"The step '{self.word}' needs {name}: {option.help[:1].lower()}{option.help[1:]}.")
             if option.kind is Selection and value is not None:
-                selection = value if isinstance(value, Selection) else system.select(value)
+                selection = value if isinstance(value, Selection) else system.select(value, may_be_empty=True)
                 if selection.topology is not system.topology:
                     raise SelanaError(f"{self.word}: selection '{selection.name}' was made for another system.")
                 if not len(selection):
