@@ -7,12 +7,14 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import counted, did_you_mean, warn
-from selana.model.groups import BUILT_IN, Group, built_in_group, default_groups, groups_called
+from selana.model.groups import BUILT_IN, PROTEIN_GROUPS, Group, built_in_group, default_groups, groups_called
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array, marked
 from selana.selection import tree
 from selana.selection.keywords import all_keywords
 from selana.selection.spans import SelectionError
+
+KIND_OF_GROUP = {"Water": "water", "Ion": "ion"}
 
 
 class GroupNames:
@@ -74,7 +76,7 @@ class GroupNames:
     def _by_number(self, node: tree.Node, number: int) -> Group:
         if number >= len(self.listed):
             raise SelectionError(f"There is no group {number}: they run from 0 to {len(self.listed) - 1}.", node.span)
-        return self.listed[number]
+        return self._compared(self.listed[number])
 
     def _by_name(self, node: tree.GroupReference, name: str) -> Group:
         # Inside an expression only a whole name counts, or `name CA or CB` would quietly mean MainChain+Cb.
@@ -83,9 +85,9 @@ class GroupNames:
             [] if built_in and node.bare and not self.index else groups_called(name, self.listed, partly=not node.bare)
         )
         if len(found) == 1:
-            if built_in and not self.index:
-                self._compare_with_class(found[0], built_in)
-            return found[0]
+            if name == built_in == str(node.span) and not self.index:  # the class, under the group's name
+                return Group(found[0].name, self.built_in(name).atoms)
+            return self._compared(found[0])
         if built_in and not groups_called(name, found, partly=False):
             return self.built_in(built_in)
         if found:
@@ -99,12 +101,18 @@ class GroupNames:
             f"There is no group '{name}'{f' in {self.index}' if self.index else ''}.{self._hint(name)}", node.span
         )
 
-    def _compare_with_class(self, group: Group, name: str) -> None:
-        atoms = self.built_in(name).atoms
-        missed = atoms[~marked(self.topology.n_atoms, group.atoms)[atoms]]
-        if len(missed):
-            residues = " ".join(np.unique(self.topology.resnames[missed])[:8])
-            warn(f"As in GROMACS, group '{group.name}' leaves out the residues {residues}. '({name})' includes them.")
+    def _compared(self, group: Group) -> Group:
+        """Warns if a default group, which goes by GROMACS's names alone, lacks residues of its kind or has others."""
+        kind = "protein" if group.name in PROTEIN_GROUPS else KIND_OF_GROUP.get(group.name)
+        if self.index or not kind:
+            return group
+        by_name = next(each.atoms for each in self.listed if each.name.lower() == kind)
+        by_structure = self.built_in(kind).atoms
+        for verb, some, others in (("leaves out", by_structure, by_name), ("also holds", by_name, by_structure)):
+            if len(odd := some[~marked(self.topology.n_atoms, others)[some]]):
+                residues = " ".join(np.unique(self.topology.resnames[odd])[:8])
+                warn(f"As in GROMACS, group '{group.name}' {verb} the residues {residues}, unlike '{kind}'.")
+        return group
 
     def _hint(self, name: str) -> str:
         for text, _ in self._as_a_name(name):

@@ -145,7 +145,8 @@ def _additions() -> Iterator[Keyword]:
     yield Keyword("exwithin", "form", "Atoms near some positions, but not those positions' own atoms",
                   "exwithin 0.3 of resname NA", syntax="exwithin DISTANCE of POSITIONS")  # fmt: skip
     yield Keyword("bonded", "form", "Atoms with a bond to others", "hydrogen and bonded to element N",
-                  syntax="bonded to ATOMS", details="If the structure file has no bonds, they are inferred.")  # fmt: skip
+                  syntax="bonded to ATOMS",
+                  details="If the structure file has no bonds, they are inferred.")  # fmt: skip
     yield Keyword("nearest", "form", "The few atoms that are nearest to some positions",
                   "nearest 6 of (name OW) to com of resname TRP", syntax="nearest N of (ATOMS) to POSITIONS",
                   details="After a position type, as in `res_com nearest`, "

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from selana import Array, Group, Questions, SelanaError, counted, read_groups, read_tables, warn
+from selana import Array, Group, Questions, SelanaError, counted, note, read_groups, read_tables, warn
 from selana.model.groups import groups_called
 from selana.numerics.times import on_beat, slack
 from selana.numerics.units import TIME_UNITS
@@ -20,6 +20,8 @@ def frame_numbers(path: Path, name: str | None, questions: Questions) -> Array:
             raise SelanaError(f"{path} has {len(groups)} groups of frames. Choose one with -frgroup.")
     if name is not None:
         groups = groups[int(name) : int(name) + 1] if name.isdecimal() else groups_called(name, groups)
+        if len(groups) == 1 and not (name.isdecimal() or groups_called(name, groups, partly=False)):
+            note(f"'{name}' stands for the group '{groups[0].name}'.")
     if len(groups) != 1:
         raise SelanaError(f"'{name}' names {counted(len(groups), 'group')} of {path}, and one is needed.")
     return groups[0].atoms
