@@ -1,5 +1,6 @@
 """What the text formats for structures share: fixed columns, titles with times, and frames found by their offsets."""
 
+import contextlib
 import itertools
 import re
 from abc import abstractmethod
@@ -12,7 +13,7 @@ from typing import Any
 import numpy as np
 
 from selana.errors import SelanaError
-from selana.formats.reader import DamagedFrame, Reader
+from selana.formats.reader import DamagedFrame, MemoryReader, Reader
 from selana.formats.source import Source, decode
 from selana.formats.writer import Bytes, Snapshots, Writer
 from selana.model.selection import Field
@@ -25,6 +26,16 @@ class BadLine(Exception):
 
     def __init__(self, line: str, problem: str) -> None:
         super().__init__(f"{problem} in the line {line.rstrip()[:100]!r}")
+
+
+@contextlib.contextmanager
+def reading_as(format_name: str, path: Path) -> Iterator[None]:
+    """Names the file of a bad line. Numbers may overflow meanwhile, since frames are checked when they are used."""
+    try:
+        with np.errstate(all="ignore"):
+            yield
+    except BadLine as error:
+        raise SelanaError(f"{path} cannot be read as {format_name}: {error}.") from None
 
 
 class Columns:
@@ -90,10 +101,8 @@ class TextReader(Reader):
         if first is None:
             raise SelanaError(f"{path} holds no atoms. Is it a {self.format_name} file?")
         self._first = first[0]
-        try:
+        with reading_as(self.format_name, path):
             self.first_frame = self.parse_frame(self._lines(self._first))
-        except BadLine as error:
-            raise SelanaError(f"{path} cannot be read as {self.format_name}: {error}.") from None
         self.n_atoms = len(self.first_frame.fields["positions"])
 
     format_name: str
@@ -110,11 +119,8 @@ class TextReader(Reader):
 
     @cached_property
     def configuration(self) -> Configuration:
-        try:
+        with reading_as(self.format_name, self.path):
             topology = self.parse_topology(self._lines(self._first))
-        except BadLine as error:
-            raise SelanaError(f"{self.path} cannot be read as {self.format_name}: {error}.") from None
-        with np.errstate(over="ignore"):
             fields = {name: vectors.astype(np.float32) for name, vectors in self.first_frame.fields.items()}
             return Configuration(
                 topology, fields["positions"], fields.get("velocities"), self.first_frame.box.astype("f4")
@@ -125,7 +131,8 @@ class TextReader(Reader):
         boxes = np.zeros((len(entries), 3, 3), np.float32)
         for row, entry in enumerate(entries):
             try:
-                frame = self.parse_frame(self._lines(entry))
+                with np.errstate(all="ignore"):
+                    frame = self.parse_frame(self._lines(entry))
             except BadLine as error:
                 raise DamagedFrame(self.path, int(entry["offset"]), str(error)) from None
             if (found := len(frame.fields["positions"])) != self.n_atoms:
@@ -136,6 +143,18 @@ class TextReader(Reader):
                 if field in frame.fields:
                     vectors[row] = frame.fields[field][:count]
         return vectors, boxes
+
+
+def one_frame(configuration: Configuration, time: float = np.nan) -> Reader:
+    """A reader for a format that never holds more than one frame."""
+    vectors: dict[Field, Array | None] = {"positions": configuration.positions, "velocities": configuration.velocities}
+    fields = {name: each[None] for name, each in vectors.items() if each is not None}
+    return MemoryReader(Path(configuration.topology.source), fields, configuration.box[None], np.array([time]))
+
+
+def lone_residues(count: int) -> dict[str, Array]:
+    """The columns for a format without residues: each atom is one."""
+    return {"resnames": np.full(count, "MOL"), "resnrs": np.arange(1, count + 1), "resindex": np.arange(count)}
 
 
 class TextWriter(Writer):
