@@ -9,13 +9,22 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError, warn
+from selana.formats.format import Format
 from selana.formats.source import read_text
 from selana.model.elements import SYMBOLS
 from selana.model.topology import Configuration, Topology, number_runs
 from selana.numerics.arrays import Array, owners
+from selana.numerics.boxes import box_from_lengths
 from selana.numerics.molecules import Forest
+from selana.numerics.units import ANGSTROM
 
 AMBER_CHARGE = 18.2223  # prmtop charges are in units of the root of kcal Å / mol
+CHAMBER_CHARGE = 332.0716**0.5  # the same with CHARMM's constant, in a prmtop that was made from a PSF
+OCTAHEDRON = 109.4712206  # degrees between any two box vectors of Amber's truncated octahedron
+PRMTOP_SECTION = re.compile(
+    r"^%FLAG +(\w+).*\n(?:%COMMENT.*\n)*%FORMAT *\((\d{0,3})[a-zA-Z]([1-9]\d?).*\n(?:%COMMENT.*\n)*((?:(?!%).*\n)*)",
+    re.MULTILINE,
+)
 
 
 def bonded_topology(source: str, columns: dict[str, Array], bonds: Array) -> Topology:
@@ -66,30 +75,85 @@ def _psf_fields(line: str) -> list[str]:
     return fields[:8]
 
 
+class _Prmtop:
+    """The sections of a prmtop, each a list of values in fixed columns."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.sections = {name: rest for name, *rest in PRMTOP_SECTION.findall(read_text(path) + "\n")}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.sections
+
+    def __getitem__(self, name: str) -> Array:
+        if name not in self:
+            raise SelanaError(f"{self.path} is not a prmtop file: it has no {name} section.")
+        _, width, body = self.sections[name]
+        return _fields([line.rstrip() for line in body.split("\n")], int(width))
+
+    def labels(self, name: str, count: int) -> Array:
+        """Values that may be blank, even at the end of a line."""
+        in_a_line, width, body = self.sections[name]
+        full = int(in_a_line or 1) * int(width)
+        return _fields([line.ljust(full)[:full] for line in body.splitlines()], int(width))[:count]
+
+    def box(self) -> Array:
+        """The file holds one angle, which stands for a shape."""
+        if "BOX_DIMENSIONS" not in self:
+            return np.zeros((3, 3), np.float32)
+        beta, a, b, c = self["BOX_DIMENSIONS"].astype(float)
+        angles = [90, beta, 90]
+        if abs(beta - OCTAHEDRON) < 0.01:
+            angles = [beta] * 3
+        elif beta == 60:  # a rhombic dodecahedron
+            angles = [60, 90, 60]
+        return box_from_lengths(np.array([a, b, c]) * ANGSTROM, np.array(angles)).astype(np.float32)
+
+
+def _fields(lines: list[str], width: int) -> Array:
+    return np.array([line[at : at + width].strip() for line in lines for at in range(0, len(line), width)], str)
+
+
+@np.errstate(all="ignore")
 def read_prmtop(path: Path) -> Configuration:
-    pattern = r"^%FLAG +(\w+).*\n(?:%COMMENT.*\n)*%FORMAT *\(\d*[a-zA-Z](\d+).*\n(?:%COMMENT.*\n)*([^%]*)"
-    sections = {name: (int(width), body) for name, width, body in re.findall(pattern, read_text(path), re.MULTILINE)}
-
-    def values(name: str) -> Array:
-        if name not in sections:
-            raise SelanaError(f"{path} is not a prmtop file: it has no {name} section.")
-        width, body = sections[name]
-        lines = [line.rstrip() for line in body.split("\n")]
-        return np.array([line[at : at + width].strip() for line in lines for at in range(0, len(line), width)], str)
-
+    prmtop = _Prmtop(path)
     try:
-        names = values("ATOM_NAME")
-        residue = owners(np.append(values("RESIDUE_POINTER").astype(np.int64) - 1, len(names)))
-        columns = {"names": names, "types": values("AMBER_ATOM_TYPE"), "resindex": residue, "resnrs": residue + 1}
-        columns["resnames"] = values("RESIDUE_LABEL")[residue]
-        columns["masses"] = values("MASS").astype(np.float32)
-        columns["charges"] = (values("CHARGE").astype(float) / AMBER_CHARGE).astype(np.float32)
-        if "ATOMIC_NUMBER" in sections:
-            columns["elements"] = SYMBOLS[values("ATOMIC_NUMBER").astype(np.int64).clip(0)]
-        listed = np.concatenate([values("BONDS_INC_HYDROGEN"), values("BONDS_WITHOUT_HYDROGEN")])
+        names, starts = prmtop["ATOM_NAME"], prmtop["RESIDUE_POINTER"].astype(np.int64) - 1
+        if not len(starts) or starts[0] or (np.diff(starts, append=len(names)) < 0).any():
+            raise SelanaError(f"{path}: its residues do not fit its {len(names)} atoms.")
+        residue = owners(np.append(starts, len(names)))
+        columns = {"names": names, "types": prmtop["AMBER_ATOM_TYPE"], "resindex": residue, "resnrs": residue + 1}
+        columns["resnames"] = prmtop["RESIDUE_LABEL"][residue]
+        columns["masses"] = prmtop["MASS"].astype(np.float32)
+        unit = CHAMBER_CHARGE if "CTITLE" in prmtop else AMBER_CHARGE
+        columns["charges"] = (prmtop["CHARGE"].astype(float) / unit).astype(np.float32)
+        if "ATOMIC_NUMBER" in prmtop:
+            columns["elements"] = SYMBOLS[prmtop["ATOMIC_NUMBER"].astype(np.int64).clip(0)]
+        if "RESIDUE_CHAINID" in prmtop:  # solvent that was added later has none
+            chains = prmtop.labels("RESIDUE_CHAINID", len(starts))
+            columns["chains"] = np.append(chains, np.full(len(starts) - len(chains), ""))[residue]
+        listed = np.concatenate([prmtop["BONDS_INC_HYDROGEN"], prmtop["BONDS_WITHOUT_HYDROGEN"]])
         bonds = listed.astype(np.int64).reshape(-1, 3)[:, :2] // 3  # they count coordinates, not atoms
+        box = prmtop.box()
     except (ValueError, IndexError, OverflowError) as error:
-        raise SelanaError(f"{path}: its atoms or bonds cannot be read ({error}).") from None
+        raise SelanaError(f"{path}: its atoms, bonds or box cannot be read ({error}).") from None
     if not len(names) or any(len(column) != len(names) for column in columns.values()):
         raise SelanaError(f"{path}: its sections disagree on the number of atoms.")
-    return Configuration(bonded_topology(str(path), columns, bonds))
+    return Configuration(bonded_topology(str(path), columns, bonds), box=box)
+
+
+def _is_prmtop(start: bytes) -> bool:
+    return start.lstrip().startswith((b"%VERSION", b"%FLAG"))
+
+
+def _is_gromacs_topology(start: bytes) -> bool:
+    return bool(re.search(rb'(?m)\A\s*;|^\s*(#include\s+".*\.itp"|\[\s*(defaults|moleculetype)\s*\])', start))
+
+
+def _refuse_gromacs_topology(path: Path) -> Configuration:
+    raise SelanaError(f"{path} is a GROMACS topology. Give the .tpr that gmx grompp makes of it, or a .gro or .pdb.")
+
+
+# Neither lists .top, or a topol.top that lies in the folder would be taken for the default of -s.
+PRMTOP = Format("prmtop", (".prmtop", ".parm7", ".prm7"), structure=read_prmtop, fits=_is_prmtop, unmistakable=True)
+GROMACS_TOPOLOGY = Format("GROMACS topology", (), structure=_refuse_gromacs_topology, fits=_is_gromacs_topology)
