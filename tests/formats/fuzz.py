@@ -16,6 +16,7 @@ import numpy as np
 import selana
 from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES
 from selana.selection.tokens import OPERATORS, PARAMETERS
+from tests.formats import engine_texts
 from tests.formats.test_text_files import G96, GRO, PDB, TABLES
 from tests.support import DATA, public_file
 
@@ -74,6 +75,14 @@ def samples():
     def trajectory(path):
         use(selana.load(WATER / "topol.tpr", path))
 
+    def with_prmtop(path):
+        use(selana.load("seed.prmtop", path))
+
+    def prmtop(path):
+        use(selana.load(path, "seed.mdcrd"))
+
+    Path("seed.prmtop").write_text(engine_texts.prmtop())
+    Path("seed.mdcrd").write_text(engine_texts.mdcrd())
     selana.Matrix(np.arange(3), np.arange(4), np.eye(3, 4), levels=5).save("seed.xpm")
     return [
         ("a.xtc", (WATER / "traj.xtc").read_bytes()[:7200], trajectory),
@@ -81,6 +90,10 @@ def samples():
         ("a.tpr", (WATER / "topol.tpr").read_bytes(), structure),
         ("a.tpr", public_file("tprs/virtual_sites/extra-interactions-4.0.7.tpr").read_bytes(), structure),
         *((f"a.{suffix}", 2 * text.encode(), structure) for suffix, text in (("gro", GRO), ("pdb", PDB), ("g96", G96))),
+        *((name, text.encode(), structure) for name, text in engine_texts.STRUCTURES.items()),
+        ("a.mdcrd", engine_texts.mdcrd().encode(), with_prmtop),
+        ("a.rst7", engine_texts.restart().encode(), with_prmtop),
+        ("a.prmtop", engine_texts.prmtop().encode(), prmtop),
         *(("a.xvg", text.encode(), selana.read_tables) for text in TABLES.values()),
         ("a.ndx", b"[ a ]\n1 2 3\n[ b ]\n4\n", lambda path: selana.load(WATER / "topol.tpr", index=path).select("0")),
         ("a.xpm", Path("seed.xpm").read_bytes(), selana.read_matrices),
