@@ -126,26 +126,18 @@ def _elements_weighing(masses: Array) -> Array:
     return np.asarray(np.where(close, SYMBOLS[1:][gaps.argmin(axis=1)], "")[which])
 
 
-def check_ids(path: Path, ids: Array, structure: Configuration) -> None:
-    """Frames are matched to the structure in the order of their ids. Says where the ids tell otherwise."""
+def atoms_with_ids(path: Path, ids: Array, structure: Configuration) -> Array | None:
+    """Which of the structure's atoms have these ids; None if they are taken for its first ones."""
     name, count = structure.topology.source, structure.topology.n_atoms
     own = structure.ids if isinstance(structure, LammpsConfiguration) else np.arange(1, count + 1)
     if np.array_equal(ids[:count], own[: len(ids)]):
-        return
+        return None
     has = f"{path} has {counted(len(ids), 'atom')} with ids from {ids[0]} to {ids[-1]}"
     if len(ids) == count:
         say = warn if isinstance(structure, LammpsConfiguration) else note
         say(f"{has}. In that order, they are taken for the atoms of {name}, which are numbered otherwise.")
-    elif np.isin(ids, own).all():
-        warn(
-            f"{has}, which are not the first of {name}. The results are those of other atoms, unless they are named "
-            f"with -fgroup '{_selection_of(np.searchsorted(own, ids) + 1)}'."
-        )
-    else:
+        return None
+    if not np.isin(ids, own).all():
         raise SelanaError(f"{has}, but {name} has {count:,}, and none with the id {ids[~np.isin(ids, own)][0]}.")
-
-
-def _selection_of(numbers: Array) -> str:
-    runs = np.split(numbers, np.flatnonzero(np.diff(numbers) != 1) + 1)
-    spans = [f"{run[0]} to {run[-1]}" if len(run) > 1 else str(run[0]) for run in runs[:8]]
-    return " ".join(["atomnr", *spans]) + " ..." * (len(runs) > 8)
+    note(f"{has}. They are taken for the atoms of {name} with these numbers.")
+    return np.asarray(np.searchsorted(own, ids))

@@ -7,7 +7,15 @@ import numpy as np
 
 from selana.errors import SelanaError, note, warn
 from selana.formats.format import Format
-from selana.formats.lammps import UNITS, LammpsConfiguration, assumption, atom_columns, check_ids, style_of, tilted_box
+from selana.formats.lammps import (
+    UNITS,
+    LammpsConfiguration,
+    assumption,
+    atom_columns,
+    atoms_with_ids,
+    style_of,
+    tilted_box,
+)
 from selana.formats.reader import Reader
 from selana.formats.source import read_text
 from selana.formats.text_frames import BadLine, one_frame, reading_as
@@ -204,11 +212,11 @@ def read_data(path: Path, structure: Configuration | None = None) -> LammpsConfi
 
 def _frame(path: Path, structure: Configuration | None) -> Reader:
     data = read_data(path, structure)
-    if structure:
-        check_ids(path, data.ids, structure)
     if data.style is None and data.velocities is not None and data.velocities.any():
         warn(assumption(path, "velocities", "Å/fs", "Å/ps"))
-    return one_frame(data)
+    reader = one_frame(data)
+    reader.atoms = atoms_with_ids(path, data.ids, structure) if structure else None
+    return reader
 
 
 def _is_data(start: bytes) -> bool:

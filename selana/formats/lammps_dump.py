@@ -10,7 +10,15 @@ import numpy as np
 
 from selana.errors import note, warn
 from selana.formats.format import Format
-from selana.formats.lammps import UNITS, LammpsConfiguration, assumption, atom_columns, check_ids, style_of, tilted_box
+from selana.formats.lammps import (
+    UNITS,
+    LammpsConfiguration,
+    assumption,
+    atom_columns,
+    atoms_with_ids,
+    style_of,
+    tilted_box,
+)
 from selana.formats.reader import FIELD_BITS, CutShort, DamagedFrame, entry
 from selana.formats.source import Source, decode
 from selana.formats.text_frames import BadLine, TextFrame
@@ -22,6 +30,7 @@ from selana.numerics.arrays import Array
 VECTORS: dict[Field, list[str]] = {"velocities": ["vx", "vy", "vz"], "forces": ["fx", "fy", "fz"]}
 LABELS = {"type": WORD, "typelabel": WORD, "element": WORD, "mol": INTEGER, "mass": NUMBER, "q": NUMBER}
 ATOMS_ITEM = re.compile(rb"ITEM:\W+ATOMS")
+SLAB = [True, True, False]  # its box keeps its height, and the topology opens z
 LONGEST_HEADER = 40  # lines
 
 
@@ -120,12 +129,12 @@ class DumpReader(RowReader):
         self.style = style_of(path, stated[1] if stated else None, structure)
         self.units = UNITS[self.style or "real"]
         self.ids: Array | None = None  # those of the first frame
-        # Only a topology can say that z is open although the box has a height.
-        self.keeps_height = structure is None or structure.topology.periodicity == "xy"
         super().__init__(path)
-        self._say_what_is_assumed(_split(self._lines(self._first))[0])
+        header, _ = _split(self._lines(self._first))
+        self.periodicity = "xy" if header.cell()[2] == SLAB else "xyz"
+        self._say_what_is_assumed(header)
         if structure and self.ids is not None:
-            check_ids(path, self.ids, structure)
+            self.atoms = atoms_with_ids(path, self.ids, structure)
 
     def _say_what_is_assumed(self, header: Header) -> None:
         if "id" not in header.columns:
@@ -195,7 +204,7 @@ class DumpReader(RowReader):
                 positions += atoms[flag][:, None] * vector
         factors = {"velocities": self.units.velocity, "forces": self.units.force}
         fields = {field: stacked(each) * factors[field] for field, each in header.vectors.items()}
-        kept = np.array([*periodic[:2], periodic[2] or (self.keeps_height and all(periodic[:2]))])
+        kept = np.array(periodic) | (periodic == SLAB)
         return TextFrame(
             {"positions": positions * self.units.length, **fields}, box * kept[:, None] * self.units.length
         )
@@ -208,8 +217,9 @@ class DumpReader(RowReader):
         if "element" in atoms and (atoms["element"] == "C").all() and len(np.unique(atoms.get("type", ""))) > 1:
             warn(f"{self.path} calls all its types C, as LAMMPS does without dump_modify element. That is ignored.")
             del atoms["element"]
-        periodicity = "xy" if header.cell()[2] == [True, True, False] else "xyz"
-        return Topology(str(self.path), len(rows), atom_columns(atoms, self.path, self.style), periodicity=periodicity)
+        return Topology(
+            str(self.path), len(rows), atom_columns(atoms, self.path, self.style), periodicity=self.periodicity
+        )
 
 
 def read_dump_structure(path: Path) -> Configuration:

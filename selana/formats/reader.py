@@ -44,6 +44,8 @@ class Reader(ABC):
     always_finite = False  # whether the format is unable to store NaN
     source: Source  # its file, which a copy on another machine opens for itself
     reopens_its_file = True  # False if it has none
+    atoms: Array | None = None  # which of the structure's it holds, if it tells and they are not the first ones
+    periodicity = "xyz"  # "xy" if z is open although its boxes have a height
     precision: float | None = None  # grid points in a nm, if the format rounds coordinates to a grid
 
     @abstractmethod

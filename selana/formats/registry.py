@@ -5,22 +5,28 @@ from pathlib import Path
 
 from selana.errors import SelanaError
 from selana.formats import foreign
+from selana.formats.amber_text import AMBER_RESTART, AMBER_TRAJECTORY
+from selana.formats.charmm_card import CHARMM_CARD
 from selana.formats.dcd import DcdWriter
-from selana.formats.force_fields import read_prmtop, read_psf
+from selana.formats.force_fields import GROMACS_TOPOLOGY, PRMTOP, read_psf
 from selana.formats.format import Format, starting_with
 from selana.formats.g96 import G96Reader, G96Writer
 from selana.formats.gro import GroReader, GroWriter
+from selana.formats.lammps_data import LAMMPS_DATA
+from selana.formats.lammps_dump import LAMMPS_DUMP
 from selana.formats.mmcif import CifReader
 from selana.formats.netcdf import NetcdfWriter
 from selana.formats.pdb import PdbReader, PdbWriter
+from selana.formats.pqr import PQR
 from selana.formats.reader import Reader
 from selana.formats.source import PACKED_SUFFIXES, start_of, suffix_of
 from selana.formats.text_frames import TextReader
-from selana.formats.tpr import read_tpr
+from selana.formats.tpr import is_tpr, read_tpr
 from selana.formats.trr import SIGNATURE, TrrReader, TrrWriter
 from selana.formats.writer import Writer
 from selana.formats.xtc import MARKS as XTC_MARKS
 from selana.formats.xtc import XtcReader, XtcWriter
+from selana.formats.xyz import XYZ
 from selana.model.topology import Configuration
 
 
@@ -29,7 +35,7 @@ def _with_a_structure(name: str, suffixes: tuple[str, ...], reader: Callable[[Pa
 
 
 FORMATS = [
-    Format("TPR", (".tpr",), structure=read_tpr, fits=starting_with(b"VERSION", at=8), unmistakable=True),
+    Format("TPR", (".tpr",), structure=read_tpr, fits=is_tpr, unmistakable=True),
     Format("XTC", (".xtc",), lambda path, _: XtcReader(path), fits=starting_with(*XTC_MARKS), unmistakable=True),
     Format("TRR", (".trr",), lambda path, _: TrrReader(path), fits=starting_with(SIGNATURE), unmistakable=True),
     _with_a_structure("GRO", (".gro",), GroReader),
@@ -37,7 +43,15 @@ FORMATS = [
     _with_a_structure("PDB", (".pdb", ".brk", ".ent"), PdbReader),
     _with_a_structure("mmCIF", (".cif", ".mmcif", ".pdbx"), CifReader),
     Format("PSF", (".psf",), structure=read_psf, fits=starting_with(b"PSF")),
-    Format("prmtop", (".prmtop", ".parm7", ".prm7"), structure=read_prmtop),
+    PRMTOP,
+    CHARMM_CARD,
+    AMBER_RESTART,
+    AMBER_TRAJECTORY,
+    LAMMPS_DUMP,
+    LAMMPS_DATA,
+    XYZ,
+    PQR,
+    GROMACS_TOPOLOGY,
     *foreign.FORMATS,
 ]
 STRUCTURES = tuple(dict.fromkeys(suffix for each in FORMATS if each.structure for suffix in each.suffixes))

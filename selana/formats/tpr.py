@@ -26,11 +26,15 @@ def read_tpr(path: Path) -> Configuration:
     return open_tpr(path)[1]
 
 
+def is_tpr(start: bytes) -> bool:
+    return start[:2] == b"\0\0" and start[8:15] == b"VERSION"
+
+
 def open_tpr(path: Path) -> tuple["TprFile", Configuration]:
     """The file after the walk over it, for writing an edited copy, and what it holds."""
     source = Source(path)
     data = source.read(0, source.size)
-    if data[8:15] != b"VERSION":
+    if not is_tpr(data):
         raise SelanaError(f"{path} is not a TPR file: it does not start with a GROMACS version.")
     file = TprFile(path, data)
     try:

@@ -69,10 +69,13 @@ def load(
         warn(f"{parts.pop()} holds no complete frame yet. The files before it are used.")
     readers = [_reader(part, configuration) for part in parts]
     configuration = configuration or _configuration_in(readers[0])
+    if any(reader.periodicity == "xy" for reader in readers):
+        configuration = replace(configuration, topology=replace(configuration.topology, periodicity="xy"))
     frames = Trajectory(readers, window) if readers else trajectory_of(configuration, window)
     if frames is None:
         raise SelanaError(f"{configuration.topology.source} holds no coordinates. Give a trajectory too, with -f.")
-    if not configuration.topology.has("molindex") and (configuration.positions is not None or fgroup is None):
+    in_order = fgroup is None and readers and readers[0].atoms is None
+    if not configuration.topology.has("molindex") and (configuration.positions is not None or in_order):
         sampler = functools.partial(_sample, configuration, frames.readers[0])
         configuration = replace(configuration, topology=replace(configuration.topology, sampler=sampler))
     topology = configuration.topology
@@ -91,6 +94,8 @@ def load(
     system.structure_file = None if structure is None else Path(topology.source)
     if fgroup is not None:
         system.layout = _layout_of(system, fgroup)
+    elif any(reader.atoms is not None for reader in readers):
+        system.layout = Layout(topology, str(frames), frames.n_atoms, _atoms_held(readers))
     elif frames.n_atoms != topology.n_atoms:
         _check_leading_atoms(configuration, frames)
     if readers and configuration.box.any() and topology.periodicity != "no":
@@ -184,6 +189,14 @@ def _bonded_differently(positions: Array, reader: Reader) -> bool:
         before, after = (np.linalg.norm(np.diff(each, axis=0), axis=1) for each in (positions, frame[0]))
         changed = np.abs(after - before)[(before > 0) & (before < LONGEST_BOND)] > MOST_STRETCH
     return bool(changed.sum() > 5 + len(changed) / 4)  # a few bonds cross the box's boundary
+
+
+def _atoms_held(readers: Sequence[Reader]) -> Array:
+    first, *others = (np.arange(reader.n_atoms) if reader.atoms is None else reader.atoms for reader in readers)
+    for reader, atoms in zip(readers[1:], others, strict=True):
+        if not np.array_equal(atoms, first):
+            raise SelanaError(f"{reader.path} holds other atoms than {readers[0].path}.")
+    return first
 
 
 def _layout_of(system: System, fgroup: str) -> Layout:

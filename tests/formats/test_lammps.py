@@ -66,15 +66,15 @@ def test_distances_in_a_scaled_dump_of_a_group(ids, gro, command):
 
 
 @pytest.mark.parametrize(
-    ("flags", "edges"), [("pp ff pp", [2, 0, 3]), ("ss fm pp", [0, 0, 3]), ("pp pp fs", [2, 2.4, 0])]
+    ("flags", "edges"), [("pp ff pp", [2, 0, 3]), ("ss fm pp", [0, 0, 3]), ("ff pp fs", [0, 2.4, 0])]
 )
 def test_an_axis_that_is_not_periodic_is_open(flags, edges, gro):
     assert np.allclose(stored(written(dump(bounds=f"{flags}\n-10 10\n-12 12\n0 30")), gro)[1][0], np.diag(edges))
 
 
-def test_a_slab_keeps_its_height_where_the_dump_is_the_structure():
+def test_a_slab_keeps_its_height(gro):
     path = written(dump(bounds="pp pp ff\n-10 10\n-12 12\n0 30"))
-    assert selana.load(path).topology.periodicity == "xy"
+    assert selana.load(path).topology.periodicity == selana.load(gro, path).topology.periodicity == "xy"
     assert np.allclose(stored(path)[1][0], np.diag([2, 2.4, 3]))
 
 
@@ -125,8 +125,7 @@ def test_the_default_element_is_not_believed():
 def test_part_of_the_atoms_is_not_taken_for_the_first_ones():
     ids = [2, 4, 6, 8, 10, 12]
     structure, part = written(data(ids=ids), "a.data"), written(dump(ids=ids, order=[5, 3, 4]))
-    with pytest.warns(selana.SelanaWarning, match="-fgroup 'atomnr 4 to 6'"):
-        system = selana.load(structure, part, fgroup="atomnr 4 to 6", timestep=1)
+    system = selana.load(structure, part, timestep=1)
     assert np.allclose(system[2][system.select("atomnr 4")], FRAMES[2, 3] / 10)
     with pytest.raises(selana.SelanaError, match="none with the id 5"):
         selana.load(structure, written(dump(order=[5, 3, 4])))
