@@ -108,10 +108,12 @@ class GroupNames:
             return group
         by_name = next(each.atoms for each in self.listed if each.name.lower() == kind)
         by_structure = self.built_in(kind).atoms
+        faults = []
         for verb, some, others in (("leaves out", by_structure, by_name), ("also holds", by_name, by_structure)):
             if len(odd := some[~marked(self.topology.n_atoms, others)[some]]):
-                residues = " ".join(np.unique(self.topology.resnames[odd])[:8])
-                warn(f"As in GROMACS, group '{group.name}' {verb} the residues {residues}, unlike '{kind}'.")
+                faults.append(f"{verb} the residues {' '.join(np.unique(self.topology.resnames[odd])[:8])}")
+        if faults:
+            warn(f"As in GROMACS, group '{group.name}' {' and '.join(faults)}, unlike '{kind}'.")
         return group
 
     def _hint(self, name: str) -> str:

@@ -29,7 +29,8 @@ def test_a_batch_decodes_once_and_equals_separate_runs(peptide, command, monkeyp
 
     monkeypatch.setattr(Trajectory, "read", counting)
     assert "== gyrate" in command("batch jobs.txt -b 8").out
-    assert sorted(frames) == list(range(8, 81, 4))
+    assert sorted(frames[:-4]) == list(range(8, 81, 4))
+    assert set(frames[-4:]) == {44, 80}  # the look for frames that a fit has turned
     alone = list(Path().glob("alone-*"))
     assert len(alone) == 7
     for path in alone:

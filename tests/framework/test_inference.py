@@ -136,11 +136,12 @@ def test_an_unlisted_amino_acid_is_part_of_its_chain(example, renamed):
     usual, odd = selana.load(saved(example, "usual.pdb")), selana.load(saved(example, "odd.pdb", resnames=resnames))
     for text in ("protein", "backbone", "sidechain and resindex 1 to 9"):
         assert np.array_equal(odd.select(text).atoms, usual.select(text).atoms)
-    assert list(selana.run(odd, Dssp()).o) == list(selana.run(usual, Dssp()).o)
+    assert np.array_equal(selana.run(odd, Dssp()).o.values, selana.run(usual, Dssp()).o.values)
     assert np.array_equal(selana.run(odd, Rama()).o.y, selana.run(usual, Rama()).o.y)
-    for text in ("Protein", "group 1", "Backbone"):
+    for text in ("Protein", f"group {[group.name for group in odd.groups].index('Protein')}", "Backbone"):
         with pytest.warns(SelanaWarning, match="leaves out the residues"):
-            assert len(odd.select(text)) < len(usual.select(text))
+            group = odd.select(text)
+        assert len(group) < len(usual.select(group.name))
 
 
 def test_a_free_amino_acid_with_an_unlisted_name_is_a_ligand(example):

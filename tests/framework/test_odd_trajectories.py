@@ -26,7 +26,8 @@ def test_frames_that_a_fit_has_turned_against_their_box(peptide, structure):
     for tool in (SHELLS, Distance(select="resname NA and within 1 of water plus resname NA")):
         with pytest.warns(SelanaWarning, match="turned by a fit"):
             selana.run(fitted, tool)
-    selana.run(fitted, Gyrate(sel="mol 1"), Distance(select="atomnr 1 5"))
+    selana.run(fitted, Gyrate(sel="mol 1"))
+    selana.run(fitted, Distance(select="atomnr 1 5"))
 
 
 def test_slices_of_turned_frames(water):

@@ -138,7 +138,7 @@ def test_built_in_groups_know_charmm_and_amber_even_with_an_index():
         [3, 4],
     ]
     with pytest.warns(SelanaWarning, match="leaves out the residues Cl- SOD"):
-        assert mixed.select("ion").atoms.tolist() == [5]
+        assert mixed.select("Ion").atoms.tolist() == [5]
 
 
 def test_residuetypes_in_the_working_folder_replaces_the_classes():

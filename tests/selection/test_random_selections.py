@@ -91,6 +91,7 @@ def test_random_selections(seed):
         "random.gro", [(r + 1, "RES", name) for r, name in zip(RESIDUES, NAMES, strict=True)], FRAMES[0]
     )
     system, dice = selana.load(structure, write_trr("random.trr", FRAMES, BOX)), random.Random(seed)
+    system = system.treated(rmpbc=False)  # the reference takes centres of the atoms as they lie
     frames = list(system)[15:]  # blocks of one frame and of two, which all the selections share
     for _ in range(25):
         text, test = atoms(dice, 4)
