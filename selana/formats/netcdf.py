@@ -1,12 +1,20 @@
-"""Amber's NetCDF trajectories."""
+"""Amber's NetCDF trajectories and restarts."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
+from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from selana.errors import SelanaError
+from selana.formats import netcdf3
+from selana.formats.format import Format, starting_with
+from selana.formats.reader import FIELD_BITS, CutShort, Reader, decimal_times
+from selana.formats.source import Source
+from selana.formats.stored_arrays import Contents, boxes_from_cells, entries_of, scaled
+from selana.formats.unit_names import size_of
 from selana.formats.writer import Bytes, Snapshots, Writer
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
@@ -15,6 +23,7 @@ from selana.numerics.units import ANGSTROM, KILOCALORIE
 from selana.resources import VERSION
 
 COUNT = slice(4, 8)  # the bytes that hold the number of frames
+UNWRITTEN = 9e36  # NetCDF fills what was never written with a little more than this
 
 
 class Variable(NamedTuple):
@@ -34,6 +43,76 @@ TIME = Variable("time", "picosecond", axes=())
 LENGTHS = Variable("cell_lengths", "angstrom", ANGSTROM, ("cell_spatial",), ">f8")
 ANGLES = Variable("cell_angles", "degree", 1.0, ("cell_angular",), ">f8")
 AXIS_NAMES = {"spatial": ["x", "y", "z"], "cell_spatial": ["a", "b", "c"], "cell_angular": ["alpha", "beta ", "gamma"]}
+
+
+class NetcdfReader(Reader):
+    """Of NetCDF 3 or 4. A restart has the same arrays as a trajectory, without the axis of the frames."""
+
+    def __init__(self, contents: Contents) -> None:
+        self.path, self.source, self.arrays = contents.source.path, contents.source, contents.arrays
+        self.fields = [field for field, each in VECTORS.items() if each.name in self.arrays]
+        if not self.fields:
+            raise SelanaError(f"{self.path} is not one of Amber's NetCDF files: it holds no coordinates.")
+        self.leading = self.arrays[VECTORS[self.fields[0]].name]
+        self.is_restart = len(self.leading.shape) == 2
+        self.n_atoms = self.leading.shape[-2] if len(self.leading.shape) > 1 else 0
+        if (LENGTHS.name in self.arrays) != (ANGLES.name in self.arrays):
+            raise SelanaError(f"{self.path} holds only one of {LENGTHS.name} and {ANGLES.name}.")
+        counts = [self._count(each) for each in (*VECTORS.values(), TIME, LENGTHS, ANGLES) if each.name in self.arrays]
+        self.n_frames, self.cut = min(counts), contents.cut or min(counts) < max(counts)
+        if not self.n_frames or (self.cut and self.is_restart):
+            raise SelanaError(f"{self.path} holds no complete frame.")
+
+    def _count(self, variable: Variable) -> int:
+        """The frames that the variable has."""
+        shape = self.arrays[variable.name].shape
+        if self.is_restart and not (variable is TIME and shape):
+            shape = (1, *shape)
+        expected = tuple(self.n_atoms if axis == "atom" else 3 for axis in variable.axes)
+        if not shape or shape[1:] != expected or not self.n_atoms:
+            raise SelanaError(f"{self.path} is damaged or cut short: '{variable.name}' has the shape {shape}.")
+        return shape[0]
+
+    def _factor(self, variable: Variable, quantity: str) -> float:
+        array = self.arrays[variable.name]
+        if not 0 < abs(scale := array.number("scale_factor", 1)) < np.inf:
+            raise SelanaError(f"{self.path} is damaged: the scale_factor of '{variable.name}' is {scale}.")
+        return scale * size_of(array.text("units") or self._usual_unit(variable), quantity, self.path)
+
+    def _usual_unit(self, variable: Variable) -> str:
+        return variable.unit
+
+    def _times(self) -> Array | float:
+        if TIME.name not in self.arrays:
+            return np.nan
+        stored = self.arrays[TIME.name].whole().reshape(-1)[: self.n_frames]
+        with np.errstate(all="ignore"):
+            times = decimal_times(stored) if stored.dtype.char == "f" else stored.astype(float)
+            return np.where(np.abs(times) < UNWRITTEN, (times * self._factor(TIME, "times")).round(9), np.nan)
+
+    def scan(self) -> Iterator[Array]:
+        numbers, fields = np.arange(self.n_frames), sum(FIELD_BITS[field] for field in self.fields)
+        yield from entries_of(self.leading.offsets(numbers), self._times(), numbers, fields)
+        if self.cut:
+            raise CutShort(self.path, self.source.size)
+
+    def read(self, entries: Array, count: int, field: Field) -> tuple[Array, Array]:
+        first, second = self.leading.offsets(np.arange(2))
+        numbers = (entries["offset"] - first) // (second - first)
+
+        def values(variable: Variable, quantity: str, count: int) -> Array:
+            array = self.arrays[variable.name]
+            stored = array.whole()[None, :count][numbers] if self.is_restart else array.rows(numbers, count)
+            return scaled(stored, self._factor(variable, quantity))
+
+        boxes = np.zeros((len(entries), 3, 3), np.float32)
+        if LENGTHS.name in self.arrays:
+            boxes = boxes_from_cells(
+                values(LENGTHS, "edges", 3).astype(float), values(ANGLES, "angles", 3).astype(float)
+            )
+        if field not in self.fields:
+            return np.full((len(entries), count, 3), np.nan, np.float32), boxes
+        return values(VECTORS[field], field, count), boxes
 
 
 class NetcdfWriter(Writer):
@@ -81,3 +160,17 @@ class NetcdfWriter(Writer):
         for variable, each in zip(self._variables, values, strict=True):
             records[variable.name] = each / variable.factor
         return list(records.view(np.uint8).reshape(len(frames), -1))
+
+
+def _open(path: Path) -> NetcdfReader:
+    return NetcdfReader(netcdf3.read_contents(Source(path)))
+
+
+# NetCDF 4 is HDF5, and is recognised as that.
+NETCDF = Format(
+    "NetCDF",
+    (".nc", ".ncdf", ".netcdf", ".ncrst"),
+    lambda path, _: _open(path),
+    fits=starting_with(*netcdf3.MARKS),
+    unmistakable=True,
+)
