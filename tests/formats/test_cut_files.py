@@ -1,10 +1,12 @@
 import gzip
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pytest
 
 import selana
+from tests.formats.binary_files import XYZ, amber_arrays, write_dcd, write_netcdf, write_tng
 
 
 @pytest.mark.filterwarnings("ignore:.*netCDF4")
@@ -29,3 +31,20 @@ def test_a_cut_gzip_gives_the_whole_frames_of_an_xtc_but_no_text(peptide, exampl
         assert np.array_equal(system.times, example.times[:20])
     with pytest.raises(selana.SelanaError, match="Cannot read index"):
         selana.load("topol.tpr", index="index.ndx.gz")
+
+
+@pytest.mark.parametrize(
+    ("write", "unit", "frames"),
+    [
+        (write_dcd, 0.1, 3),
+        (write_netcdf, 0.1, 3),
+        (partial(write_netcdf, arrays={"coordinates": amber_arrays()["coordinates"]}, version=4), 0.1, 3),
+        (write_tng, 1, 2),
+    ],
+)
+def test_a_cut_binary_file_gives_its_whole_frames(write, unit, frames):
+    Path("cut").write_bytes(write("whole").read_bytes()[:-10])
+    with pytest.warns(selana.SelanaWarning, match="cut ends inside frame 3,"):
+        system = selana.load(None, "cut", timestep=1)
+        found = [frame[system.select("all")] for frame in system]
+    assert found == pytest.approx(XYZ[:frames] * unit)

@@ -34,7 +34,7 @@ _atom_site.pdbx_PDB_model_num
 """
 
 
-@pytest.mark.filterwarnings("ignore:.*holds no times")
+@pytest.mark.filterwarnings("ignore:.*holds no times", "ignore:Time stands still")
 @pytest.mark.parametrize(
     ("structure", "trajectory"),
     [
