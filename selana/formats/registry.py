@@ -4,23 +4,25 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from selana.errors import SelanaError
-from selana.formats import foreign
+from selana.formats import rare
 from selana.formats.amber_text import AMBER_RESTART, AMBER_TRAJECTORY
 from selana.formats.charmm_card import CHARMM_CARD
-from selana.formats.dcd import DcdWriter
+from selana.formats.dcd import DCD, DcdWriter
 from selana.formats.force_fields import GROMACS_TOPOLOGY, PRMTOP, read_psf
 from selana.formats.format import Format, starting_with
 from selana.formats.g96 import G96Reader, G96Writer
 from selana.formats.gro import GroReader, GroWriter
+from selana.formats.hdf5_kinds import HDF5
 from selana.formats.lammps_data import LAMMPS_DATA
 from selana.formats.lammps_dump import LAMMPS_DUMP
 from selana.formats.mmcif import CifReader
-from selana.formats.netcdf import NetcdfWriter
+from selana.formats.netcdf import NETCDF, NetcdfWriter
 from selana.formats.pdb import PdbReader, PdbWriter
 from selana.formats.pqr import PQR
 from selana.formats.reader import Reader
 from selana.formats.source import PACKED_SUFFIXES, start_of, suffix_of
 from selana.formats.text_frames import TextReader
+from selana.formats.tng import TNG
 from selana.formats.tpr import is_tpr, read_tpr
 from selana.formats.trr import SIGNATURE, TrrReader, TrrWriter
 from selana.formats.writer import Writer
@@ -52,7 +54,11 @@ FORMATS = [
     XYZ,
     PQR,
     GROMACS_TOPOLOGY,
-    *foreign.FORMATS,
+    TNG,
+    DCD,
+    NETCDF,
+    HDF5,
+    *rare.FORMATS,  # after HDF5, whose start an .lh5 shares
 ]
 STRUCTURES = tuple(dict.fromkeys(suffix for each in FORMATS if each.structure for suffix in each.suffixes))
 TRAJECTORIES = tuple(dict.fromkeys(suffix for each in FORMATS if each.frames for suffix in each.suffixes))

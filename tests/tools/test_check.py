@@ -39,8 +39,8 @@ def test_gaps_repeats_and_time_that_runs_backwards():
 
 
 def test_no_time_is_made_up():
-    lines = report(f=public_file("adk_dims.dcd"))
-    assert {"Last frame         97", "Time             0", "Coords          98"} <= set(lines)
+    lines = report(f=public_file("adk_dims2.dcd"))
+    assert {"Last frame        101", "Time             0", "Coords         102"} <= set(lines)
 
 
 def test_a_format_that_needs_a_topology():
