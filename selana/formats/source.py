@@ -120,7 +120,7 @@ class Source:
         with _opening:
             found = self._pipe or _open_files.pop(self._key, None) or self._open()
             _open_files[self._key] = found
-            if len(_open_files) > MOST_OPEN:
+            while len(_open_files) > MOST_OPEN:
                 _open_files.popitem(last=False)
         return found
 

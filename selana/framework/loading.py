@@ -31,6 +31,7 @@ from selana.selection.group_names import GroupNames
 FileName = str | os.PathLike[str]
 RESIDUE_TYPES = Path("residuetypes.dat")
 SMALLEST_FRAME = 68  # bytes, for one atom in an .xtc
+ATOMS_COMPARED = 3000
 LONGEST_BOND, MOST_STRETCH = 0.17, 0.04  # nm
 EXAMPLE = shipped("example/topol.tpr"), shipped("example/traj.xtc")
 
@@ -76,7 +77,7 @@ def load(
         raise SelanaError(f"{configuration.topology.source} holds no coordinates. Give a trajectory too, with -f.")
     in_order = fgroup is None and readers and readers[0].atoms is None
     if not configuration.topology.has("molindex") and (configuration.positions is not None or in_order):
-        sampler = functools.partial(_sample, configuration, frames.readers[0])
+        sampler = functools.partial(_sample, configuration, frames.readers[0], bool(in_order))
         configuration = replace(configuration, topology=replace(configuration.topology, sampler=sampler))
     topology = configuration.topology
 
@@ -144,10 +145,12 @@ def _first_frame(reader: Reader, count: int) -> tuple[Array, Array] | None:
     return None
 
 
-def _sample(configuration: Configuration, reader: Reader) -> Sample:
+def _sample(configuration: Configuration, reader: Reader, in_order: bool) -> Sample:
     """The structure's own coordinates, or else those of the first frame."""
     if configuration.positions is not None:
-        return Sample(configuration.positions, Cell(configuration.box))
+        leading = configuration.positions[: min(reader.n_atoms, ATOMS_COMPARED)]
+        stands_in = in_order and _stretched(leading, reader).sum() > 1 + _close(leading).sum() * 2 / 3
+        return Sample(configuration.positions, Cell(configuration.box), bool(stands_in))
     first = _first_frame(reader, min(reader.n_atoms, configuration.topology.n_atoms))
     return Sample(first[0], Cell(first[1])) if first else Sample(np.empty((0, 3)), Cell.open(1))
 
@@ -182,13 +185,23 @@ def _check_leading_atoms(configuration: Configuration, frames: Trajectory) -> No
 
 
 def _bonded_differently(positions: Array, reader: Reader) -> bool:
-    """Consecutive atoms that are as close as bonded ones keep their distance during a run."""
-    if (frame := _first_frame(reader, len(positions))) is None:
-        return False
+    return bool(_stretched(positions, reader).sum() > 5 + _close(positions).sum() / 4)
+
+
+def _close(positions: Array) -> Array:
     with np.errstate(all="ignore"):
-        before, after = (np.linalg.norm(np.diff(each, axis=0), axis=1) for each in (positions, frame[0]))
-        changed = np.abs(after - before)[(before > 0) & (before < LONGEST_BOND)] > MOST_STRETCH
-    return bool(changed.sum() > 5 + len(changed) / 4)  # a few bonds cross the box's boundary
+        steps = np.linalg.norm(np.diff(positions, axis=0), axis=1)
+    return np.asarray((steps > 0) & (steps < LONGEST_BOND))
+
+
+def _stretched(positions: Array, reader: Reader) -> Array:
+    """Consecutive atoms that are as close as bonded ones keep their distance during a run. Which of them do not?"""
+    if (frame := _first_frame(reader, len(positions))) is None:
+        return np.zeros(0, bool)
+    with np.errstate(all="ignore"):
+        before = np.linalg.norm(np.diff(positions, axis=0), axis=1)
+        after = np.linalg.norm(Cell(frame[1]).nearest_image(np.diff(frame[0], axis=0)[None])[0], axis=1)
+        return np.asarray((np.abs(after - before) > MOST_STRETCH) & _close(positions))
 
 
 def _atoms_held(readers: Sequence[Reader]) -> Array:

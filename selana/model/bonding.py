@@ -36,6 +36,7 @@ class Sample(NamedTuple):
 
     positions: Array
     cell: Cell
+    stands_in: bool = False  # for other things than the frames hold, as it does in a dihedral PCA
 
     def distances(self, first: Array, second: Array) -> Array:
         return length(self.cell.displacement(self.positions[None, first], self.positions[None, second])[0])

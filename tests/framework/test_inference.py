@@ -10,7 +10,7 @@ import pytest
 import selana
 from selana import SelanaError, SelanaWarning, Structure
 from selana.tools import Distance, Dssp, Gyrate, Rama, Rdf, Rms, Select, Trajectory, Trjconv
-from tests.support import made_up, public_file, write_gro
+from tests.support import made_up, public_file, write_gro, write_trr
 
 pytestmark = pytest.mark.filterwarnings("error::selana.SelanaWarning")
 
@@ -64,6 +64,21 @@ def test_shapes_and_centres_are_of_whole_molecules(peptide):
         found.append(np.c_[gyrate.o[0], rms.o[0], distance.oall[0]])
     np.testing.assert_allclose(*found, atol=2e-4)
     assert found[1][:, 0].max() < 0.9
+
+
+def test_the_centre_of_a_residue_that_is_stored_in_two_pieces():
+    write_gro("cut.gro", [(1, "ETH", "C1"), (1, "ETH", "C2")], [[2.95, 1, 1], [0.1, 1, 1]], box=(3, 3, 3))
+    system = selana.load("cut.gro")
+    assert system[0][system.select("res_cog of all")][0] == pytest.approx([3.025, 1, 1])  # not 1.525, far from both
+    assert len(system.select("mol 1")) == 2
+
+
+def test_a_structure_that_only_stands_in_moves_nothing(example):
+    points = np.random.default_rng(1).uniform(-1, 1, (3, 12, 3))
+    saved(example, "dummy.gro", "atomnr 1 to 12")
+    system = selana.load("dummy.gro", write_trr("circles.trr", points, (2, 2, 2)))
+    with pytest.warns(SelanaWarning, match="do not have the bonds of dummy.gro"):
+        assert system[1][system.select("cog of all")][0] == pytest.approx(points[1].mean(axis=0), abs=1e-6)
 
 
 def test_single_atoms_stay_as_stored_and_cost_no_inference(peptide, caplog):

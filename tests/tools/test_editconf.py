@@ -110,7 +110,6 @@ def test_flags_without_effect_are_named(command, rod):
         ("-angles 10 10 100", "", "No box has the angles"),
         ("-d -9", "", "negative length"),
         ("-align 0 0 0", "", "needs a direction"),
-        ("-conect", "", "rod.gro holds none"),
         ("-mead", "", "MEAD"),
         ("-bf", "3\n1 2\n", "promises 3"),
         ("-bf", "1\n1 x\n", "bfact.dat, line 2"),

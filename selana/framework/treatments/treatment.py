@@ -8,11 +8,13 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
+from selana.errors import warn
 from selana.framework.layout import Layout
 from selana.framework.treatments.draft import Draft
 from selana.framework.treatments.periodic import Cluster, Whole
 from selana.framework.treatments.step import Step
 from selana.model.selection import Points, Selection
+from selana.model.topology import NO_PAIRS
 from selana.numerics.arrays import Array, marked
 from selana.numerics.molecules import Forest
 
@@ -92,6 +94,10 @@ class Plan:
     @cached_property
     def on_demand(self) -> tuple[Forest, int]:
         """The bonds that make the atoms in use whole, and how many of the trajectory's atoms they need."""
+        topology = self.layout.topology
+        if topology.sample.stands_in:
+            warn(f"The frames do not have the bonds of {topology.source}, so their molecules are not made whole.")
+            return Forest.spanning(topology.n_atoms, NO_PAIRS), self.count
         forest = self.layout.forest.leading_to(self.used)
         return forest, self.layout.count_for(self.used | marked(len(self.used), forest.steps.ravel()))
 
