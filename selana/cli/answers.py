@@ -12,6 +12,7 @@ from selana.framework.system import System
 from selana.model.groups import groups_called
 from selana.model.selection import Selection
 from selana.selection import tree
+from selana.selection.keywords import YIELDING_KEYWORDS
 from selana.selection.spans import Span
 from selana.selection.tokens import OPERATORS, is_reserved, keyword_called
 
@@ -115,6 +116,8 @@ def _starts_with_a_group(line: str, system: System) -> bool:
         return False
     if any(group.name == first for group in system.groups):
         return True
-    if re.search(r'[;"()<>=\[#]', first) or is_reserved(first) or keyword_called(first):
+    if first in YIELDING_KEYWORDS and groups_called(first, system.groups):
+        return True
+    if re.search(r'[;"()<>=\[#]|^(?i:vmd|mda):', first) or is_reserved(first) or keyword_called(first):
         return False
     return not (others and re.fullmatch(r"[<>=!]=?|[-+*/^]", others[0]))

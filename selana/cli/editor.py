@@ -1,11 +1,11 @@
 """The line editor of the prompt: colours, completion, history and the status line."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cached_property
+from typing import TYPE_CHECKING
 
-import numpy as np
 from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
@@ -22,11 +22,18 @@ from selana.framework.treatments.syntax import all_steps, words_of
 from selana.model.groups import BUILT_IN
 from selana.model.selection import Selection
 from selana.resources import cache_folder
-from selana.selection.keywords import POSITION_TYPES, all_keywords
-from selana.selection.tokens import OPERATORS, PARAMETERS, is_reserved
+from selana.selection.front_ends import PROGRAMS, front_end
+from selana.selection.keywords import POSITION_TYPES, STRUCTURE_CLASSES, Keyword, all_keywords
+from selana.selection.tokens import INSIDE_FORMS, OPERATORS, PARAMETERS, is_reserved
 
-PIECES = re.compile(r""""[^"]*"?|#.*|(?:\d*\.\d+|\d+\.?)(?:[eE][-+]?\d+)?(?![\w'])|\w[\w']*|\s+|.""")
-JOINING_WORDS = [word for word in (*OPERATORS, *sorted(PARAMETERS)) if word.isalpha()]
+if TYPE_CHECKING:
+    from selana.selection.front_ends.base import FrontEnd
+
+PIECES = re.compile(
+    r"""(?i:vmd|mda):|"[^"]*"?|(?<![*?\]])'[^']*'?|#.*|(?:\d*\.\d+|\d+\.?)(?:[eE][-+]?\d+)?(?![\w'])|\w[\w']*|\s+|."""
+)
+PREFIXES = {f"{prefix}:": f"Read the selection as {program} does" for prefix, program in PROGRAMS.items()}
+JOINING_WORDS = [word for word in (*OPERATORS, *sorted(PARAMETERS | INSIDE_FORMS)) if word.isalpha()]
 COLOURS = {
     "keyword": "ansiblue bold",
     "operator": "ansimagenta",
@@ -40,45 +47,72 @@ COLOURS = {
 }
 
 
-class Colours(Lexer):
-    def __init__(self, session: Session) -> None:
-        self.session = session
+def _front_end_after(pieces: Sequence[str]) -> "FrontEnd | None":
+    """The one that reads what follows these pieces, if it is not our own."""
+    last = next((piece.lower() for piece in reversed(pieces) if piece == ";" or piece.lower() in PREFIXES), ";")
+    return None if last == ";" else front_end(last[:-1])
 
-    def _class_of(self, piece: str) -> str:
+
+class Colours(Lexer):
+    def __init__(self, session: Session, earlier: str = "") -> None:
+        self.session, self.earlier = session, PIECES.findall(earlier)
+
+    def _class_of(self, piece: str, foreign: "FrontEnd | None") -> str:
         system = self.session.system
-        if piece[0] in '"#':
-            return "string" if piece[0] == '"' else "comment"
+        if piece[0] in "\"'#":
+            return "comment" if piece[0] == "#" else "string"
+        if foreign and piece in foreign.vocabulary:
+            return "known" if piece in foreign.classes else "operator" if piece in JOINING_WORDS else "keyword"
+        if foreign and piece[0].isalpha():
+            return "bad" if piece in foreign.left_out else "plain"
         if piece in system.parser.variables or piece in BUILT_IN or any(piece == group.name for group in system.groups):
             return "known"
-        if piece in all_keywords() or piece in POSITION_TYPES or piece in COMMANDS:
-            return "keyword"
+        if piece in all_keywords() or piece in POSITION_TYPES or piece in COMMANDS or piece.lower() in PREFIXES:
+            return "known" if piece in STRUCTURE_CLASSES else "keyword"
         if piece in JOINING_WORDS or piece in "<>=!&|+-*/^~?":
             return "operator"
         return "number" if re.fullmatch(r"[\d.]+([eE][-+]?\d+)?", piece) else "plain"
 
     def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
-        return lambda row: [(f"class:{self._class_of(piece)}", piece) for piece in PIECES.findall(document.lines[row])]
+        def coloured(row: int) -> StyleAndTextTuples:
+            foreign = _front_end_after(self.earlier)
+            found: StyleAndTextTuples = []
+            for piece in PIECES.findall(document.lines[row]):
+                found.append((f"class:{self._class_of(piece, foreign)}", piece))
+                foreign = _front_end_after([piece]) if piece == ";" or piece.lower() in PREFIXES else foreign
+            return found
+
+        return coloured
 
 
 class Vocabulary(Completer):
-    def __init__(self, session: Session) -> None:
-        self.session = session
-        self._values: dict[str, list[str]] = {}
+    def __init__(self, session: Session, earlier: str = "") -> None:
+        self.session, self.earlier = session, earlier
 
-    def _values_of(self, word: str) -> list[str]:
-        if word not in self._values:
-            try:
-                values = np.unique(self.session.system.compiler.column(all_keywords()[word])).tolist()
-            except SelanaError:
-                values = []
-            self._values[word] = [_as_typed(value) for value in values if value]
-        return self._values[word]
+    def _values_of(self, keyword: Keyword) -> list[str]:
+        try:
+            return [value for value in self.session.system.compiler.categories(keyword)[0] if value]
+        except SelanaError:
+            return []
+
+    def _foreign_choices(self, foreign: "FrontEnd", before: list[str]) -> dict[str, str]:
+        last = next((word for word in reversed(before) if word in foreign.vocabulary or word in "():"), "")
+        if last in foreign.labels and foreign.labels[last].keyword.kind == "text" and before[-2:-1] != ["same"]:
+            values = self._values_of(foreign.labels[last].keyword)
+            quoted = (
+                each if foreign.prefix == "mda" or re.fullmatch(r"\w[\w']*", each) else f"'{each}'" for each in values
+            )
+            return dict.fromkeys(quoted, last) | dict.fromkeys(("and", "or") if before[-1] != last else (), "")
+        return {word: PROGRAMS[foreign.prefix] for word in foreign.vocabulary if word[0].isalpha()}
 
     def _choices(self, before: list[str]) -> dict[str, str]:
         """What may follow these words, each with a few words of explanation."""
         system, keywords = self.session.system, all_keywords()
         if before[:1] == ["help"]:
-            return {name: each.summary for name, each in keywords.items()} if before[1:] else TOPICS | OTHER_TOPICS
+            pages = BUILT_IN | {name: each.summary for name, each in keywords.items()}
+            return pages if before[1:] else TOPICS | OTHER_TOPICS | pages
+        if foreign := _front_end_after(before):
+            return self._foreign_choices(foreign, before)
         if before[:1] == ["treat"]:
             return self._step_choices(" ".join(before[1:]).rpartition(";")[2].split())
         groups = {group.name: f"group of {len(group.atoms):,}" for group in system.groups}
@@ -89,12 +123,13 @@ class Vocabulary(Completer):
         )
         if last in keywords and keywords[last].kind == "text" and before[-2:-1] != ["same"]:
             ended = ("and", "or", "plus", "merge", "permute") if before[-1] != last else ()
-            return dict.fromkeys(self._values_of(last), last) | dict.fromkeys(ended, "")
+            return dict.fromkeys(map(_as_typed, self._values_of(keywords[last])), last) | dict.fromkeys(ended, "")
         return {
             **{name: each.summary for name, each in keywords.items()},
             **dict.fromkeys(JOINING_WORDS if before else ["not"], ""),
             **dict.fromkeys(POSITION_TYPES, "position type"),
-            **dict.fromkeys(BUILT_IN, "built-in group"),
+            **BUILT_IN,
+            **(PREFIXES if before[-1:] in ([], ["parse"], ["="], [";"]) else {}),
             **{name if re.fullmatch(r"[\w+-]+", name) else f'"{name}"': size for name, size in groups.items()},
             **dict.fromkeys(system.parser.variables, "variable"),
             **({} if before else {name: meaning for name, (_, meaning) in COMMANDS.items()}),
@@ -111,8 +146,8 @@ class Vocabulary(Completer):
         return ({} if operand else own) | (self._choices(["(", *operand]) if selects else {})
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
-        pieces = PIECES.findall(document.text_before_cursor)
-        typed = pieces.pop() if pieces and re.match(r'["\w]', pieces[-1]) else ""
+        pieces = PIECES.findall(self.earlier + document.text_before_cursor)
+        typed = pieces.pop() if pieces and re.fullmatch(r'["\w].*(?<!:)', pieces[-1]) else ""
         start = typed.lstrip('"')
         choices = self._choices([piece for piece in pieces if not piece.isspace()])
         exact = [choice for choice in choices if choice.lstrip('"').startswith(start)]
@@ -122,6 +157,20 @@ class Vocabulary(Completer):
 
 def _as_typed(name: str) -> str:
     return name if re.fullmatch(r"\w[\w']*", name) and not is_reserved(name) else f'"{name}"'
+
+
+class _Unrecorded(History):
+    """Offers the lines of a history, but adds none: a line that goes on must get there whole."""
+
+    def __init__(self, history: History) -> None:
+        super().__init__()
+        self.history = history
+
+    def load_history_strings(self) -> Iterable[str]:
+        return self.history.load_history_strings()
+
+    def store_string(self, string: str) -> None:
+        pass
 
 
 class Editor:
@@ -142,9 +191,9 @@ class Editor:
         self._asked = None
         prompt = PromptSession[str](
             message,
-            history=self._history,
-            lexer=Colours(session),
-            completer=Vocabulary(session),
+            history=_Unrecorded(self._history),
+            lexer=Colours(session, earlier),
+            completer=Vocabulary(session, earlier),
             complete_while_typing=False,
             style=Style.from_dict(COLOURS),
             reserve_space_for_menu=6,
@@ -163,6 +212,14 @@ class Editor:
             return [("class:good" if good else "class:bad", words)]
 
         try:
-            return prompt.prompt(bottom_toolbar=status_line)
+            line = prompt.prompt(bottom_toolbar=status_line)
         finally:
             self._asked = None
+        whole = earlier + line
+        if (
+            whole.strip()
+            and not line.rstrip().endswith("\\")
+            and [whole] != [*self._history.load_history_strings()][:1]
+        ):
+            self._history.store_string(whole)
+        return line

@@ -9,7 +9,8 @@ from selana.cli.reference import SHARED, markdown_table, sections, tool_page
 from selana.cli.toolbox import find_tool
 from selana.framework.tool import TrajectoryAnalysisModule
 from selana.framework.treatments.syntax import BUILT_IN
-from selana.selection.keywords import BUILT_IN_KEYWORDS
+from selana.selection.front_ends import PROGRAMS
+from selana.selection.keywords import BUILT_IN_KEYWORDS, YIELDING_KEYWORDS
 from selana.tools.catalog import CATALOG, SUBJECTS
 
 NOTICE = "<!-- Written by `make docs`. Change the source, not this page. -->"
@@ -18,6 +19,7 @@ HEADINGS = {"cmdline": "On the command line"}
 
 def _selections() -> Iterator[str]:
     yield from ("# The selection language", "", "`selana help selections` and `help` at the prompt show the same text.")
+    yield "Selections may also be written as in [VMD](vmd.md) or in [MDAnalysis](mdanalysis.md)."
     for topic in [topic for topic in TOPICS if topic != "keywords"]:
         yield from ("", f"## {HEADINGS.get(topic, topic.capitalize())}", "", topic_markdown(topic))
     yield from (
@@ -26,13 +28,19 @@ def _selections() -> Iterator[str]:
         "",
         "Those marked + are not in GROMACS. They still serve as names, groups and variables.",
     )
-    for title, keywords in keywords_by_kind(BUILT_IN_KEYWORDS):
+    for title, keywords in keywords_by_kind(BUILT_IN_KEYWORDS | YIELDING_KEYWORDS):
         yield from ("", f"### {title}", "", "| Keyword | Meaning | Example |", "|---|---|---|")
         for keyword in keywords:
             shown = syntax_of(keyword) if keyword.kind == "form" else keyword.name
             names = ", ".join(f"`{name}`" for name in (shown.replace("|", "\\|"), *keyword.aliases))
             meaning = f"{keyword.summary}. {keyword.details}".strip()
             yield f"| {names}{'' if keyword.reserved else ' +'} | {meaning} | `{keyword.example}` |"
+
+
+def _front_end(program: str) -> Iterator[str]:
+    topic = program.lower()
+    yield from (f"# Selections as in {program}", "", f"`selana help {topic}` shows the same text.", "")
+    yield topic_markdown(topic)
 
 
 def _treatments() -> Iterator[str]:
@@ -70,6 +78,7 @@ def pages() -> dict[str, str]:
     made = {"selections.md": _selections(), "treatments.md": _treatments(), "tools.md": _index()} | {
         f"tools/{each}.md": _subject(each) for each in SUBJECTS
     }
+    made |= {f"{program.lower()}.md": _front_end(program) for program in PROGRAMS.values()}
     return {name: "\n".join([NOTICE, *lines, ""]) for name, lines in made.items()}
 
 

@@ -27,8 +27,8 @@ class Explore(TrajectoryAnalysisModule):
     """Try selections on a system.
 
     Each line is a selection or a variable, and is answered with what it matches. `frame N`, `next` and `prev` go to
-    another frame, `treat STEPS` treats the frames, `parse SELECTION` shows how one is read, and `save FILE` writes the
-    selections as .ndx, .pdb or .gro. `help` tells more.
+    another frame, `treat STEPS` treats the frames, `parse SELECTION` shows how one is read, `undo` and `del N` remove
+    selections, and `save FILE` writes them as .ndx, .pdb or .gro. `help` tells more.
     """
 
     measures_shapes = False
@@ -86,10 +86,10 @@ class TerminalAnswers(PipedAnswers):
         self._converse(_AnyRequest(system, Option(""), None), self.session)
 
     def _converse(self, request: Request, session: Session) -> list[Selection]:
-        found: list[Selection] = []
+        session.settled = len(session.selections)
         parser = request.system.parser
         parser.may_redefine = True
-        while len(found) != request.count:
+        while len(session.selections) - session.settled != request.count:
             rest, self.rest = self.rest, ""
             line = rest if rest or self.waiting else self.read("", session)
             if line is None or line.strip() in ("quit", "exit"):
@@ -100,7 +100,6 @@ class TerminalAnswers(PipedAnswers):
                     if self.waiting:
                         selection, self.rest = request.accept(self.waiting.pop(0)), rest
                         print(session.accept(selection))
-                        found.append(selection)
                     elif not line.strip() or session.is_command(line):
                         print(session.command(line) if line.strip() else session.listing())
                     else:
@@ -110,7 +109,7 @@ class TerminalAnswers(PipedAnswers):
                 print(f"Error: {error}" if isinstance(error, SelanaError) else "")
                 self.waiting, self.rest, parser.variables = [], "", variables
         self.treat = session.treat
-        return found
+        return session.selections[session.settled :]
 
 
 class _AnyRequest(Request):

@@ -19,13 +19,16 @@ from selana.results.listings import IndexGroups
 from selana.results.structure import Structure
 from selana.selection import tree
 from selana.selection.spans import SelectionError
+from selana.selection.spelling import spelled
 
 COMMANDS = {
     "help": ("help [TOPIC]", "This list, or a topic such as 'syntax' or 'keywords within'"),
     "frame": ("frame N", "Go to a frame, counted from 0; -1 is the last"),
     "next": ("next, prev", "Go one frame on, or back"),
     "prev": ("", ""),
-    "parse": ("parse SELECTION", "Show how a selection is read"),
+    "parse": ("parse SELECTION", "Show how a selection is read, and how to write it in selana's own syntax"),
+    "undo": ("undo, del N ...", "Remove the last selection, or those with these numbers"),
+    "del": ("", ""),
     "treat": ("treat [STEPS]", "Treat the frames, as in 'treat center protein; wrap'; alone, it undoes that"),
     "save": ("save FILE [SELECTION]", "Write the selections so far, or this one, to an .ndx, .pdb or .gro"),
     "quit": ("quit", "Finish, like Ctrl-D"),
@@ -40,6 +43,7 @@ class Session:
         self.style = style
         self.treat: str | None = None  # the steps that were typed
         self.selections: list[Selection] = []
+        self.settled = 0  # how many of them have answered earlier questions
         self.frame: Frame | None = None
         self.lock = threading.RLock()  # the status line is worked out on another thread
 
@@ -87,9 +91,8 @@ class Session:
         """Whether a line would be accepted, and what it would select or why not. Nothing is defined by this."""
         first = text.split()[:1]
         if not first or self.is_command(text):
-            return True, "  ".join(
-                COMMANDS[first[0]]
-            ) if first else "Enter lists the groups, 'help' explains, Ctrl-D finishes"
+            usage = first and COMMANDS[{"prev": "next", "del": "undo"}.get(first[0], first[0])]
+            return True, "  ".join(usage) or "Enter lists the groups, 'help' explains, Ctrl-D finishes"
         with self.lock, held_warnings() as warnings:
             try:
                 parser = replace(self.system.parser, variables=dict(self.system.parser.variables))
@@ -98,7 +101,8 @@ class Session:
                     self.size(self.system.compile(statements[-1], notes=False)) if statements else "defines a variable"
                 )
             except SelanaError as error:
-                return False, error.reason if isinstance(error, SelectionError) else str(error)
+                said = f"{error.reason} {error.advice}" if isinstance(error, SelectionError) else str(error)
+                return False, " ".join(said.split())
         return True, "  |  ".join([said, *(warning.partition("\n")[0] for warning in warnings[:1])])
 
     def check_variables(self, before: dict[str, tree.Node]) -> None:
@@ -133,6 +137,7 @@ class Session:
             and words[0] in COMMANDS
             and words[1:2] != ["="]
             and words[0] not in self.system.parser.variables
+            and not (words[0] in ("undo", "del") and self.system.names.is_whole_name(words[0]))
         )
 
     def command(self, line: str) -> str:
@@ -150,11 +155,9 @@ class Session:
             ]
             return selection_help(argument.split()) if argument else "\n".join([*intro, selection_help([])])
         if word == "parse":
-            statements = replace(self.system.parser, variables=dict(self.system.parser.variables)).parse(argument)
-            return (
-                "\n".join(line for statement in statements for line in tree.outline(statement.node))
-                or "Give a selection."
-            )
+            return self._parse(argument)
+        if word in ("undo", "del"):
+            return self._remove(argument.replace(",", " ").split() if word == "del" else [str(len(self.selections))])
         if word == "treat":
             return self._treat(argument)
         if word == "save":
@@ -165,6 +168,24 @@ class Session:
         if not (-len(self.system) if word == "frame" else 0) <= index < len(self.system):
             raise SelanaError(f"There is no frame {index}: they run from 0 to {len(self.system) - 1}.")
         return self._go_to(index)
+
+    def _parse(self, text: str) -> str:
+        parser, lines = replace(self.system.parser, variables=dict(self.system.parser.variables)), list[str]()
+        for statement in parser.parse(text):
+            self.system.compile(statement, notes=False)
+            lines += [*tree.outline(statement.node), "In selana's syntax:"]
+            lines.append(f"    {spelled(statement, self.system.compiler, parser)}")
+        return "\n".join(lines) or "Give a selection."
+
+    def _remove(self, numbers: list[str]) -> str:
+        possible = [str(number) for number in range(self.settled + 1, len(self.selections) + 1)]
+        if not possible:
+            raise SelanaError(f"There is no selection to remove{' for this question' * bool(self.settled)}.")
+        if not numbers or set(numbers) - set(possible):
+            raise SelanaError(f"Give the numbers of selections, from {possible[0]} to {possible[-1]}.")
+        removed = [self.selections.pop(number - 1).name for number in sorted(set(map(int, numbers)), reverse=True)]
+        left = (f"  {number}. {each.name}" for number, each in enumerate(self.selections, 1))
+        return "\n".join([*(f"Removed {name}" for name in reversed(removed)), *left])
 
     def _treat(self, text: str) -> str:
         treated = self._as_given.treated(treat=text)

@@ -105,7 +105,7 @@ class GroReader(TextReader):
         atoms, _ = self._atoms(lines)
         resnames, numbers = atoms.text(5, 10), atoms.numbers(0, 5, "residue number")
         resnrs = np.nan_to_num(numbers, posinf=0, neginf=0).astype(np.int64)
-        columns = {"names": atoms.text(10, 15), "resnames": resnames, "resnrs": resnrs}
+        columns = {"names": atoms.text(10, 15), "resnames": resnames, "resnrs": resnrs, "serials": atoms.text(15, 20)}
         columns["resindex"] = number_runs(resnrs, resnames)
         title = lines[0].strip() if len(lines) > len(resnrs) + 2 else ""
         return Topology(str(self.path), len(resnrs), columns, title)

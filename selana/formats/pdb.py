@@ -87,6 +87,9 @@ class PdbReader(TextReader):
             "bfactors": atoms.numbers(60, 66, "B-factor", blank=0).astype(np.float32),
             "segnames": atoms.text(72, 76),
             "elements": atoms.text(76, 78),
+            "records": np.where(atoms.text(0, 1) == "H", "HETATM", "ATOM"),
+            "serials": atoms.text(6, 11),
+            "formal_charges": _formal_charges(atoms.text(78, 80)),
         }
         residue = number_runs(numbers, codes, columns["resnames"], columns["chains"], columns["segnames"], breaks)
         if (starred := np.char.startswith(numbers, "*")).any():
@@ -98,7 +101,7 @@ class PdbReader(TextReader):
         columns |= {"resindex": residue, "resnrs": _residue_numbers(numbers[first].tolist())[residue]}
         warn_of_altlocs(self.path, columns["altlocs"])
         title = next((line[10:].strip() for line in lines if line.startswith("TITLE")), "")
-        return Topology(str(self.path), len(residue), columns, title, known_bonds=self._bonds(atoms.text(6, 11)))
+        return Topology(str(self.path), len(residue), columns, title, known_bonds=self._bonds(columns["serials"]))
 
     def _bonds(self, serials: Array) -> Array | None:
         """Those of the CONECT records. They are seldom complete, so molecules are not made whole along them."""
@@ -121,6 +124,13 @@ def warn_of_altlocs(path: Path, altlocs: Array) -> None:
         warn(f"{path} has alternate locations for {count}. All are kept; `not altloc B` leaves one out.")
 
 
+def _formal_charges(texts: Array) -> Array:
+    """They are written as 2+ or 1-. Anything else counts as none."""
+    known = {f"{size}{sign}": int(f"{sign}{size}") for size in range(1, 10) for sign in "+-"}
+    values, which = np.unique(texts, return_inverse=True)
+    return np.array([known.get(text) or known.get(text[::-1], 0) for text in values], np.int8)[which]
+
+
 def _atoms(lines: list[str], width: int) -> Columns:
     records = [line for line in lines if line.startswith(ATOM)]
     # A B-factor that is too large for its columns is written as asterisks.
@@ -141,7 +151,7 @@ def _aligned(line: str) -> str:
     numbers = [float(value) for value in re.findall(r"-?[\d.]+", values)]
     fields = [_fitted(value, 8, 3) for value in numbers[:3]] + [_fitted(value, 6, 2) for value in numbers[3:]]
     labels = f"{serial[-5:]:>5} {name:<4} {residue:<4}{chain:1}{number.rjust(4) + code:<5.5}"
-    return f"ATOM  {labels}   {''.join(fields):<46}{element:>2}"
+    return f"{'ATOM' if line[0] == 'A' else 'HETATM':6}{labels}   {''.join(fields):<46}{element:>2}"
 
 
 def _residue_numbers(texts: list[str]) -> Array:

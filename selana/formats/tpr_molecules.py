@@ -34,11 +34,11 @@ def atom_columns(blocks: Blocks, types: Sequence[MoleculeType]) -> dict[str, Arr
     renumber = len(blocks) > 1 or blocks[0][1] > 1
     number = 1 + max([0, *(int(kind.columns["resnrs"].max()) for kind in types if kind.n_residues > 1)])
     parts, residues, molecules = [], 0, 0
-    for kind, count in blocks:
+    for place, (kind, count) in enumerate(blocks):
         part = {name: np.tile(column, count) for name, column in kind.columns.items()}
         copy = np.repeat(np.arange(count), kind.n_atoms)
         part["resindex"] += residues + copy * kind.n_residues
-        part["molindex"] = molecules + copy
+        part["molindex"], part["blocks"] = molecules + copy, np.full(len(copy), place, np.int32)
         if renumber and kind.n_residues == 1:
             part["resnrs"] = number + copy
             number += count

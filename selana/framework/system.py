@@ -16,15 +16,18 @@ from selana.framework.layout import Layout
 from selana.framework.treatments.periodic import Cluster
 from selana.framework.treatments.syntax import steps_of
 from selana.framework.treatments.treatment import Plan, Treatment
+from selana.model.backbone import Backbone
 from selana.model.frame import Block, Frame
-from selana.model.groups import Group, groups_called
+from selana.model.groups import Group
 from selana.model.selection import Field, Selection
 from selana.model.topology import Configuration
 from selana.numerics.arrays import Array, read_only
 from selana.selection.compiler import Compiler
 from selana.selection.group_names import GroupNames
+from selana.selection.hints import of_unknown_group
 from selana.selection.lengths import Room
 from selana.selection.parser import Parser
+from selana.selection.spans import UnknownGroup
 from selana.selection.tree import Statement
 
 
@@ -55,7 +58,7 @@ class System:
 
     def __post_init__(self) -> None:
         self.topology = self.configuration.topology
-        self.parser = Parser(lambda name: bool(groups_called(name, self.groups, partly=False)), may_redefine=True)
+        self.parser = Parser(self.names.is_whole_name, self.names.picks_a_group, may_redefine=True)
 
     def __repr__(self) -> str:
         return f"<System of {counted(self.topology.n_atoms, 'atom')} from {self.topology.source} and {self.trajectory}>"
@@ -73,7 +76,7 @@ class System:
     @property
     def compiler(self) -> Compiler:
         if self.position_types not in self._compilers:
-            self._compilers[self.position_types] = Compiler(self.names, *self.position_types)
+            self._compilers[self.position_types] = Compiler(self.names, self, *self.position_types)
         return self._compilers[self.position_types]
 
     def select(
@@ -101,15 +104,31 @@ class System:
         return [self.compile(statement, may_be_empty=False) for statement in self.parser.parse(text)]
 
     def compile(self, statement: Statement, *, may_be_empty: bool = True, notes: bool = True) -> Selection:
-        return self.compiler.selection(statement, lambda: self._room, may_be_empty=may_be_empty, notes=notes)
+        try:
+            return self.compiler.selection(statement, may_be_empty=may_be_empty, notes=notes)
+        except UnknownGroup as error:
+            raise of_unknown_group(error, statement.text, self.parser.reads) from None
+
+    @property
+    def available(self) -> Array:
+        """A mask of the atoms that the trajectory holds."""
+        return self.layout.available
 
     @cached_property
-    def _room(self) -> Room | None:
+    def backbone(self) -> Backbone:
+        return Backbone.of(self.topology, self.available, self._first_as_stored)
+
+    @property
+    def _first_as_stored(self) -> Frame:
+        return self._with(treatment=Treatment(False), needs=("positions",)).first_frame
+
+    @cached_property
+    def room(self) -> Room | None:
         """By the structure, or where that lacks a box or coordinates, by the first frame."""
         if self.configuration.positions is not None and self.configuration.box.any():
             return Room.of(self.configuration.box, self.configuration.positions)
         try:
-            frame = self._with(treatment=Treatment(False)).first_frame
+            frame = self._first_as_stored
             return Room.of(frame.box, frame.block.stored("positions")[0, np.flatnonzero(self.layout.available)])
         except SelanaError:  # the run itself will report it
             return None

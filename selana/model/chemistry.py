@@ -18,6 +18,7 @@ UNITS = {
     "nucleic": (("C1'", "C4'", "C3'"), ("O3'", "P")),
 }
 BEAD_NAMES = "BB BB1 BB2 BB3 SC1 SC2 SC3 SC4 NC3 NH3 PO4 GL1 GL2 AM1 AM2 ROH W WF PW".split()  # noqa: SIM905
+SOLVENT_BEADS = {"water": ["W", "WF", "WN", "PW", "SW", "TW"], "ion": ["ION"]}
 LEAST_SHARE = 0.05  # of the atoms, with the names of Martini's beads
 BEAD_SPACING = (0.21, 0.6)  # nm; bonded atoms are closer
 FEWEST_PAIRS, MOST_PAIRS = 30, 3000  # that the spacing is judged by
@@ -28,6 +29,10 @@ def residue_kinds(topology: "Topology", classes: Mapping[str, str]) -> Array:
     kinds = kinds_by_name(topology, classes)
     if not (kinds == "other").any():
         return kinds
+    for kind, beads in SOLVENT_BEADS.items():
+        named = np.isin(topology.resnames[topology.residue_starts[:-1]], beads) & (kinds == "other")
+        if named.any() and topology.is_coarse:
+            kinds[named] = kind
     names, which = np.unique(topology.names, return_inverse=True)
     names, residues = np.char.replace(names, "*", "'"), topology.resindex
     for kind, (core, ends) in UNITS.items():

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selana.model.chemistry import residue_kinds
+from selana.model.lipids import are_lipids
 from selana.model.residues import classify
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array
@@ -28,7 +29,24 @@ PROTEIN_GROUPS: Mapping[str, Callable[[str], bool]] = {
     "SideChain-H": lambda name: name not in MAIN_CHAIN and not name.startswith("H"),
     "Prot-Masses": lambda name: name not in DUMMY_MASSES,
 }
-BUILT_IN = ("protein", "water", "ion", "nucleic", "backbone", "sidechain", "hydrogen")
+# The built-in classes, and the atoms that each holds.
+BUILT_IN = {
+    "protein": "Amino acids and their caps, and residues with other names that are bonded into their chains",
+    "backbone": "The atoms N, CA and C of `protein`. Unlike in VMD and MDAnalysis, O is not among them",
+    "sidechain": "The atoms of `protein` but N, CA, C, O, the terminal oxygens and the hydrogens on N; so with HA",
+    "nucleic": "DNA and RNA, and residues with other names that are bonded into their chains",
+    "water": "Residues such as SOL, WAT, HOH, TIP3 and SPC, and Martini's W",
+    "ion": "Residues of one or two atoms with the name of an ion, such as NA, CL, SOD, CLA and Na+",
+    "hydrogen": "The atoms of the element H",
+    "ions": "The same as `ion`. Alone, GROMACS takes the word for the group Water_and_ions, so write `(ions)`",
+    "solvent": "`water` and `ion`",
+    "lipid": "Phospholipids, sphingolipids, glycerides and sterols, by the residue names of CHARMM, Amber, GROMOS, "
+    "Slipids and Martini",
+    "ligand": "All that is not `protein`, `nucleic`, `solvent` or `lipid`. That includes cofactors and cosolvents",
+    "noh": "All atoms but `hydrogen`",
+}
+BEFORE_DEFAULT_GROUPS = tuple(BUILT_IN)[:7]  # the others give way to a default group of their name, too
+KINDS_IN = {"backbone": ["protein"], "sidechain": ["protein"], "ions": ["ion"], "solvent": ["water", "ion"]}
 
 
 class Group(NamedTuple):
@@ -89,10 +107,12 @@ def default_groups(topology: Topology, classes: Mapping[str, str]) -> list[Group
 
 def built_in_group(topology: Topology, classes: Mapping[str, str], name: str) -> Group:
     """One of `BUILT_IN`. Unlike the default groups, these go by structure too, and know more names."""
-    if name == "hydrogen":
-        return Group(name, np.flatnonzero(topology.elements == "H"))
-    wanted = "protein" if name in ("backbone", "sidechain") else name
-    atoms = np.flatnonzero((residue_kinds(topology, classes) == wanted)[topology.resindex])
+    if name in ("hydrogen", "noh"):
+        return Group(name, np.flatnonzero((topology.elements == "H") == (name == "hydrogen")))
+    kinds = residue_kinds(topology, classes)
+    if name in ("lipid", "ligand"):
+        kinds = np.where(kinds == "other", np.where(are_lipids(topology), "lipid", "ligand"), kinds)
+    atoms = np.flatnonzero(np.isin(kinds, KINDS_IN.get(name, [name]))[topology.resindex])
     parts: Mapping[str, Callable[[str], bool]] = {
         "backbone": PROTEIN_GROUPS["Backbone"],
         "sidechain": lambda atom: atom not in MAIN_CHAIN_H | CHARMM_TERMINI,

@@ -79,6 +79,8 @@ class Topology:
     altlocs = Column("alternate locations", "a .pdb")
     occupancies = Column("occupancies", "a .pdb")
     bfactors = Column("B-factors", "a .pdb")
+    records = Column("record types", "a .pdb")
+    formal_charges = Column("formal charges", "a .pdb")
 
     def __repr__(self) -> str:
         return f"<Topology of {self.n_atoms} atoms from {self.source}>"

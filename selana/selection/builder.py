@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
+from decimal import Decimal
 from typing import Any, TypeVar
 
 from lark import Token, Tree
 from lark.visitors import Transformer_NonRecursive
 
-from selana.errors import did_you_mean
 from selana.selection import tree
-from selana.selection.keywords import BUILT_IN_KEYWORDS, Keyword
+from selana.selection.keywords import BUILT_IN_KEYWORDS, STRUCTURE_CLASSES, Keyword
 from selana.selection.operators import fold
 from selana.selection.spans import SelectionError, Span
-from selana.selection.tokens import SWITCHES, Variables, keyword_called
+from selana.selection.tokens import SWITCHES, UNITS, Variables, keyword_called
 
 Chain = TypeVar("Chain", tree.And, tree.Or, tree.Xor)
+
+LETTERS = "HGIPEBTS~"  # of DSSP
 
 
 def _keyword(token: Token) -> Keyword:
@@ -29,7 +32,13 @@ def _plain(token: Token | None) -> str | None:
     return None if token is None else str(token)
 
 
-def _chain(kind: type[Chain], span: Span, terms: Sequence[tree.Atoms]) -> Chain:
+def _scaled(minus: Token | None, number: Token, unit: Token | None) -> float:
+    """In nm. It is scaled as a decimal, so that 3.5 A is exactly what 0.35 is."""
+    value = float(Decimal(repr(float(number))).scaleb(UNITS[unit])) if unit else float(number)
+    return -value if minus else value
+
+
+def chain(kind: type[Chain], span: Span, terms: Sequence[tree.Atoms]) -> Chain:
     """Nested terms of the same kind join the chain, so that static ones can move to its front."""
     return kind(span, tuple(each for term in terms for each in (term.terms if isinstance(term, kind) else (term,))))
 
@@ -45,7 +54,7 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         return getattr(self, f"on_{rule.data}")(self._span(rule.meta), *parts)
 
     def _span(self, place: Any) -> Span:
-        return Span(self.whole.text, place.start_pos, place.end_pos, self.whole.origin)
+        return replace(self.whole, start=place.start_pos, end=place.end_pos)
 
     def _integer(self, token: Token) -> int:
         if not float(token).is_integer():
@@ -98,8 +107,8 @@ class Builder(Transformer_NonRecursive[Token, Any]):
     def on_fixed(self, span: Span, *xyz: float) -> tree.Node:
         return tree.Fixed(span, xyz)
 
-    def on_signed(self, span: Span, minus: Token | None, number: Token) -> float:
-        return -float(number) if minus else float(number)
+    def on_signed(self, span: Span, minus: Token | None, number: Token, unit: Token | None) -> float:
+        return _scaled(minus, number, unit)
 
     def on_centre(self, span: Span, word: Token, *parts: Any) -> tree.Node:
         given = self._parameters(span, [("pbc" if isinstance(part, bool) else "of", part) for part in parts], "of")
@@ -118,11 +127,11 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         for at in range(0, len(rest), 2):
             terms.append(rest[at + 1])
             if at + 2 == len(rest) or rest[at + 2].type != rest[at].type:
-                terms = [_chain(tree.Or, span, terms) if rest[at].type == "OR" else _chain(tree.Xor, span, terms)]
+                terms = [chain(tree.Or, span, terms) if rest[at].type == "OR" else chain(tree.Xor, span, terms)]
         return terms[0]
 
     def on_conjunction(self, span: Span, *terms: tree.Atoms) -> tree.Node:
-        return _chain(tree.And, span, terms)
+        return chain(tree.And, span, terms)
 
     def on_negated(self, span: Span, term: tree.Atoms) -> tree.Node:
         return term.term if isinstance(term, tree.Not) else tree.Not(span, term)
@@ -143,13 +152,22 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         for value in values:
             if value.low != value.high:
                 raise SelectionError(f"'{word}' takes names, not a range.", value.span)
-        return tree.MatchText(span, _keyword(word), mode, values)
+        if (keyword := _keyword(word)).kind == "text":
+            return tree.MatchText(span, keyword, mode, values)
+        return tree.Sequence(span, values) if word == "sequence" else structure_of(span, values)
+
+    def on_of_class(self, span: Span, word: Token) -> tree.Node:
+        return tree.Class(span, _keyword(word))
+
+    def on_structure_class(self, span: Span, word: Token) -> tree.Node:
+        return tree.Structure(span, STRUCTURE_CLASSES[word])
 
     def on_match_number(self, span: Span, position_type: Token | None, word: Token, values: Any) -> tree.Node:
         for value in values:
             if value.low is None:
-                hint = did_you_mean(value.text, [*self.variables, "to", "and", "or"])
-                raise SelectionError(f"'{word}' takes numbers, and ranges such as '1 to 5'.{hint}", value.span)
+                raise SelectionError(f"'{word}' takes numbers, and ranges such as '1 to 5'.", value.span)
+            if value.is_length:
+                _require_length(_keyword(word), value.span)
             if _keyword(word).kind == "integer" and not (value.low.is_integer() and value.high.is_integer()):
                 raise SelectionError(f"'{word}' takes whole numbers.", value.span)
         return tree.MatchNumber(span, self.on_property(self._span(word), position_type, word), values)
@@ -162,12 +180,18 @@ class Builder(Transformer_NonRecursive[Token, Any]):
 
     def on_value(self, span: Span, *parts: Any) -> tree.Value:
         if isinstance(parts[0], Token):
-            return tree.Value(span, _unquoted(parts[0]))
-        return tree.Value(span, "".join(str(span).split()), min(parts), max(parts))
+            return tree.Value(span, _unquoted(parts[0]), wild=parts[0].type == "WILDCARD")
+        shared = parts[0][2] or parts[-1][2]  # the unit of `10 to 20 A` holds for both
+        ends = [_scaled(minus, number, unit or shared) for minus, number, unit in parts]
+        return tree.Value(span, "".join(str(span).split()), min(ends), max(ends), is_length=bool(shared))
 
-    on_listed = on_signed
+    def on_listed(self, span: Span, *parts: Token | None) -> tuple[Token | None, ...]:
+        return parts
 
     def on_comparison(self, span: Span, *parts: Any) -> tree.Node:
+        for length in (part for part in parts[::2] if isinstance(part, tree.Length)):
+            for other in (part for part in parts[::2] if isinstance(part, tree.Property)):
+                _require_length(other.keyword, length.span)
         links = [tree.Comparison(span, str(parts[at]), parts[at - 1], parts[at + 1]) for at in range(1, len(parts), 2)]
         return links[0] if len(links) == 1 else tree.And(span, tuple(links))
 
@@ -181,15 +205,25 @@ class Builder(Transformer_NonRecursive[Token, Any]):
     def on_same(self, span: Span, _: Token | None, word: Token, of: tree.Atoms) -> tree.Node:
         if _keyword(word).kind == "real":
             raise SelectionError("'same' needs a keyword with integers or text, such as 'residue'.", self._span(word))
-        return tree.Same(span, _keyword(word), of)
+        return self.on_same_value(span, word, of)
+
+    def on_same_value(self, span: Span, word: Token, of: tree.Atoms) -> tree.Node:
+        return same(span, _keyword(word), of)
+
+    def on_leaflet(self, span: Span, side: Token, heads: tree.Atoms) -> tree.Node:
+        return tree.Leaflet(span, side == "upper", heads)
+
+    def on_connected(self, span: Span, _: Token, cutoff: Any, through: tree.Atoms | None, to: tree.Atoms) -> tree.Node:
+        return tree.Connected(span, _positive(cutoff), through or tree.Every(span, True), to)
+
+    def on_within_bonds(self, span: Span, steps: tree.Number, of: tree.Atoms) -> tree.Node:
+        return tree.WithinBonds(span, _count(steps), of)
 
     def on_bonded(self, span: Span, to: tree.Atoms) -> tree.Node:
         return tree.Bonded(span, to)
 
     def on_nearest(self, span: Span, position_type: Token | None, count: Any, among: Any, to: tree.Node) -> tree.Node:
-        if not _positive(count).is_integer():
-            raise SelectionError("A whole number is needed here.", count.span)
-        return tree.Nearest(span, int(count.value), among, to, _plain(position_type))
+        return tree.Nearest(span, _count(count), among, to, _plain(position_type))
 
     def on_apex(self, span: Span, node: tree.Node) -> tuple[str, Any]:
         return "center", node
@@ -218,11 +252,11 @@ class Builder(Transformer_NonRecursive[Token, Any]):
             return tree.Constant(span, -operand.value)
         return tree.Arithmetic(span, ("*",), (tree.Constant(span, -1.0), operand))
 
-    def on_constant(self, span: Span, number: Token) -> tree.Node:
-        return tree.Constant(span, float(number))
+    def on_constant(self, span: Span, number: Token, unit: Token | None = None) -> tree.Node:
+        return (tree.Length if unit else tree.Constant)(span, _scaled(None, number, unit))
 
     def on_property(self, span: Span, position_type: Token | None, word: Token) -> tree.Property:
-        return tree.Property(span, _keyword(word), _plain(position_type))
+        return property_of(span, _keyword(word), _plain(position_type))
 
     def on_property_of(self, span: Span, _: Token | None, word: Token, of: tree.Node) -> tree.Node:
         if not _keyword(word).of_vectors:
@@ -233,10 +267,41 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         given, single = self._parameters(span, parts, "from"), _keyword(word).name == "distance"
         return tree.Distance(span, given["from"], given.get("cutoff", math.inf), single, _plain(position_type))
 
+    def on_offset(self, span: Span, position_type: Token | None, word: Token, origin: tree.Node) -> tree.Node:
+        return tree.Offset(span, "xyz".index(word[1]), origin, _plain(position_type))
+
     def on_function(self, span: Span, word: Token, argument: tree.Number) -> tree.Node:
         if isinstance(argument, tree.Constant):
             return tree.Constant(span, float(fold((), [argument.value], _keyword(word).of_numbers)))
         return tree.Function(span, _keyword(word), argument)
+
+
+def property_of(span: Span, keyword: Keyword, position_type: str | None = None) -> tree.Property:
+    return (tree.Property if keyword.of_atoms or keyword.of_vectors else tree.Torsion)(span, keyword, position_type)
+
+
+def same(span: Span, keyword: Keyword, of: tree.Atoms) -> tree.Same:
+    if not (keyword.of_atoms or keyword.of_vectors):
+        raise SelectionError(f"'same' does not work with '{keyword.name}'.", span)
+    return tree.Same(span, keyword, of)
+
+
+def structure_of(span: Span, values: Sequence[tree.Value]) -> tree.Structure:
+    for value in values:
+        if not value.text or set(value.text) - {*LETTERS, "C"}:
+            raise SelectionError(f"'structure' takes the letters {' '.join(LETTERS)}.", value.span)
+    return tree.Structure(span, "".join(value.text for value in values).replace("C", "~"))
+
+
+def _require_length(keyword: Keyword, span: Span) -> None:
+    if keyword.name not in ("x", "y", "z"):
+        raise SelectionError(f"'{keyword.name}' is no length, so its numbers take no unit.", span)
+
+
+def _count(node: tree.Number) -> int:
+    if not _positive(node).is_integer() or isinstance(node, tree.Length):
+        raise SelectionError("A whole number is needed here.", node.span)
+    return int(_positive(node))
 
 
 def _positive(node: tree.Number) -> float:

@@ -7,14 +7,15 @@ equal nodes with equal scopes share one evaluator.
 import contextlib
 import hashlib
 from collections.abc import Callable, Hashable, Iterator, Mapping
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from selana.errors import SelanaError, warn
+from selana.model.backbone import Backbone
 from selana.model.selection import Points, Selection
 from selana.numerics.arrays import Array, marked
-from selana.selection import booleans, positions, properties, proximity, rearranging, tree
+from selana.selection import assemblies, booleans, conformation, positions, properties, proximity, rearranging, tree
 from selana.selection.evaluators import Mask, Values
 from selana.selection.group_names import GroupNames
 from selana.selection.keywords import Keyword
@@ -36,7 +37,16 @@ STEPS: Mapping[type[tree.Node], Callable[..., Any]] = {
     tree.Comparison: properties.compile_comparison,
     tree.Same: properties.compile_same,
     tree.Bonded: properties.compile_bonded,
+    tree.WithinBonds: properties.compile_within_bonds,
+    tree.Class: properties.compile_class,
+    tree.Structure: conformation.compile_structure,
+    tree.Sequence: conformation.compile_sequence,
+    tree.Torsion: conformation.compile_torsion,
+    tree.Leaflet: assemblies.compile_leaflet,
+    tree.Connected: assemblies.compile_connected,
     tree.Constant: properties.compile_constant,
+    tree.Length: properties.compile_constant,
+    tree.Offset: proximity.compile_offset,
     tree.Property: properties.compile_property,
     tree.PropertyOf: properties.compile_property_of,
     tree.Arithmetic: properties.compile_arithmetic,
@@ -64,31 +74,37 @@ def _pointing_at(node: tree.Node) -> Iterator[None]:
         raise SelectionError(str(error), node.span) from None
 
 
+class Scene(Protocol):
+    """What a few terms need to know beyond the topology. Finding out may take reading a frame."""
+
+    @property
+    def available(self) -> Array: ...
+    @property
+    def backbone(self) -> Backbone: ...
+    @property
+    def room(self) -> Room | None: ...
+
+
 class Compiler:
     """`output_type` and `reference_type` are the position types of -seltype and -selrpos."""
 
-    def __init__(self, groups: GroupNames, output_type: str = "atom", reference_type: str = "atom") -> None:
-        self.groups, self.topology, self.n_atoms = groups, groups.topology, groups.topology.n_atoms
+    def __init__(
+        self, groups: GroupNames, scene: Scene, output_type: str = "atom", reference_type: str = "atom"
+    ) -> None:
+        self.groups, self.scene, self.topology, self.n_atoms = groups, scene, groups.topology, groups.topology.n_atoms
         self.output_type, self.reference_type = output_type, reference_type
         self.all_atoms = np.arange(self.n_atoms)
         self._made: dict[Hashable, Any] = {}
 
-    def selection(
-        self,
-        statement: tree.Statement,
-        find_room: Callable[[], Room | None] = lambda: None,
-        *,
-        may_be_empty: bool = True,
-        notes: bool = True,
-    ) -> Selection:
-        """Warns of slips. For those in lengths, `find_room` tells where the system lies."""
+    def selection(self, statement: tree.Statement, *, may_be_empty: bool = True, notes: bool = True) -> Selection:
+        """Warns of slips."""
         node = statement.node
         points = self.points(node, whole_selection=True)
         name = self.groups.find(node).name if isinstance(node, tree.GroupReference) else statement.text
         if notes:
             note_partial_names(self, node)
         if len(points) or may_be_empty:
-            warn_of_slips(self, node, find_room)
+            warn_of_slips(self, node)
         else:
             warn(node.span.explain(f"The selection matches no atoms.{self.why_empty(node)}"))
         return Selection(statement.name or name, self.topology, points)

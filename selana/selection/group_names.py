@@ -7,12 +7,20 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import counted, did_you_mean, warn
-from selana.model.groups import BUILT_IN, PROTEIN_GROUPS, Group, built_in_group, default_groups, groups_called
+from selana.model.groups import (
+    BEFORE_DEFAULT_GROUPS,
+    BUILT_IN,
+    PROTEIN_GROUPS,
+    Group,
+    built_in_group,
+    default_groups,
+    groups_called,
+)
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array, marked
 from selana.selection import tree
-from selana.selection.keywords import all_keywords
-from selana.selection.spans import SelectionError
+from selana.selection.keywords import STRUCTURE_CLASSES
+from selana.selection.spans import SelectionError, UnknownGroup
 
 KIND_OF_GROUP = {"Water": "water", "Ion": "ion"}
 
@@ -38,6 +46,12 @@ class GroupNames:
     def knows(self, word: str) -> bool:
         """Whether `word`, alone, picks a group."""
         return word.isdecimal() or word.lower() in BUILT_IN or bool(groups_called(word, self.listed))
+
+    def is_whole_name(self, word: str) -> bool:
+        return bool(groups_called(word, self.listed, partly=False))
+
+    def picks_a_group(self, word: str) -> bool:
+        return len(groups_called(word, self.listed)) == 1
 
     def find(self, node: tree.GroupReference) -> Group:
         group = self._by_number(node, node.key) if isinstance(node.key, int) else self._by_name(node, node.key)
@@ -82,10 +96,12 @@ class GroupNames:
         # Inside an expression only a whole name counts, or `name CA or CB` would quietly mean MainChain+Cb.
         built_in = name.lower() if name.lower() in BUILT_IN else None
         found = (
-            [] if built_in and node.bare and not self.index else groups_called(name, self.listed, partly=not node.bare)
+            []
+            if built_in in BEFORE_DEFAULT_GROUPS and node.bare and not self.index
+            else groups_called(name, self.listed, partly=not node.bare)
         )
         if len(found) == 1:
-            if name == built_in == str(node.span) and not self.index:  # the class, under the group's name
+            if name in BEFORE_DEFAULT_GROUPS and name == str(node.span) and not self.index:  # under the group's name
                 return Group(found[0].name, self.built_in(name).atoms)
             return self._compared(found[0])
         if built_in and not groups_called(name, found, partly=False):
@@ -97,7 +113,7 @@ class GroupNames:
                 if any(group is each for each in found)
             ]
             raise SelectionError(f"'{name}' fits several groups: {', '.join(numbers[:8])}.", node.span)
-        raise SelectionError(
+        raise UnknownGroup(
             f"There is no group '{name}'{f' in {self.index}' if self.index else ''}.{self._hint(name)}", node.span
         )
 
@@ -119,4 +135,4 @@ class GroupNames:
     def _hint(self, name: str) -> str:
         for text, _ in self._as_a_name(name):
             return f" Did you mean '{text}'?"
-        return did_you_mean(name, [*BUILT_IN, *all_keywords(), *(group.name for group in self.listed)])
+        return did_you_mean(name, [*BUILT_IN, *STRUCTURE_CLASSES, *(group.name for group in self.listed)])

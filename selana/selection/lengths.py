@@ -11,6 +11,7 @@ from selana.selection import tree
 from selana.selection.spans import Span
 
 ANGSTROM = 0.1  # nm
+SHORTEST = 0.08  # nm between atoms
 AXES = ("x", "y", "z")
 
 
@@ -40,6 +41,11 @@ class Room:
 
 def odd_lengths(node: tree.Node, find_room: Callable[[], Room | None]) -> Iterator[tuple[str, Span]]:
     """The slips of this one node. The room is asked for only if there is a length, since it may take reading."""
+    if node.span.syntax:  # then they are in Å already
+        if isinstance(node, tree.Within) and not isinstance(node.of, tree.Position) and 0.01 < node.cutoff < SHORTEST:
+            typed = node.cutoff / ANGSTROM
+            yield f"Lengths are in Å here, and no atoms are {typed:g} Å apart. For nm, write {10 * typed:g}.", node.span
+        return
     if isinstance(node, tree.Fixed) and (room := find_room()):
         # A point in a neighbouring image is as good as any.
         for axis in [axis for axis in range(3) if room.is_far(axis, node.xyz[axis], widths=1)][:1]:

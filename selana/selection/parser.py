@@ -1,22 +1,22 @@
-"""From text to statements, with the grammar in grammar/selection.lark."""
+"""From text to statements: with the grammar in grammar/selection.lark, or after a prefix with another front end."""
 
-import functools
+import contextlib
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
-from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
+from lark import Token, Tree, UnexpectedToken
 
-from selana.errors import did_you_mean
-from selana.resources import cache_folder, shipped
 from selana.selection import tree
 from selana.selection.builder import Builder
-from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES, all_keywords
+from selana.selection.front_ends import front_end
+from selana.selection.hints import explained
+from selana.selection.keywords import BUILT_IN_KEYWORDS, YIELDING_KEYWORDS
+from selana.selection.lexing import TYPOGRAPHY, Piece, accepted_after, grammar, lex, pieces, place_of, refusal
 from selana.selection.spans import SelectionError, Span
-from selana.selection.tokens import OPERATORS, PARAMETERS, classify, is_reserved
+from selana.selection.tokens import OPERATORS, classify, is_reserved, regrouped
 
 MAX_LENGTH = 1_000_000  # characters
-TYPOGRAPHY = str.maketrans(dict.fromkeys("“”„«»", '"') | dict.fromkeys("‘’′", "'") | dict.fromkeys("−–", "-"))
 EXPECTATIONS = {
     "NUMBER": "a number",
     "WORD": "a name",
@@ -28,32 +28,10 @@ EXPECTATIONS = {
     "RPAR": "')'",
     "RSQB": "']'",
     "RBRACE": "'}'",
-    **{word.upper(): f"'{word}'" for word in ("of", "as", "from", "center", "span", "to")},
+    **{word.upper(): f"'{word}'" for word in ("of", "as", "from", "center", "span", "to", "leaflet", "through")},
     "$END": "the end",
 }
-
-
-@functools.cache
-def grammar(name: str = "selection") -> Lark:
-    folder = cache_folder()
-    return Lark(
-        shipped(f"grammar/{name}.lark").read_text(),
-        parser="lalr",
-        lexer="basic",
-        propagate_positions=True,
-        cache=str(folder / f"{name}-grammar") if folder else False,
-    )
-
-
-def lex(text: str, origin: str = "") -> Iterator[Token]:
-    """Every token of `text`, with blanks and comments, before words are told apart."""
-    try:
-        yield from grammar().lex(text, dont_ignore=True)
-    except UnexpectedCharacters as error:
-        at = error.pos_in_stream or 0
-        hints = {'"': "This quote is not closed.", "'": "Text is quoted with double quotes."}
-        reason = hints.get(text[at], f"Unexpected character {text[at]!r}. Put names with punctuation in double quotes.")
-        raise SelectionError(reason, Span(text, at, at + 1, origin)) from None
+Built = tree.Statement | tuple[str, tree.Node]  # a selection, or a variable and its value
 
 
 @dataclass
@@ -61,6 +39,7 @@ class Parser:
     """Parses statements, and remembers the variables that they define."""
 
     is_group: Callable[[str], bool] = lambda name: False
+    picks_a_group: Callable[[str], bool] = lambda word: False  # alone, a part of a name is enough for that
     variables: dict[str, tree.Node] = field(default_factory=dict)
     may_redefine: bool = False  # GROMACS refuses it, but someone at a prompt or in a notebook expects it
 
@@ -69,17 +48,62 @@ class Parser:
             raise SelectionError(f"The text is longer than {MAX_LENGTH:,} characters.", Span(text, 0, 1, origin))
         text = re.sub("‘([^‘’]*)’", r'"\1"', text).translate(TYPOGRAPHY)  # a lone one is a prime, as in O5'
         statements = []
-        for tokens, written in _statements(text, origin):
-            whole = Span(text, tokens[0].start_pos or 0, tokens[-1].end_pos or 0, origin)
-            built = Builder(whole, self.variables).transform(self._tree(self._with_group_names(tokens), whole))
+        for piece in pieces(text, origin):
+            try:
+                built = self._built(piece)
+            except SelectionError as error:
+                raise explained(error, piece.body, self.reads, self.variables) from None
             if isinstance(built, tree.Statement):
-                statements.append(replace(built, text=written))
-            elif built[0] in self.variables and not self.may_redefine:
-                name = replace(whole, end=tokens[0].end_pos or 0)
+                statements.append(built)
+            elif built and built[0] in self.variables and not self.may_redefine:
+                start = piece.prefix.start("head") if piece.prefix else lex(piece.body)[0][0].start_pos or 0
+                name = replace(piece.body, start=start, end=start + len(built[0]))
                 raise SelectionError(f"The variable '{built[0]}' is already defined.", name)
-            else:
+            elif built:
                 self.variables[built[0]] = built[1]
         return statements
+
+    def reads(self, text: str) -> bool:
+        """Whether one statement parses. Nothing is defined by this."""
+        try:
+            return bool(self._built(next(pieces(text))))
+        except SelectionError:
+            return False
+
+    def _built(self, piece: Piece) -> Built | None:
+        if piece.prefix is None:
+            return self._own(piece.body)
+        node, written = front_end(piece.body.syntax).parse(piece.body, self.variables)
+        if variable := piece.prefix["variable"]:
+            if is_reserved(variable) or variable.isdecimal():
+                raise _taken(replace(piece.body, start=piece.prefix.start("head"), end=piece.prefix.end("variable")))
+            return variable, node
+        name = piece.prefix["name"]
+        return tree.Statement(node, f"{piece.body.syntax}: {written}", name and name[1:-1])
+
+    def _own(self, body: Span) -> Built | None:
+        tokens, written = lex(body)
+        if not tokens:
+            return None
+        whole = replace(body, start=tokens[0].start_pos or 0, end=tokens[-1].end_pos or 0)
+
+        def build(tokens: Sequence[Token], groups: Container[str]) -> Built:
+            built: Built = Builder(whole, self.variables).transform(self._tree(tokens, groups, whole))
+            return replace(built, text=written) if isinstance(built, tree.Statement) else built
+
+        *first, last = self._readings(self._with_group_names(tokens))
+        for reading in first:
+            with contextlib.suppress(SelectionError):
+                return build(*reading)
+        return build(*last)
+
+    def _readings(self, tokens: list[Token]) -> Iterator[tuple[list[Token], Container[str]]]:
+        """Tokens, and the keywords among them that stand for groups. The first reading that parses counts."""
+        is_group = self.picks_a_group if len(tokens) == 1 else self.is_group
+        groups = {str(token) for token in tokens if token in YIELDING_KEYWORDS and is_group(token)}
+        for each in (tokens, *([joined] if (joined := regrouped(tokens, self.variables)) != tokens else [])):
+            yield from [(each, groups)] if groups else []
+            yield each, ()
 
     def _with_group_names(self, tokens: list[Token]) -> list[Token]:
         """Makes one word of a name such as C-alpha or MainChain+H."""
@@ -93,11 +117,11 @@ class Parser:
                     joined[-3:] = [Token("WORD", name, first.start_pos, end_pos=token.end_pos)]
         return joined
 
-    def _tree(self, tokens: Sequence[Token], whole: Span, chained: bool = False) -> Tree[Token]:
+    def _tree(self, tokens: Sequence[Token], groups: Container[str], whole: Span, chained: bool = False) -> Tree[Token]:
         parser = grammar().parse_interactive()
         fed: list[Token] = []
         try:
-            for token in classify(tokens, self.variables, parser.accepts):
+            for token in classify(tokens, self.variables, groups, parser.accepts):
                 fed.append(token.update("CHAINED") if chained and token.type == "COMPARISON" else token)
                 parser.feed_token(fed[-1])
             fed.append(Token("$END", "", whole.end, end_pos=whole.end + 1))
@@ -105,57 +129,29 @@ class Parser:
         except UnexpectedToken:
             # `mindistance from A and x < 2 < 1` is no chain, so chains are the second reading.
             if fed[-1].type == "COMPARISON":
-                return self._tree(tokens, whole, chained=True)
-            raise self._refusal(fed, whole) from None
-
-    def _refusal(self, fed: list[Token], whole: Span) -> SelectionError:
-        *before, bad = fed
-        parser = grammar().parse_interactive()
-        for token in before:
-            parser.feed_token(token)
-        accepted = parser.accepts()  # type: ignore[no-untyped-call]
-
-        def place(token: Token) -> Span:
-            return replace(whole, start=token.start_pos or 0, end=token.end_pos or 0)
-
-        if before and before[-1].type == "WORD" and not ({"WORD", "NUMBER"} <= accepted):
-            vocabulary = [*all_keywords(), *POSITION_TYPES, *self.variables, "not"]
-            hint = did_you_mean(before[-1], vocabulary)
-            if hint or bad.type in ("WORD", "NUMBER"):
-                return SelectionError(f"'{before[-1]}' is not a keyword.{hint}", place(before[-1]))
-        if bad == "=" and len(before) == 1:
-            return SelectionError(f"'{before[0]}' cannot name a variable: it already has a meaning.", place(before[0]))
-
-        wanted = [words for kind, words in EXPECTATIONS.items() if kind in accepted]
-        expected = " or ".join(filter(None, [", ".join(wanted[:-1]), *wanted[-1:]])) or "something else"
-        hint = ""
-        if before and before[-1].type == "WORD" and before[-1].end_pos == bad.start_pos and bad.type != "$END":
-            hint = " Put names with punctuation in double quotes."
-        elif is_reserved(bad) and before and before[-1].type in ("TEXT_KEYWORD", "GROUP"):
-            hint = f' To use it as a name, write "{bad}".'
-        elif bad == "=":
-            hint = " To compare, write '=='."
-        elif bad.type == "WORD":
-            hint = did_you_mean(bad, [*all_keywords(), *OPERATORS, *PARAMETERS, *self.variables])
-        elif before and before[-1].type == "WORD" and (slip := did_you_mean(before[-1], ["and", "or", "not", "plus"])):
-            return SelectionError(f"'{before[-1]}' was read as a name.{slip}", place(before[-1]))
-        found = "The selection ends too soon" if bad.type == "$END" else f"Unexpected '{place(bad)}'"
-        return SelectionError(f"{found}: expected {expected}.{hint}", place(bad))
+                return self._tree(tokens, groups, whole, chained=True)
+            raise _refusal(fed, whole) from None
 
 
-def _statements(text: str, origin: str) -> Iterator[tuple[list[Token], str]]:
-    """The tokens of each statement, and its text without comments and with single blanks, which names it."""
-    tokens: list[Token] = []
-    written: list[str] = []
-    for token in lex(text, origin):
-        if token.type == "SEPARATOR":
-            if tokens:
-                yield tokens, "".join(written).strip()
-            tokens, written = [], []
-        elif token.type == "BLANK":
-            written += [" "] if written and written[-1] != " " else []
-        elif token.type != "COMMENT":
-            tokens.append(token)
-            written.append(token)
-    if tokens:
-        yield tokens, "".join(written)  # a last blank stays, as it does in the names of GROMACS's index groups
+def _taken(name: Span) -> SelectionError:
+    return SelectionError(f"'{name}' cannot name a variable: it already has a meaning.", name)
+
+
+def _refusal(fed: list[Token], whole: Span) -> SelectionError:
+    *before, bad = fed
+    accepted, last = accepted_after(before), before[-1].type if before else ""
+    if (
+        last == "WORD"
+        and bad.type in ("WORD", "NUMBER")
+        and bad.lower() not in OPERATORS
+        and not {"WORD", "NUMBER"} <= accepted
+    ):
+        return SelectionError(f"'{before[-1]}' is not a keyword.", place_of(before[-1], whole))
+    if bad == "=" and len(before) == 1:
+        return _taken(place_of(before[0], whole))
+    error = refusal(place_of(bad, whole), accepted, EXPECTATIONS)
+    if is_reserved(bad) and last in ("TEXT_KEYWORD", "GROUP"):
+        error.reason += f' To use it as a name, write "{bad}".'
+    elif bad == "=":
+        error.reason += " To compare, write '=='."
+    return error

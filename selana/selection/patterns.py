@@ -16,7 +16,7 @@ def mode_of(text: str) -> str:
 
 
 def pattern_of(value: Value, mode: str | None) -> re.Pattern[str]:
-    mode = mode or mode_of(value.text)
+    mode = mode or ("?" if value.wild else mode_of(value.text))
     if mode != "~":
         wildcards = {"*": ".*", "?": "."} if mode == "?" else {}
         text = re.sub(r"\*+", "*", value.text) if wildcards else value.text
@@ -31,6 +31,8 @@ def pattern_of(value: Value, mode: str | None) -> re.Pattern[str]:
 
 def matching(names: list[str], value: Value, mode: str | None) -> list[bool]:
     """A blank label, such as a missing chain, matches both "" and " "."""
+    if value.last is not None:
+        return [value.text <= name <= value.last for name in names]
     if value.text.isalnum():
         return [name == value.text for name in names]
     pattern = pattern_of(value, mode)

@@ -154,6 +154,8 @@ def compile_typed(compiler: "Compiler", node: tree.Typed, whole_selection: bool)
 
 def compile_centre(compiler: "Compiler", node: tree.Centre, whole_selection: bool) -> Points:
     atoms, mask = compiler.members(node.of)
+    if not len(atoms) and node.optional:
+        return compile_fixed(compiler, tree.Fixed(node.span, (np.nan,) * 3), whole_selection)
     if not len(atoms):
         raise SelectionError(f"This matches no atoms, so it has no centre.{compiler.why_empty(node.of)}", node.of.span)
     starts = np.array([0, len(atoms)])

@@ -18,6 +18,8 @@ from selana.selection.positions import probe_of, single
 if TYPE_CHECKING:
     from selana.selection.compiler import Compiler
 
+SAME_WITHIN = 1e-5  # of a coordinate, as in MDAnalysis
+
 
 def compile_constant(compiler: "Compiler", node: tree.Constant, scope: Array) -> Values:
     return Values(np.array(node.value))
@@ -98,8 +100,14 @@ def compile_match_text(compiler: "Compiler", node: tree.MatchText, scope: Array)
     return Mask.static(scope[matches[codes[scope]]])
 
 
+def compile_class(compiler: "Compiler", node: tree.Class, scope: Array) -> Mask:
+    return Mask.static(scope[compiler.column(node.keyword)[scope]])
+
+
 def compile_same(compiler: "Compiler", node: tree.Same, scope: Array) -> Mask:
     others = compiler.mask(node.of, compiler.all_atoms)
+    if node.keyword.of_vectors:
+        return _same_in_each_frame(compiler, tree.Property(node.span, node.keyword, None), others, scope)
     values, codes = compiler.categories(node.keyword)
     if others.test is None:
         return Mask.static(scope[marked(len(values), codes[others.upper])[codes[scope]]])
@@ -109,6 +117,42 @@ def compile_same(compiler: "Compiler", node: tree.Same, scope: Array) -> Mask:
         return np.stack([marked(len(values), theirs[row]).take(ours) for row in others(block)])
 
     return Mask(scope, scope[:0], test, others.reads)
+
+
+def _same_in_each_frame(compiler: "Compiler", subject: tree.Property, others: Mask, scope: Array) -> Mask:
+    ours, theirs = compiler.values(subject, scope), compiler.values(subject, others.upper)
+
+    def among(values: Array, known: Array) -> Array:
+        margins = SAME_WITHIN * np.abs(known)
+        return in_ranges(values, known - margins, known + margins) if len(known) else np.zeros(len(values), bool)
+
+    def test(block: Block, active: Active) -> Array:
+        rows = zip(ours(block), theirs(block), others(block), strict=True)
+        return np.stack([among(values, known[chosen]) for values, known, chosen in rows])
+
+    return Mask(scope, scope[:0], test, joined([ours.reads, theirs.reads, others.reads]))
+
+
+def compile_within_bonds(compiler: "Compiler", node: tree.WithinBonds, scope: Array) -> Mask:
+    others, bonds, n_atoms = compiler.mask(node.of, compiler.all_atoms), compiler.topology.bonds, compiler.n_atoms
+
+    def grown(atoms: Array, bonds: Array) -> Array:
+        reached = marked(n_atoms, atoms)
+        for _ in range(node.steps):
+            if not (crossing := reached[bonds].sum(axis=1) == 1).any():
+                break
+            reached[bonds[crossing]] = True
+        return reached
+
+    possible = grown(others.upper, bonds)
+    upper, bonds = scope[possible[scope]], bonds[possible[bonds].all(axis=1)]
+    if others.test is None:
+        return Mask.static(upper)
+
+    def test(block: Block, active: Active) -> Array:
+        return np.stack([grown(others.upper[row], bonds)[upper] for row in others(block)])
+
+    return Mask(upper, upper[:0], test, others.reads)
 
 
 def compile_bonded(compiler: "Compiler", node: tree.Bonded, scope: Array) -> Mask:

@@ -40,6 +40,27 @@ def compile_distance(compiler: "Compiler", node: tree.Distance, scope: Array) ->
     return Values(None, compute, joined([probe.reads, origin.reads]))
 
 
+def compile_offset(compiler: "Compiler", node: tree.Offset, scope: Array) -> Values:
+    probe = probe_of(compiler, node.position_type, scope)
+    origin = single(compiler, node.origin, f"d{'xyz'[node.axis]} from")
+
+    def offsets(block: Block, active: Active) -> Array:
+        """Of all images, that in the brick around the origin: so a height is the least one, in a leaning box too."""
+        vectors, boxes = probe.vectors(block, active) - origin.vectors(block, "positions"), block.cell.vectors
+        if not block.cell.lower_triangular:
+            return block.cell.nearest_image(vectors)
+        for axis in (2, 1, 0):
+            edges = boxes[:, axis, axis, None]
+            vectors -= np.rint(vectors[..., axis] / np.where(edges, edges, np.inf))[..., None] * boxes[:, None, axis]
+        return np.asarray(vectors)
+
+    def compute(block: Block, active: Active) -> Array:
+        found = offsets(block, active) if probe.dynamic else block.once((probe, origin), lambda: offsets(block, None))
+        return probe.to_atoms(found[..., node.axis])
+
+    return Values(None, compute, joined([probe.reads, origin.reads]))
+
+
 def compile_within(compiler: "Compiler", node: tree.Within, scope: Array) -> Mask:
     probe, others = probe_of(compiler, node.position_type, scope), compiler.operand(node.of)
 

@@ -1,12 +1,12 @@
 """Warnings about selections that are valid, but probably not what was meant."""
 
 import itertools
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from selana.errors import closest, note, warn
 from selana.selection import tree
-from selana.selection.lengths import Room, odd_lengths
+from selana.selection.lengths import odd_lengths
 from selana.selection.patterns import matching, mode_of
 from selana.selection.spans import Span
 from selana.selection.usual_names import is_usual
@@ -15,13 +15,14 @@ if TYPE_CHECKING:
     from selana.selection.compiler import Compiler
 
 MOST_WARNINGS = 5
+WATER_SPACING = 0.25  # nm; at this distance, all of it is connected
 MOST_NAMES = 8  # that a warning lists
 OFTEN_BLANK = ("altloc", "insertcode")  # `not altloc B` is right whether or not there is a B
 Slips = Iterator[tuple[str, Span]]
 
 
-def warn_of_slips(compiler: "Compiler", root: tree.Node, find_room: Callable[[], Room | None]) -> None:
-    lengths = (slip for node in root.walk() for slip in odd_lengths(node, find_room))
+def warn_of_slips(compiler: "Compiler", root: tree.Node) -> None:
+    lengths = (slip for node in root.walk() for slip in odd_lengths(node, lambda: compiler.scene.room))
     for message, span in itertools.islice(itertools.chain(_slips(compiler, root), lengths), MOST_WARNINGS):
         warn(span.explain(message))
 
@@ -44,13 +45,15 @@ def _slips(compiler: "Compiler", root: tree.Node) -> Slips:
             unlisted |= _unlisted(compiler, node.terms)
         elif isinstance(node, tree.GroupReference):
             yield from _misleading_part(compiler, node)
-        elif isinstance(node, tree.MatchNumber):
+        elif isinstance(node, tree.Connected):
+            yield from _through_water(compiler, node)
+        elif isinstance(node, tree.MatchNumber) and not node.span.syntax:
             yield from _dash_for_range(compiler, node)
         elif isinstance(node, tree.MatchText):
             yield from _unmatched_names(compiler, node, unlisted.get(id(node), _unlisted(compiler, [node])[id(node)]))
         elif isinstance(node, tree.Within | tree.Same):
             yield from _greedy_operand(compiler, node)
-        if isinstance(node, tree.Same) and compiler.categories(node.keyword)[0] == [""]:
+        if isinstance(node, tree.Same) and node.keyword.kind == "text" and compiler.categories(node.keyword)[0] == [""]:
             yield f"{compiler.topology.source} gives no atom a {node.keyword.name}, so all share it.", node.span
 
 
@@ -67,6 +70,14 @@ def _dash_for_range(compiler: "Compiler", node: tree.MatchNumber) -> Slips:
             )
 
 
+def _through_water(compiler: "Compiler", node: tree.Connected) -> Slips:
+    if isinstance(node.through, tree.Every) and node.cutoff >= WATER_SPACING and compiler.topology.has("names"):
+        water = compiler.groups.built_in("water").atoms
+        if compiler.scene.available[water].sum() > compiler.n_atoms / 4:
+            example = f"connected within {node.cutoff:g} through (not solvent) to"
+            yield f"Chains of contacts run through the water too. To leave it out, write '{example}'.", node.span
+
+
 def _misleading_part(compiler: "Compiler", node: tree.GroupReference) -> Slips:
     if (group := compiler.groups.taken_by_part(node)) and (meant := compiler.groups.likelier(str(node.key), group)):
         yield (
@@ -79,11 +90,17 @@ def _unmatched_names(compiler: "Compiler", node: tree.MatchText, unlisted: list[
     names, word = compiler.categories(node.keyword)[0], str(node.span).split()[0]
     for value in node.values:
         text, matched = value.text, any(matching(names, value, node.mode))
-        if node.mode is None and mode_of(text) == "~" and text in names and not matching([text], value, None)[0]:
+        if (
+            node.mode is None
+            and not value.wild
+            and mode_of(text) == "~"
+            and text in names
+            and not matching([text], value, None)[0]
+        ):
             yield f'"{text}" is read as a pattern, which misses {text} itself. Write {word} = "{text}".', value.span
         elif not matched and text in ("AND", "OR", "NOT", "And", "Or", "Not"):
             yield f"'{text}' is read as a name. The operator is '{text.lower()}'.", value.span
-        elif not matched and node.keyword.name not in OFTEN_BLANK:
+        elif not matched and node.keyword.name not in OFTEN_BLANK and value.span != node.span:  # else not typed
             spare = is_usual(node.keyword.name, text) or not text.replace("'", "").isalnum()  # a pattern may well miss
             if not spare or len(unlisted) == len(names) or text.lower() in map(str.lower, unlisted):
                 yield f"No atom has the {word} '{text}'.{_suggestion(text, unlisted, names)}", value.span

@@ -1,6 +1,6 @@
 """Places in a selection's text, and errors that point at them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from selana.errors import SelanaError
 
@@ -13,9 +13,10 @@ class Span:
     start: int
     end: int
     origin: str = ""  # the file that the text came from
+    syntax: str = ""  # the prefix of the front end that read it, if not our own
 
     def to(self, other: "Span") -> "Span":
-        return Span(self.text, self.start, other.end, self.origin) if other.text is self.text else self
+        return replace(self, end=other.end) if other.text is self.text else self
 
     def __str__(self) -> str:
         return self.text[self.start : self.end]
@@ -35,9 +36,17 @@ class Span:
 
 
 class SelectionError(SelanaError):
-    def __init__(self, reason: str, span: Span) -> None:
-        super().__init__(reason, span)
-        self.reason, self.span = reason, span
+    def __init__(self, reason: str, span: Span, advice: str = "") -> None:
+        super().__init__(reason, span, advice)
+        self.reason, self.span, self.advice = reason, span, advice
 
     def __str__(self) -> str:
-        return self.span.explain(self.reason)
+        return f"{self.span.explain(self.reason)}\n{self.advice}".rstrip("\n")
+
+    def advising(self, advice: str) -> "SelectionError":
+        """The same, with lines to show below the place."""
+        return SelectionError(self.reason, self.span, advice)
+
+
+class UnknownGroup(SelectionError):
+    """Any word can name a group, so this is how a word of another program shows."""

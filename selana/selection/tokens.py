@@ -1,25 +1,33 @@
 """Sorting words into the grammar's terminals. What a word is depends on what stands before it, as in GROMACS."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+import re
+from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 
 from lark import Token
 
 from selana.selection import tree
-from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES, Keyword, all_keywords
+from selana.selection.dialects import DIALECT_KEYWORDS
+from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES, STRUCTURE_CLASSES, Keyword, all_keywords
 
 OPERATORS = {"and": "_AND", "&&": "_AND", "or": "OR", "||": "OR", "xor": "XOR", "not": "_NOT", "!": "_NOT", "to": "TO"}
 PARAMETERS = {"of", "as", "from", "cutoff", "center", "span", "pbc", "nopbc", "stride"}  # words only where they fit
 SWITCHES = {"yes": True, "on": True, "1": True, "no": False, "off": False, "0": False}
 FORMS = {"com": "CENTRE", "cog": "CENTRE", "within": "WITHIN", "exwithin": "WITHIN"}
-FORMS |= {"distance": "DISTANCE", "mindistance": "DISTANCE"}
+FORMS |= {"distance": "DISTANCE", "mindistance": "DISTANCE", "upper": "SIDE", "lower": "SIDE"}
+FORMS |= dict.fromkeys(["dx", "dy", "dz"], "OFFSET") | dict.fromkeys(STRUCTURE_CLASSES, "STRUCTURE_CLASS")
+FORMS |= dict.fromkeys(["structure", "sequence"], "TEXT_KEYWORD")
+INSIDE_FORMS = {"leaflet", "through"}  # words only where nothing else fits
+UNITS = {"nm": 0, "A": -1, "Å": -1, "\u212b": -1, "angstrom": -1}  # with the power of ten that makes nm of them
 KINDS = {"integer": "NUMBER_KEYWORD", "real": "NUMBER_KEYWORD", "text": "TEXT_KEYWORD", "function": "FUNCTION"}
+KINDS |= {"class": "CLASS"}
 IN_A_LIST = {"WORD", "STRING", "NUMBER", "SIGN", "TO", "COMMA", "LBRACE", "EQUAL", "QMARK", "TILDE"}
-ARITHMETIC = {"+", "-", "*", "/", "^"}
+IN_A_LIST |= {"WILDCARD", "UNIT", "COLON"}
+ARITHMETIC = {"+", "-", "*", "/", "%", "^"}
 Variables = Mapping[str, tree.Node]
 
 
 def keyword_called(word: str) -> Keyword | None:
-    return BUILT_IN_KEYWORDS.get(word) or all_keywords().get(word)
+    return BUILT_IN_KEYWORDS.get(word) or all_keywords().get(word) or DIALECT_KEYWORDS.get(word)
 
 
 def is_reserved(word: str) -> bool:
@@ -27,13 +35,48 @@ def is_reserved(word: str) -> bool:
     return word in OPERATORS or word in POSITION_TYPES or bool(keyword and keyword.reserved)
 
 
-def classify(tokens: Sequence[Token], variables: Variables, accepts: Callable[[], set[str]]) -> Iterator[Token]:
+def regrouped(tokens: Sequence[Token], variables: Variables) -> list[Token]:
+    """The second reading of a text that does not parse: `C*` in a list of names is one token, and `3A` is two."""
+    found: list[Token] = []
+    naming = False
+    for token, following in zip(tokens, [*tokens[1:], Token("$END", "")], strict=True):
+        start, last = token.start_pos or 0, found[-1] if found else token
+        part = token.type in ("WORD", "NUMBER", "PRIME", "STAR", "QMARK") or token.isalpha()
+        touches = last.end_pos == start and (last.type in ("WORD", "NUMBER", "WILDCARD") or last.isalpha())
+        if naming and part and touches and re.search("[*?]", last + token):
+            found[-1] = Token("WILDCARD", last + token, last.start_pos, end_pos=token.end_pos)
+        elif naming and (token == "*" or (token == "?" and not _is_match_type(last, token, following))):
+            found.append(token.update("WILDCARD"))
+        elif not naming and token not in variables and (length := re.fullmatch(rf"(\d+)({'|'.join(UNITS)})", token)):
+            found.append(Token("NUMBER", length[1], start, end_pos=start + length.end(1)))
+            found.append(Token("WORD", length[2], start + length.end(1), end_pos=token.end_pos))
+        else:
+            found.append(token)
+            keyword = None if naming and not is_reserved(token) else keyword_called(token)
+            ends = is_reserved(token) or not (part or token.type in IN_A_LIST)
+            naming = keyword.kind == "text" if keyword else naming and not ends
+    return found
+
+
+def _is_match_type(before: Token, mark: Token, after: Token) -> bool:
+    is_value = after.type in ("WORD", "NUMBER", "STRING", "STAR") and not is_reserved(after)
+    return bool(keyword_called(before)) and is_value and after.start_pos != mark.end_pos
+
+
+def classify(
+    tokens: Sequence[Token], variables: Variables, groups: Container[str], accepts: Callable[[], set[str]]
+) -> Iterator[Token]:
     """The tokens of one statement with their final types. `accepts` tells what the parser could take next."""
     listing, previous = "", ""  # the kind of keyword whose values are being listed, and the type of the last token
+    lettered = False  # whether they are DSSP's letters, of which ~ is one
     for at, token in enumerate(tokens):
         kind, value = token.type, str(token)
         if previous == "PBC" and value in SWITCHES:
             kind = "SWITCH"
+        elif value in UNITS and previous == "NUMBER" and listing != "TEXT_KEYWORD" and value not in variables:
+            kind = "UNIT"
+        elif (value in groups and value not in variables) or (value == "~" and lettered):
+            kind = "WORD"
         elif kind == "WORD" or (value.isalpha() and kind != "STRING"):
             literal = listing == "TEXT_KEYWORD" or previous == "GROUP"
             kind = _word_type(tokens, at, literal, variables, accepts)
@@ -45,9 +88,9 @@ def classify(tokens: Sequence[Token], variables: Variables, accepts: Callable[[]
         elif value == "-" and listing and (previous != "NUMBER_KEYWORD" or _starts_a_list(tokens, at)):
             kind = "SIGN"
         if kind in ("TEXT_KEYWORD", "NUMBER_KEYWORD"):
-            listing = kind if previous != "SAME" else ""
+            listing, lettered = kind if previous != "SAME" else "", value == "structure"
         elif kind not in IN_A_LIST:
-            listing = ""
+            listing, lettered = "", False
         previous = kind
         yield token.update(kind, value)
 
@@ -62,8 +105,10 @@ def _word_type(
         return "POSITION_TYPE"
     if not is_reserved(word):
         defined = at == 0 and len(tokens) > 2 and tokens[1] == "=" and tokens[2].type != "STRING"
-        if defined or (len(tokens) == 1 and word not in variables):
+        if defined or (len(tokens) == 1 and word not in variables and not _stands_alone(word)):
             return "WORD"
+        if word in INSIDE_FORMS and word.upper() in accepts():
+            return word.upper()
         if word in PARAMETERS and (not (literal or word in variables) or word.upper() in accepts()):
             return word.upper()
         if word in variables:
@@ -73,6 +118,10 @@ def _word_type(
     if not (keyword := keyword_called(word)):
         return "WORD"
     return KINDS.get(keyword.kind) or FORMS.get(keyword.name) or keyword.name.upper()
+
+
+def _stands_alone(word: str) -> bool:
+    return word in STRUCTURE_CLASSES or bool((keyword := keyword_called(word)) and keyword.kind == "class")
 
 
 def _variable_type(node: tree.Node) -> str:
@@ -92,7 +141,8 @@ def _starts_a_list(tokens: Sequence[Token], minus: int) -> bool:
         after += 2
     if after == minus:
         return False
-    if after < len(tokens) and (tokens[after].type == "NUMBER" or str(tokens[after]) in ("to", ",")):
+    after += after < len(tokens) and str(tokens[after]) in UNITS
+    if after < len(tokens) and (tokens[after].type == "NUMBER" or str(tokens[after]) in ("to", ",", ":")):
         return True
     while after < len(tokens) and tokens[after] == ")":
         after += 1

@@ -83,15 +83,35 @@ class Value(Node):
     text: str
     low: float | None = None
     high: float | None = None
+    is_length: bool = False  # it came with a unit
+    wild: bool = False  # it came without quotes, so * and ? are wildcards whatever else it holds
+    last: str | None = None  # for the range of names from `text` to this one
 
 
 class Constant(Number):
     value: float
 
 
+class Length(Constant):
+    """A number that came with a unit, in nm."""
+
+
 class Property(Number):
     keyword: Keyword
     position_type: str | None
+
+
+class Torsion(Property):
+    moves = True
+
+
+class Offset(Number):
+    """A component of the periodic vector from a position."""
+
+    axis: int
+    origin: Node
+    position_type: str | None
+    moves = True
 
 
 class PropertyOf(Number):
@@ -128,6 +148,10 @@ class Every(Atoms):
 class GroupReference(Atoms):
     key: str | int
     bare: bool = False  # a name inside an expression, without `group`
+
+
+class Class(Atoms):
+    keyword: Keyword
 
 
 class MatchText(Atoms):
@@ -196,6 +220,33 @@ class Bonded(Atoms):
     to: Atoms
 
 
+class WithinBonds(Atoms):
+    steps: int
+    of: Atoms
+
+
+class Structure(Atoms):
+    letters: str  # of DSSP
+    moves = True
+
+
+class Sequence(Atoms):
+    patterns: tuple[Value, ...]
+
+
+class Leaflet(Atoms):
+    upper: bool
+    heads: Atoms
+    moves = True
+
+
+class Connected(Atoms):
+    cutoff: float
+    through: Atoms
+    to: Atoms
+    moves = True
+
+
 class Fixed(Position):
     xyz: tuple[float, ...]
 
@@ -204,6 +255,7 @@ class Centre(Position):
     of: Atoms
     weighted: bool
     periodic: bool
+    optional: bool = False  # then no atoms are no error, and nothing is near their centre
 
 
 class Typed(Position):
@@ -242,5 +294,5 @@ def outline(node: Node, depth: int = 0) -> Iterator[str]:
     )
     text = " ".join(str(node.span).split())
     yield f"{'  ' * depth}{kind:<{max(1, 22 - 2 * depth)}} {'dynamic' if node.dynamic else 'static ':7}  {text}"
-    for child in () if isinstance(node, MatchText | MatchNumber) else node.children:
+    for child in () if isinstance(node, MatchText | MatchNumber | Sequence) else node.children:
         yield from outline(child, depth + 1)

@@ -137,6 +137,20 @@ def writing():
         row(name, f"{job.frames:,}", own, round(own.megabytes), gmx, f"{gmx.seconds / own.seconds:.1f}")
 
 
+def mda_shells():
+    header("`mda:` selection", "Frames", "selana", "MDAnalysis", "MDAnalysis / selana")
+    for name, text in (
+        ("within", "name OW and around 5.005 protein"),
+        ("shell", "resname SOL and byres around 3.505 (protein and name N* O*)"),
+    ):
+        job = JOBS[name]._replace(line=f"select -os -select 'mda: {text}'")
+        own, theirs = (
+            ours(job, inputs.kinase()),
+            of_script("MDAnalysis", name, job, inputs.kinase(), arguments.patience),
+        )
+        row(f"`{text}`", f"{job.frames:,}", own, theirs, f"{theirs.seconds / own.seconds:.0f}")
+
+
 def start_up():
     header("Start-up", "selana")
     small = "selana distance -example -select 'com of resname TYR plus com of resname TRP' -oav"
@@ -146,7 +160,9 @@ def start_up():
         row("the same, on the first run", run(small, NUMBA_CACHE_DIR=empty))
 
 
-REGIMES = {each.__name__: each for each in (writing, many_small_frames, scaling, one_pass, two_threads, start_up)}
+REGIMES = {
+    each.__name__: each for each in (writing, mda_shells, many_small_frames, scaling, one_pass, two_threads, start_up)
+}
 
 parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", default=[*JOBS, *REGIMES], help=f"only these, of {' '.join(JOBS | REGIMES)}")

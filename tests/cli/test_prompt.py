@@ -105,7 +105,7 @@ def test_typing_a_tools_selections(terminal):
 
     again = terminal("prompt -example")
     again.until(lambda: again.line == ">")
-    again.types(UP, "> within 0.3 of salt")
+    again.types(UP, "> name OW and  within 0.3 of salt")
 
 
 @pytest.mark.parametrize("kind", ["xterm", "dumb"])
@@ -124,6 +124,28 @@ def test_exploring(terminal, kind, example):
     assert selana.load(example.files[0], index="low.ndx").groups[0].atoms.tolist() == expected
     assert selana.load("low.gro").topology.n_atoms == len(expected)
     assert set(selana.load("ring.pdb").topology.resnames) == {"TYR"}
+
+
+def test_other_syntaxes_and_trials_that_are_taken_back(terminal, example):
+    user = terminal("select -example -os")
+    user.until(lambda: user.line == ">")
+    user.types("vmd: hydropho" + TAB, "> vmd: hydrophobic")
+    user.types(" and resname TR" + TAB, "48 atoms in 2 residues, static")
+    row = user.screen.buffer[user.screen.cursor.y]
+    assert len({row[column].fg for column in (2, 8, 20, 32)}) == 4
+    user.types("\r", "1. vmd: hydrophobic and resname TRP")
+    user.until(lambda: user.line == ">")
+    user.types("mda: name OW and aroun" + TAB + " 3 resname NA", "dynamic, at 0 ps")
+    user.types("\r", "2. mda: name OW and around 3 resname NA")
+    user.enters("resname CL", "3. resname CL")
+    user.enters("undo", "Removed resname CL")
+    user.enters("del 7", "from 1 to 2")
+    user.enters("del 1", "Removed vmd: hydrophobic")
+    user.enters("parse mda: byres around 3.5 protein", "same residue as (exwithin 0.35 of protein)")
+    user.enters("help vmd", "pbwithin")
+    assert user.finishes() == 0
+    shell = example.select("name OW and within 0.3 of resname NA")
+    assert numbers_in("size.xvg")[:, 1:].ravel().tolist() == [len(frame.atoms(shell)) for frame in example]
 
 
 def test_a_broken_contract_is_asked_again(terminal):

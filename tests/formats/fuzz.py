@@ -14,7 +14,8 @@ from pathlib import Path
 import numpy as np
 
 import selana
-from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES
+from selana.selection.front_ends import front_end
+from selana.selection.keywords import POSITION_TYPES, all_keywords
 from selana.selection.tokens import OPERATORS, PARAMETERS
 from tests.formats import engine_texts
 from tests.formats.test_text_files import G96, GRO, PDB, TABLES
@@ -31,7 +32,11 @@ ODD_WORDS = [
     b"\x4e\x6e\x6b\x28",
 ]
 ODD_TEXT = [b"nan", b"1e99", b"-", b"\n", b" ", b"99999999999", b"\xc3", b"END\n", b"&\n", b'"', b"."]
-WORDS = [*BUILT_IN_KEYWORDS, *POSITION_TYPES[:6], *OPERATORS, *sorted(PARAMETERS), "OW", "SOL", "water", "a"]
+FOREIGN = {
+    "vmd": ['water within 3 of name "O.*"', "same residue as ( x * 2 < 9 )", "resid 1 to 5 and nearest 3 to index 0"],
+    "mda": ["byres around 3 name O*", "cylayer 1 5 4 -4 resid 1:5", "prop abs z < 9 or point 1 2 3 4"],
+}
+WORDS = [*all_keywords(), *POSITION_TYPES[:6], *OPERATORS, *sorted(PARAMETERS), "OW", "SOL", "water", "a"]
 WORDS += [
     *"()[],{}<=+-*/^;~",
     "0",
@@ -104,7 +109,7 @@ def main(rounds, seed):
     dice, files, water = random.Random(seed), samples(), selana.load(WATER / "topol.tpr")
     examples = [
         keyword.example.replace("protein", "resnr 1").replace("NA", "SOL").split()
-        for keyword in BUILT_IN_KEYWORDS.values()
+        for keyword in all_keywords().values()
     ]
     outcomes = {"accepted": 0, "tried": 0}
     for _ in range(rounds):
@@ -114,14 +119,15 @@ def main(rounds, seed):
             with contextlib.suppress(selana.SelanaError):
                 read(Path(name))
                 outcomes["accepted"] += 1
-        for _ in range(10):
-            words = list(dice.choice(examples))
+        for prefix in ["", "", "", "vmd", "mda"] * 3:
+            others = [*front_end(prefix).vocabulary, *"()13", "CA", "1:5"] if prefix else WORDS
+            words = list(dice.choice(FOREIGN[prefix]).split() if prefix else dice.choice(examples))
             for _ in range(dice.choice([1, 1, 2])):
                 at = dice.randrange(len(words) + 1)
-                words[at : at + dice.randrange(2)] = dice.choice([[dice.choice(WORDS)], dice.choice(examples)])
+                words[at : at + dice.randrange(2)] = dice.choice([[dice.choice(others)], dice.choice(examples)])
             try:
                 with contextlib.suppress(selana.SelanaError):
-                    water[0][water.select(" ".join(words))]
+                    water[0][water.select(f"{prefix}:" * bool(prefix) + " ".join(words))]
             except Exception as error:
                 error.add_note(" ".join(words))
                 raise

@@ -81,7 +81,7 @@ def test_slips_keep_their_meaning_and_warn(text, size, hint):
         ("group Main", "group Main", "fits several groups"),
         ("within of protein", "of", "expected a number"),
         ("name x", "x", 'write "x"'),
-        ("name C*", "*", "double quotes"),
+        ("name NA+", "+", "double quotes"),
         ("x = 2", "x", "cannot name a variable"),
         ("resnr 1.5", "1.5", "whole numbers"),
         ("distance from name CA < 1", "name CA", "exactly one position"),
@@ -92,7 +92,7 @@ def test_slips_keep_their_meaning_and_warn(text, size, hint):
 def test_an_error_underlines_the_word(example, text, word, message):
     with pytest.raises(SelanaError, match=message) as caught:
         example.select(text)
-    *_, line, marks = str(caught.value).split("\n")
+    _, line, marks, *_ = str(caught.value).split("\n")
     assert "".join(letter for letter, mark in zip(line, marks, strict=False) if mark == "^") == word
 
 

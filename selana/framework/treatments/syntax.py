@@ -16,7 +16,7 @@ from selana.framework.treatments.periodic import Cluster, NoJump, Whole, Wrap
 from selana.framework.treatments.rigid import Center, Fit, Translate
 from selana.framework.treatments.step import Step
 from selana.model.selection import Selection
-from selana.selection.parser import TYPOGRAPHY, grammar
+from selana.selection.lexing import TYPOGRAPHY, grammar
 from selana.selection.spans import SelectionError, Span
 
 if TYPE_CHECKING:
@@ -135,7 +135,7 @@ def _selection(span: Span, system: "System") -> Selection:
         if error.span.text != str(span):  # it is in a variable
             raise
         within = replace(span, start=span.start + error.span.start, end=span.start + error.span.end)
-        raise SelectionError(error.reason, within) from None
+        raise SelectionError(error.reason, within, error.advice) from None
     return selection
 
 

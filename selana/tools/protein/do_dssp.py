@@ -26,13 +26,14 @@ from selana import (
     read_lines,
     warn,
 )
+from selana.model.amino_acids import EXPOSED_AREAS, HYDROPHOBIC, standard_name
+from selana.model.backbone import OXYGENS
+from selana.model.peptides import Rules
 from selana.numerics.arrays import row_chunks
 from selana.numerics.dot_surface import dot_surface, geodesic_dots
-from selana.numerics.secondary import CODES
-from selana.tools.protein.amino_acids import EXPOSED_AREAS, HYDROPHOBIC, standard_name
-from selana.tools.protein.backbone import OXYGENS
+from selana.numerics.secondary import BREAK, CODES
 from selana.tools.protein.dssp import summary
-from selana.tools.protein.peptides import Peptides, Rules
+from selana.tools.protein.peptides import peptides_of
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
 
 RADII = {"N": 0.165, "CA": 0.187, "C": 0.176} | dict.fromkeys(OXYGENS, 0.14)  # nm, those of Kabsch and Sander
@@ -79,7 +80,8 @@ class DoDssp(TrajectoryAnalysisModule):
 
     def prepare(self, system: System) -> None:
         rules = Rules(prefer_pi=self.ver >= 2, polyproline=3 if self.ver == 4 else 0)
-        self.peptides = Peptides.of(system, self.sel, rules, only_complete=True)
+        self.peptides = peptides_of(system, self.sel, rules, only_complete=True)
+        self.backbone = system.select(self.peptides.atoms)
         self.surface = self._prepare_surface(system) if self.a.wanted or self.ta.wanted or self.aa.wanted else None
 
     def _prepare_surface(self, system: System) -> Selection:
@@ -94,7 +96,7 @@ class DoDssp(TrajectoryAnalysisModule):
         return system.select(atoms)
 
     def analyze_block(self, block: Block) -> Measurements:
-        states = self.peptides.states(block)
+        states = self.peptides.with_breaks(self.peptides.states(block.cell, block[self.backbone]), BREAK)
         measured = {"states": states, "counts": state_counts(states)}
         if self.surface is None:
             return measured

@@ -19,8 +19,9 @@ from selana import (
     counted,
     option,
 )
+from selana.model.peptides import Peptides, Rules
 from selana.numerics.secondary import BREAK, CODES, FARTHEST_CA
-from selana.tools.protein.peptides import Peptides, Rules
+from selana.tools.protein.peptides import peptides_of
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
 
 NAMES = (
@@ -68,10 +69,11 @@ class Dssp(TrajectoryAnalysisModule):
             polyproline=stretch if self.polypro else 0,
             search_radius=self.cutoff if self.nb else np.inf,
         )
-        self.peptides = Peptides.of(system, self.sel, rules, only_complete=self.clear)
+        self.peptides = peptides_of(system, self.sel, rules, only_complete=self.clear)
+        self.backbone = system.select(self.peptides.atoms)
 
     def analyze_block(self, block: Block) -> Measurements:
-        states = self.peptides.states(block)
+        states = self.peptides.with_breaks(self.peptides.states(block.cell, block[self.backbone]), BREAK)
         return {"o": states} | dict.fromkeys(["num", "totals"], state_counts(states))
 
     def finish(self) -> Findings:

@@ -20,8 +20,8 @@ from selana import (
     counted,
     option,
 )
+from selana.model.backbone import MISSING
 from selana.numerics.vectors import dihedral_angles
-from selana.tools.protein.backbone import MISSING, Backbone
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -76,7 +76,7 @@ class Rama(TrajectoryAnalysisModule):
     o = Rows("rama.xvg", "Ramachandran plot", always=True)
 
     def prepare(self, system: System) -> None:
-        topology, quintets = system.topology, Backbone.of(system).quintets
+        topology, quintets = system.topology, system.backbone.quintets
         residues = np.flatnonzero((quintets != MISSING).all(axis=1))
         if self.sel is not None:
             self.sel.runs("residue")  # refuses a centre of several residues

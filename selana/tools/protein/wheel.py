@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from selana import Array, Findings, Output, SelanaError, Style, Tool, counted, load, option, read_lines
+from selana.model.amino_acids import HYDROPHOBIC, standard_name
 from selana.tools.index.picture import Picture, blank_figure
-from selana.tools.protein.amino_acids import HYDROPHOBIC, standard_name
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -8,9 +8,10 @@ EXPOSED_AREAS = {
 }  # fmt: skip
 HYDROPHOBIC = {"ACE", "AIB", "ALA", "CYS", "HYP", "ILE", "LEU", "MET", "PHE", "PRO", "TRP", "TYR", "VAL"}
 _VARIANTS = {"ASP": "ASH", "CYS": "CYM CYX", "GLU": "GLH", "HIS": "HID HIE HIP HSD HSE HSP", "LYS": "LYN LYP LSN"}
+_LETTERS = dict(zip(EXPOSED_AREAS, "ARNDCQEGHILKMFPSTWYV", strict=True))
 _PARENTS = (
     {name: name for name in EXPOSED_AREAS}
-    | dict(zip("ARNDCQEGHILKMFPSTWYV", EXPOSED_AREAS, strict=True))
+    | {letter: name for name, letter in _LETTERS.items()}
     | {variant: name for name, variants in _VARIANTS.items() for variant in variants.split()}
 )
 
@@ -20,3 +21,7 @@ def standard_name(name: str) -> str:
     name = name.upper()
     without_terminus = name[1:] if len(name) == 4 and name[0] in "NC" else ""
     return _PARENTS.get(without_terminus) or _PARENTS.get(name[:3], name)
+
+
+def letter_of(name: str) -> str:
+    return _LETTERS.get(standard_name(name), "X")
