@@ -135,7 +135,8 @@ def test_other_syntaxes_and_trials_that_are_taken_back(terminal, example):
     assert len({row[column].fg for column in (2, 8, 20, 32)}) == 4
     user.types("\r", "1. vmd: hydrophobic and resname TRP")
     user.until(lambda: user.line == ">")
-    user.types("mda: name OW and aroun" + TAB + " 3 resname NA", "dynamic, at 0 ps")
+    user.types("mda: name OW and aroun" + TAB, "and around")
+    user.types(" 3 resname NA", "dynamic, at 0 ps")
     user.types("\r", "2. mda: name OW and around 3 resname NA")
     user.enters("resname CL", "3. resname CL")
     user.enters("undo", "Removed resname CL")
