@@ -1,12 +1,16 @@
 """Analysis of molecular dynamics trajectories, with GROMACS's selections, flags and numbers.
 
-The public interface is the names in `__all__`, the tools in `selana.tools` and the steps in `selana.steps`.
+The public interface is the names in `__all__`, the tools in `selana.tools`, the steps in `selana.steps`, and the
+functions in `selana.toolbox`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from selana.moved import forward_old_paths
 from selana.resources import VERSION as __version__
+
+forward_old_paths()
 
 if TYPE_CHECKING:
     from selana.errors import SelanaError, SelanaWarning, counted, note, warn
@@ -14,6 +18,7 @@ if TYPE_CHECKING:
     from selana.formats.xpm import Level
     from selana.framework.accumulators import Histogram, Maximum, Minimum, Moments, Sum
     from selana.framework.collectors import Averages, Collector, Lifetimes, Lists, Samples, Series
+    from selana.framework.correlation import Correlation, Correlations
     from selana.framework.covariance import Covariance
     from selana.framework.frame_output import Frames
     from selana.framework.job import Results
@@ -24,7 +29,7 @@ if TYPE_CHECKING:
     from selana.framework.reading import read_frames, read_groups, read_lines, read_matrices, read_tables
     from selana.framework.runner import PartialResults, run
     from selana.framework.system import System
-    from selana.framework.tool import Findings, Measurements, Tool, TrajectoryAnalysisModule
+    from selana.framework.tool import Findings, Measurements, Part, Tool, TrajectoryAnalysisModule
     from selana.framework.treatments.draft import Draft
     from selana.framework.treatments.step import Step
     from selana.model.frame import Block, Frame
@@ -47,6 +52,7 @@ _HOMES = {
     "formats.xpm": "Level",
     "framework.accumulators": "Histogram Maximum Minimum Moments Sum",
     "framework.collectors": "Averages Collector Lifetimes Lists Samples Series",
+    "framework.correlation": "Correlation Correlations",
     "framework.covariance": "Covariance",
     "framework.frame_output": "Frames",
     "framework.job": "Results",
@@ -57,7 +63,7 @@ _HOMES = {
     "framework.reading": "read_frames read_groups read_lines read_matrices read_tables",
     "framework.runner": "PartialResults run",
     "framework.system": "System",
-    "framework.tool": "Findings Measurements Tool TrajectoryAnalysisModule",
+    "framework.tool": "Findings Measurements Part Tool TrajectoryAnalysisModule",
     "framework.treatments.draft": "Draft",
     "framework.treatments.step": "Step",
     "model.frame": "Block Frame",
@@ -78,7 +84,10 @@ __all__ = [
     "Array",
     "Averages",
     "Block",
-    "Collector", "Covariance",
+    "Collector",
+    "Correlation",
+    "Correlations",
+    "Covariance",
     "Draft",
     "Energies",
     "Findings",
@@ -99,6 +108,7 @@ __all__ = [
     "Movie",
     "NumberLists",
     "Output",
+    "Part",
     "PartialResults",
     "Questions",
     "Records",
@@ -136,7 +146,7 @@ __all__ = [
 if not TYPE_CHECKING:
 
     def __getattr__(name: str) -> Any:
-        if name in ("tools", "steps", "numerics"):
+        if name in ("tools", "steps", "toolbox", "numerics"):
             return import_module(f"selana.{name}")
         for module, names in _HOMES.items():
             if name in names.split():

@@ -1,8 +1,12 @@
 """What a release offered keeps working, and what it stored keeps opening."""
 
+import importlib
+
 import numpy as np
 
 import selana
+from selana import tools
+from selana.moved import MOVED
 from tests.released import offered, released
 from tests.support import DATA
 
@@ -23,3 +27,16 @@ def test_the_first_batch_file_and_module_give_their_stored_results(command, tmp_
     then, now = np.load(STORED / "map.npz"), np.load("map.npz")
     assert set(then) <= set(now)
     np.testing.assert_allclose(then["values"], now["values"], atol=1e-6)
+
+
+def test_results_keep_their_released_keys():
+    for name in tools.__all__:
+        tool, before = getattr(tools, name), released().get(f"tools.{name}", set())
+        for keyword in before & tool()._keywords():
+            assert keyword not in tool.outputs or tool.outputs[keyword].formerly == keyword, (name, keyword)
+
+
+def test_moved_modules_import_under_their_old_paths():
+    for old, new in MOVED.items():
+        assert importlib.import_module(old) is importlib.import_module(new)
+    assert selana.numerics.cell.Cell is selana.numerics.periodic.cell.Cell

@@ -15,7 +15,7 @@ from selana.formats.text_frames import BadLine, TextFrame, is_number, one_frame,
 from selana.formats.text_rows import Cursor, RowReader
 from selana.model.topology import Configuration, Topology
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import box_from_lengths, lengths_and_angles
+from selana.numerics.periodic.boxes import box_from_lengths, lengths_and_angles
 from selana.numerics.units import ANGSTROM
 
 VELOCITY = 20.455 * ANGSTROM  # Amber's unit of time is 1/20.455 ps

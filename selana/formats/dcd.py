@@ -16,7 +16,7 @@ from selana.formats.unit_names import AKMA
 from selana.formats.writer import Bytes, Snapshots, Writer
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import lengths_and_angles
+from selana.numerics.periodic.boxes import lengths_and_angles
 from selana.numerics.units import ANGSTROM
 
 USUAL_STEP = 0.002  # ps

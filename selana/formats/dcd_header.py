@@ -10,7 +10,7 @@ from selana.formats.source import Source
 from selana.formats.stored_arrays import boxes_from_cells, scaled
 from selana.formats.unit_names import AKMA, LAMMPS_STYLES, lammps_style
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import lengths_and_angles
+from selana.numerics.periodic.boxes import lengths_and_angles
 from selana.numerics.units import ANGSTROM, TIME_UNITS
 
 CHARMM_VERSION = 24  # what NAMD, VMD, LAMMPS and OpenMM claim to be; X-PLOR has 0

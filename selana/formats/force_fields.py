@@ -14,8 +14,8 @@ from selana.formats.source import read_text
 from selana.model.elements import SYMBOLS
 from selana.model.topology import Configuration, Topology, number_runs
 from selana.numerics.arrays import Array, owners
-from selana.numerics.boxes import box_from_lengths
-from selana.numerics.molecules import Forest
+from selana.numerics.periodic.boxes import box_from_lengths
+from selana.numerics.periodic.molecules import Forest
 from selana.numerics.units import ANGSTROM
 
 AMBER_CHARGE = 18.2223  # prmtop charges are in units of the root of kcal Å / mol

@@ -21,7 +21,7 @@ from selana.formats.text_frames import (
 from selana.formats.writer import Snapshots
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import box_from_lengths
+from selana.numerics.periodic.boxes import box_from_lengths
 
 OPENING_BLOCKS = (b"TITLE", b"TIMESTEP", b"POSITIONRED")
 NUMBERS = "%15.9f%15.9f%15.9f\n"

@@ -22,7 +22,7 @@ from selana.formats.text_frames import BadLine, one_frame, reading_as
 from selana.formats.text_rows import INTEGER, NUMBER, WORD, numbers_of, table, warn_of_open_end
 from selana.model.topology import Configuration, Topology
 from selana.numerics.arrays import Array
-from selana.numerics.molecules import Forest
+from selana.numerics.periodic.molecules import Forest
 
 # The columns of each atom style. A dot is one that is not used; after a star come any number of those.
 STYLES = {

@@ -12,7 +12,7 @@ from selana.formats.reader import MemoryReader
 from selana.formats.source import read_text
 from selana.model.topology import Configuration, Topology, number_runs
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import box_from_lengths
+from selana.numerics.periodic.boxes import box_from_lengths
 from selana.numerics.units import ANGSTROM
 
 CELL = ("length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma")

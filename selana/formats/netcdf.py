@@ -18,7 +18,7 @@ from selana.formats.unit_names import size_of
 from selana.formats.writer import Bytes, Snapshots, Writer
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import lengths_and_angles
+from selana.numerics.periodic.boxes import lengths_and_angles
 from selana.numerics.units import ANGSTROM, KILOCALORIE
 from selana.resources import VERSION
 

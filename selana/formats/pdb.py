@@ -25,7 +25,7 @@ from selana.formats.text_frames import (
 from selana.formats.writer import CannotHold, Snapshots
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import box_from_lengths, lengths_and_angles
+from selana.numerics.periodic.boxes import box_from_lengths, lengths_and_angles
 from selana.numerics.units import ANGSTROM
 
 ATOM = ("ATOM", "HETATM")

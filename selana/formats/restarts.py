@@ -6,9 +6,9 @@ import numpy as np
 
 from selana.formats.reader import FIELD_BITS, DamagedFrame
 from selana.numerics.arrays import Array
-from selana.numerics.cell import Cell
-from selana.numerics.times import slack
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.series.times import slack
 
 ATOMS_COMPARED = 3000
 AGREEING, CONTINUING = 0.25, 1.75  # distances between frames, in usual steps from one frame to the next

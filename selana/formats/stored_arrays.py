@@ -9,7 +9,7 @@ import numpy as np
 from selana.formats.reader import ENTRY
 from selana.formats.source import Source
 from selana.numerics.arrays import Array
-from selana.numerics.boxes import box_from_lengths
+from selana.numerics.periodic.boxes import box_from_lengths
 
 NO_CELL = 0.1001  # nm; programs write edges of 0 or 1 Å where there is no cell
 

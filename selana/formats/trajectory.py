@@ -12,8 +12,8 @@ from selana.formats.reader import ENTRY, FIELD_BITS, CutShort, DamagedFrame, Rea
 from selana.formats.restarts import ATOMS_COMPARED, is_restart
 from selana.model.selection import Field
 from selana.numerics.arrays import Array, run_starts
-from selana.numerics.boxes import count_sound
-from selana.numerics.times import on_beat, slack
+from selana.numerics.periodic.boxes import count_sound
+from selana.numerics.series.times import on_beat, slack
 
 # `number` counts the frames of each file from 0.
 FRAME = np.dtype([*ENTRY.descr, ("file", "i8"), ("number", "i8")])

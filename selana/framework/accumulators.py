@@ -7,7 +7,7 @@ import numpy as np
 from selana.errors import SelanaError, warn
 from selana.framework.collectors import Collector, Sets
 from selana.numerics.arrays import Array
-from selana.numerics.statistics import Spread, bin_counts
+from selana.numerics.series.statistics import Spread, bin_counts
 from selana.results.table import Table
 
 MOST_BINS = 10_000_000
@@ -44,6 +44,8 @@ class Accumulator(Collector):
 
 class Moments(Accumulator):
     """The mean and the standard deviation of each value over the frames. With `pooled`, of each set as a whole."""
+
+    makes = Table
 
     def __init__(self, file: str = "", title: str = "", *, pooled: bool = False, **labels: Any) -> None:
         super().__init__(file, title, **labels)
@@ -110,6 +112,8 @@ class Histogram(Accumulator):
     The bins run from `low` to `high`, and as in GROMACS the outer ones take in what lies beyond. Without these
     limits, the edges are the multiples of `width`, as far as the samples reach.
     """
+
+    makes = Table
 
     def __init__(
         self, file: str = "", title: str = "", *, width: Any, low: Any = None, high: Any = None, **labels: Any

@@ -14,8 +14,8 @@ from selana.framework.treatments.treatment import Plan
 from selana.model.frame import Block
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
-from selana.numerics.cell import Cell
-from selana.numerics.superposition import superposed
+from selana.numerics.geometry.superposition import superposed
+from selana.numerics.periodic.cell import Cell
 from selana.numerics.threads import map_in_threads
 
 ATOMS_PER_BLOCK = 1 << 20

@@ -16,7 +16,7 @@ from selana.framework.outputs import Output
 from selana.framework.spool import Spool
 from selana.model.frame import Block, Frame
 from selana.numerics.arrays import Array, row_chunks, starts_of
-from selana.numerics.statistics import row_means, stretch_counts
+from selana.numerics.series.statistics import row_means, stretch_counts
 from selana.results.base import Result, Style
 from selana.results.listings import NumberLists
 from selana.results.table import Table
@@ -111,6 +111,8 @@ class Collector(Output):
 
 class Series(Collector):
     """A row of numbers for each frame. With `skip_empty`, a row of nothing but NaN is left out."""
+
+    makes = Table
 
     def __init__(self, file: str = "", title: str = "", *, skip_empty: bool = False, **labels: Any) -> None:
         super().__init__(file, title, **labels)
@@ -229,6 +231,8 @@ class Lifetimes(Collector):
     The result is the number of unbroken stretches of each duration, per frame that could start one. With
     `cumulative`, a stretch also counts for every shorter one inside it.
     """
+
+    makes = Table
 
     def __init__(self, file: str = "", title: str = "", *, cumulative: Any = False, **labels: Any) -> None:
         super().__init__(file, title, **labels)

@@ -13,8 +13,8 @@ from selana.framework.treatments.treatment import Plan
 from selana.model.frame import Block
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array, owners, run_starts
-from selana.numerics.cell import Cell
-from selana.numerics.centres import centres
+from selana.numerics.geometry.centres import centres
+from selana.numerics.periodic.cell import Cell
 
 FRAMES_TRIED = 24
 MOST_MOLECULES = 300  # more are a solvent or a membrane, not a complex

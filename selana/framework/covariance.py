@@ -7,9 +7,9 @@ import numpy as np
 from selana.errors import SelanaError
 from selana.framework.collectors import Collector, Sets
 from selana.framework.spool import Spool
-from selana.numerics import principal_components
 from selana.numerics.arrays import Array
-from selana.numerics.principal_components import Modes
+from selana.numerics.series import principal_components
+from selana.numerics.series.principal_components import Modes
 from selana.results.matrix import BLUE, RED, WHITE, Matrix
 
 FRAMES_PER_UPDATE = 1024  # of the matrix: fewer would spend the time on moving it through memory

@@ -12,6 +12,7 @@ from selana.errors import SelanaError, did_you_mean
 from selana.formats.output import check_writable, is_among, refuse_overwriting
 from selana.framework.collectors import Collector
 from selana.framework.compactness import warn_if_split
+from selana.framework.naming import Named
 from selana.framework.options import REQUIRED, Steps
 from selana.framework.outputs import Output
 from selana.framework.questions import Answers, Questions, SelectionFile
@@ -26,14 +27,22 @@ from selana.results.structure import Written
 class Results(Mapping[str, Result]):
     """What a tool found: a result for each output, as an attribute or an item, and a `summary`."""
 
-    def __init__(self, results: Mapping[str, Result], summary: str, offered: Iterable[str]) -> None:
-        self._results, self.summary, self._offered = results, summary, set(offered)
+    def __init__(
+        self, results: Mapping[str, Result], summary: str, offered: Iterable[str], current: Mapping[str, str] = {}
+    ) -> None:
+        self._results, self.summary, self._offered = (
+            Named(results, current),
+            summary,
+            Named(dict.fromkeys(offered), current),
+        )
 
     def __getitem__(self, name: str) -> Any:
         return self._results[name]
 
     def __iter__(self) -> Iterator[str]:
-        return iter(self._results)
+        """The keys are the names that released programs know, which for built-in tools are the flags."""
+        former = {new: old for old, new in self._results.current.items()}
+        return (former.get(name, name) for name in self._results)
 
     def __len__(self) -> int:
         return len(self._results)
@@ -51,10 +60,10 @@ class Results(Mapping[str, Result]):
         return [*self._results, "summary"]
 
     def __repr__(self) -> str:
-        return "\n".join([self.summary, *(f".{name}: {result!r}" for name, result in self.items())])
+        return "\n".join([self.summary, *(f".{name}: {result!r}" for name, result in self._results.items())])
 
     def _repr_html_(self) -> str:
-        cells = [(f".{name}", result.title, result.describe()) for name, result in self.items()]
+        cells = [(f".{name}", result.title, result.describe()) for name, result in self._results.items()]
         rows = "".join("<tr>" + "".join(f"<td>{html.escape(cell)}</td>" for cell in row) + "</tr>" for row in cells)
         return f"<pre>{html.escape(self.summary)}</pre><table>{rows}</table>"
 
@@ -64,7 +73,7 @@ class Job:
 
     def __init__(self, tool: Tool, system: System | None, style: Style | None = None, everything: bool = True) -> None:
         self.tool, self.system, self.style = copy.copy(tool), system, style or Style()
-        self.outputs = {name: declared.bound(tool) for name, declared in tool.outputs.items()}
+        self.outputs = Named({name: each.bound(tool) for name, each in tool.outputs.items()}, tool._current)
         vars(self.tool).update(self.outputs)
         given = self.tool._given
         files = [output for output in self.outputs.values() if output.file]
@@ -128,6 +137,10 @@ class Job:
             list(_found(getattr(tool, each.name), Selection))
             for each in sorted(options, key=lambda each: not each.many)
         ]
+        for selection in (selection for each in chosen for selection in each):
+            vars(selection)["system"] = (
+                system  # each is a copy of its own, and its `reference` is treated like the frames
+            )
         for collector in self.outputs.values():
             collector.take_selections(tool)
             if isinstance(collector, Collector) and (named := [each for each in chosen if each]):
@@ -140,7 +153,7 @@ class Job:
         return system.treated(stride=tool.stride)
 
     def results(self) -> Results:
-        findings = dict(self.tool.finish() or {})
+        findings = {self.tool._current.get(name, name): found for name, found in dict(self.tool.finish() or {}).items()}
         summary = findings.pop("summary", None)
         for name in findings.keys() - self.outputs.keys():
             raise SelanaError(f"`finish` returned '{name}', which is no output.{did_you_mean(name, self.outputs)}")
@@ -153,7 +166,9 @@ class Job:
         if summary is None:
             summary = [f"{result.title}: {result.describe()}" for result in results.values()]
         text = summary if isinstance(summary, str) else "\n".join(summary)  # type: ignore[arg-type]
-        return Results(results, text, (name for name, output in self.outputs.items() if output.file))
+        return Results(
+            results, text, (name for name, output in self.outputs.items() if output.file), self.tool._current
+        )
 
     def _result(self, output: Output, found: object) -> Result | None:
         if found is None and isinstance(output, Collector):
@@ -209,6 +224,8 @@ def check_outputs(jobs: list[Job], other_inputs: Iterable[Path] = ()) -> None:
     refuse_overwriting(paths, [*other_inputs, *(path for job in jobs for path in job.inputs)])
     seen: set[Path] = set()
     for job in jobs:
+        for output in job.outputs.values() if type(job.tool).finish is Tool.finish else ():
+            output.check_own_result()
         for path in job.paths:
             check_writable(path, job.style.backup)
             if path.resolve() in seen:

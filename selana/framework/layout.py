@@ -8,7 +8,7 @@ from selana.errors import SelanaError, counted
 from selana.model.selection import Selection
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array, marked
-from selana.numerics.molecules import Forest
+from selana.numerics.periodic.molecules import Forest
 
 
 class Layout:

@@ -24,7 +24,7 @@ from selana.model.bonding import Sample
 from selana.model.residues import GROMACS_CLASSES
 from selana.model.topology import Configuration, Topology
 from selana.numerics.arrays import Array
-from selana.numerics.cell import Cell
+from selana.numerics.periodic.cell import Cell
 from selana.resources import shipped
 from selana.selection.group_names import GroupNames
 

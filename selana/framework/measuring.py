@@ -5,18 +5,20 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Any, NamedTuple
 
-from selana.errors import SelanaError, did_you_mean
+from selana.errors import SelanaError, did_you_mean, warn
 from selana.formats.reader import DamagedFrame
 from selana.framework.blocks import cut, grouped, read_blocks, treated_in_order
 from selana.framework.collectors import Collector, Series, Sets
 from selana.framework.job import Job
 from selana.framework.system import System
-from selana.framework.tool import Measurements, TrajectoryAnalysisModule
+from selana.framework.tool import Measurements, Tool, TrajectoryAnalysisModule, assigned
 from selana.framework.treatments.draft import Draft
 from selana.framework.treatments.treatment import Plan
 from selana.model.frame import Block, Frame
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array
+
+HOOKS = ("analyze_block", "analyze_frame")
 
 
 class Part(NamedTuple):
@@ -42,6 +44,7 @@ class Outcome:
     frames: int
     damage: SelanaError | None = None  # what ended the task early
     periodic: tuple[bool, ...] = ()  # for each module, whether it or one that shares its frames met periodic images
+    blocks: Sequence[Block] = ()  # for each plan, if a module has yet to take them in order
 
 
 class Work:
@@ -49,6 +52,7 @@ class Work:
 
     def __init__(self, system: System, jobs: Sequence[Job]) -> None:
         self.trajectory, self.layout = system.trajectory, system.layout
+        self.needs = system.needs
         self.lead = next(iter(system.needs), None)
         systems = [job.system or system for job in jobs]
         distinct = {each.treatment: each for each in systems}
@@ -58,6 +62,9 @@ class Work:
             selections[place] += job.selections()
         self.plans = [Plan.of(*pair) for pair in zip(distinct.values(), selections, strict=True)]
         self.modules: list[tuple[Any, Mapping[str, Collector]]] = [(job.tool, job.collectors) for job in jobs]
+        self.in_order = [takes_frames_in_order(job.tool) for job in jobs]
+        self.ahead = [each if any(self.in_order) else [] for each in selections]
+        self.warned: set[str] = set()
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"trajectory": self.trajectory.without_index()}  # tasks bring their own entries
@@ -83,12 +90,62 @@ class Work:
                 self.trajectory, self.layout, self.plans, task.frames, task.first, self.lead, task.begun
             )
             cuts = [slice(*ends) for ends in pairwise([*task.starts, len(task.frames)]) if ends[0] < len(task.frames)]
-            pairs = zip(self.modules, self.plan_of, strict=True)
-            parts = [_measure(module, collectors, blocks[plan], cuts) for (module, collectors), plan in pairs]
-            return Outcome(parts, len(task.frames), periodic=tuple(blocks[plan].met_images for plan in self.plan_of))
+            parts = [
+                [] if waits else self._measure_anywhere(module, collectors, blocks[plan], cuts)
+                for (module, collectors), plan, waits in zip(self.modules, self.plan_of, self.in_order, strict=True)
+            ]
+            for block, selections in zip(blocks, self.ahead, strict=True):
+                for selection in selections if "positions" in self.needs else ():
+                    block[selection], block.present(selection)
+            periodic = tuple(blocks[plan].met_images for plan in self.plan_of)
+            return Outcome(parts, len(task.frames), None, periodic, blocks if any(self.in_order) else ())
         except DamagedFrame as damage:
             outcome = self(replace(task, frames=self.trajectory.before(damage, task.frames)))
             return replace(outcome, damage=outcome.damage or damage)
+
+    def in_turn(self, outcome: Outcome) -> Outcome:
+        """Lets the modules that need the frames in order measure them. The workers have read them."""
+        if not outcome.blocks:
+            return outcome
+        parts = [
+            _measure(module, collectors, outcome.blocks[plan], [slice(0, outcome.frames)]) if waits else done
+            for (module, collectors), plan, waits, done in zip(
+                self.modules, self.plan_of, self.in_order, outcome.parts, strict=True
+            )
+        ]
+        periodic = tuple(outcome.blocks[plan].met_images for plan in self.plan_of)
+        return replace(outcome, parts=parts, periodic=periodic, blocks=())
+
+    def _measure_anywhere(
+        self, module: TrajectoryAnalysisModule, collectors: Mapping[str, Collector], block: Block, cuts: list[slice]
+    ) -> list[Part]:
+        """Warns if the module keeps state, which then depends on the number of threads."""
+        before, token = _sizes(module), assigned.set(names := set[str]())
+        try:
+            parts = _measure(module, collectors, block, cuts)
+        finally:
+            assigned.reset(token)
+        names |= {name for name, size in _sizes(module).items() if before.get(name, size) != size}
+        for name in sorted(names - self.warned):
+            self.warned.add(name)
+            warn(
+                f"{type(module).__name__} changes self.{name} while it analyses frames. They come in any order and on "
+                "several threads, so the results may be wrong. Set `in_order = True` in the class, or use a collector."
+            )
+        return parts
+
+
+def _sizes(module: TrajectoryAnalysisModule) -> dict[str, int]:
+    return {name: len(value) for name, value in list(vars(module).items()) if isinstance(value, list | dict | set)}
+
+
+def takes_frames_in_order(tool: Tool) -> bool:
+    """A module without collectors can only work by keeping state."""
+    if not isinstance(tool, TrajectoryAnalysisModule):
+        return False
+    collects = any(isinstance(output, Collector) for output in tool.outputs.values())
+    hooks = (getattr(type(tool), hook) is not getattr(TrajectoryAnalysisModule, hook) for hook in HOOKS)
+    return tool.in_order is True or (not collects and any(hooks))
 
 
 # A back end is one function: it maps work over tasks, and yields the outcomes in order.
@@ -98,7 +155,7 @@ Backend = Callable[[Work, Iterable[Task]], Generator[Outcome, None, None]]
 def _hooks(kind: type) -> list[str]:
     """The hook that is defined furthest down the bases runs, or both if one class defines them."""
     for base in kind.__mro__[: kind.__mro__.index(TrajectoryAnalysisModule)]:
-        if hooks := [hook for hook in ("analyze_block", "analyze_frame") if hook in vars(base)]:
+        if hooks := [hook for hook in HOOKS if hook in vars(base)]:
             return hooks
     raise SelanaError(f"{kind.__name__} must define analyze_frame or analyze_block.")
 
@@ -143,13 +200,15 @@ def _sets(
     source: Block | Frame,
 ) -> dict[str, Sets]:
     hook = f"{type(module).__name__}.analyze_{type(source).__name__.lower()}"
+    if measurements is None and takes_frames_in_order(module):
+        return {}
     if not isinstance(measurements, Mapping):
         raise SelanaError(f"{hook} must return a dictionary, such as {{'{next(iter(module.outputs), 'o')}': value}}.")
     found = {}
     for name, value in measurements.items():
         if not isinstance(module.outputs.get(name), Collector):
             raise SelanaError(f"{hook} returned '{name}', which is no collector.{did_you_mean(name, module.outputs)}")
-        if name in collectors and value is not None:
+        if (name := module.outputs[name].name) in collectors and value is not None:
             try:
                 found[name] = collectors[name].sets_of(value, source)
             except ValueError as error:

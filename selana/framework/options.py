@@ -1,5 +1,6 @@
-"""Options, declared once: the name is the flag and the Python keyword, and the annotation is the type."""
+"""Options, declared once: the name is the Python keyword and by default the flag, and the annotation is the type."""
 
+import inspect
 import math
 import os
 import types
@@ -7,13 +8,15 @@ import typing
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Literal, TypeVar
 
 import numpy as np
 
 from selana.errors import SelanaError, counted, did_you_mean
+from selana.framework.naming import Alias, Named, former_name
 from selana.model.selection import Selection
 
+T = TypeVar("T")
 REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "required", "__reduce__": lambda self: "REQUIRED"})()
 TRUTHS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
 
@@ -62,6 +65,7 @@ class Option:
     suffixes: tuple[str, ...] = ()
     in_time_unit: bool = False
     contract: Contract = field(default_factory=Contract)
+    formerly: str = ""
     # Filled in from the class that declares it.
     name: str = ""
     kind: Any = None
@@ -71,6 +75,7 @@ class Option:
 
     def __set_name__(self, owner: type, name: str) -> None:
         vars(self).update(name=name, flag=self.flag or name.rstrip("_"))
+        vars(self).update(formerly=self.formerly or former_name(owner, name, self.flag))
 
     def typed(self, annotation: Any) -> "Option":
         origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
@@ -160,31 +165,59 @@ def option(
     masked: bool = False,
     single: bool = False,
     compact: bool = False,
+    formerly: str = "",
 ) -> Any:
     """Declare an option. One annotated with `| None` is optional.
 
-    `flag` is for a flag that is no Python name, such as `2d`. `above` and `least` bound a number, and with
+    `flag` is its spelling on the command line, if that is not its name. `above` and `least` bound a number, and with
     `in_time_unit` it is typed in the unit of -tu. `file` is a Path's default name, and `suffixes` are the extensions
-    to try. The rest is a selection's `Contract`.
+    to try. `formerly` is a name that still works for it. The rest is a selection's `Contract`.
     """
     contract = Contract(multiple_of, atoms, static, masked, single, compact)
-    return Option(help, default, unit, flag, aliases, above, least, file, suffixes, in_time_unit, contract)
+    return Option(help, default, unit, flag, aliases, above, least, file, suffixes, in_time_unit, contract, formerly)
 
 
 class Configurable:
     """A class with options. An instance holds their values under the same names."""
 
     options: ClassVar[Mapping[str, Option]] = {}
+    _current: ClassVar[Mapping[str, str]] = {}  # the names for former ones
 
     def __init_subclass__(cls) -> None:
-        own = {name: value for name, value in vars(cls).items() if isinstance(value, Option)}
-        hints = typing.get_type_hints(cls) if own else {}
-        declared = {name: each.typed(hints.get(name)) for name, each in own.items()}
-        inherited = {name: each for base in cls.__mro__[:0:-1] for name, each in vars(base).get("options", {}).items()}
-        cls.options = declared | {name: each for name, each in inherited.items() if name not in vars(cls)}
+        hints = typing.get_type_hints(cls) if any(isinstance(each, Option) for each in vars(cls).values()) else {}
+        for name, value in list(vars(cls).items()):
+            if isinstance(value, Option):
+                setattr(cls, name, value if value.kind else value.typed(hints.get(name)))
+        cls._current = {old: new for base in cls.__mro__[:0:-1] for old, new in vars(base).get("_current", {}).items()}
+        cls.options = cls._gathered(Option, "options")
 
-    def __init__(self, **values: Any) -> None:
-        self._given = values
+    @classmethod
+    def _gathered(cls, kind: type[T], attribute: str) -> Mapping[str, T]:
+        """The declarations of a kind: the class's own, and then those of its bases."""
+        for old, new in cls._current.items():  # a subclass may redefine one under its former name
+            if old in vars(cls) and not isinstance(value := vars(cls)[old], Alias) and new not in vars(cls):
+                if hasattr(value, "formerly"):
+                    vars(value).update(name=new, formerly=old)
+                setattr(cls, new, value)
+                setattr(cls, old, Alias(new))
+        own: dict[str, Any] = {name: value for name, value in vars(cls).items() if isinstance(value, kind)}
+        renamed = {each.formerly: name for name, each in own.items() if each.formerly not in (name, *vars(cls))}
+        for old, new in renamed.items():
+            setattr(cls, old, Alias(new))
+        cls._current = {
+            old: new
+            for old, new in {**cls._current, **renamed}.items()
+            if isinstance(inspect.getattr_static(cls, old), Alias)
+        }
+        inherited = {name: each for base in cls.__mro__[:0:-1] for name, each in vars(base).get(attribute, {}).items()}
+        inherited = {name: each for name, each in inherited.items() if name not in vars(cls)}
+        return Named(own | inherited if kind is Option else inherited | own, cls._current)
+
+    def __init__(self, **given: Any) -> None:
+        values = self._given = {self._current.get(name, name): value for name, value in given.items()}
+        if len(values) < len(given):
+            old = next(name for name in given if self._current.get(name) in given)
+            raise SelanaError(f"'{old}' and '{self._current[old]}' are two names for one thing. Give only one.")
         for name in values.keys() - self._keywords():
             raise SelanaError(f"{type(self).__name__} has no option '{name}'.{did_you_mean(name, self._keywords())}")
         for name, declared in self.options.items():
@@ -196,8 +229,8 @@ class Configurable:
             setattr(self, name, value)
 
     def _keywords(self) -> set[str]:
-        return set(self.options)
+        return {*self.options, *(old for old, new in self._current.items() if new in self.options)}
 
     def given(self, name: str) -> bool:
         """Whether the user set this option, even if to its default."""
-        return self._given.get(name) is not None
+        return self._given.get(self._current.get(name, name)) is not None

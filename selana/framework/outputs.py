@@ -1,11 +1,12 @@
-"""Outputs, declared once: the name is the flag, and the attribute of the results."""
+"""Outputs, declared once: the name is the attribute of the results, and by default the flag."""
 
 import copy
 import os
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, ClassVar, Self
 
 from selana.errors import SelanaError
+from selana.framework.naming import former_name
 from selana.framework.options import Option
 from selana.model.selection import Selection
 from selana.results.base import PICTURES, Result
@@ -34,6 +35,8 @@ class Output:
     An editor's output is `in_place`: it may take the name of an input, which is then always backed up.
     """
 
+    makes: ClassVar[type[Result] | None] = None  # the kind of a collector's own result
+
     def __init__(
         self,
         file: str = "",
@@ -46,17 +49,19 @@ class Output:
         aliases: tuple[str, ...] = (),
         several: bool = False,
         in_place: bool = False,
+        formerly: str = "",
     ) -> None:
         self.file, self.title, self.always, self.extra = file, title, always, extra
         self.flag, self.aliases, self.several, self.in_place = flag, aliases, several, in_place
         kind = kind or next((each for each in KINDS if Path(file).suffix in each.suffixes), Table)
         self.suffixes = kind.suffixes
-        self.name = ""
+        self.name, self.formerly = "", formerly
         self.wanted = not file  # a collector without a file serves `finish`
         self.paths: list[Path] = []
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name, self.flag = name, self.flag or name.rstrip("_")
+        self.formerly = self.formerly or former_name(owner, name, self.flag)
 
     def bound(self, tool: object) -> Self:
         """A copy for one run, with the tool's values in place of the options that it was declared with."""
@@ -82,10 +87,16 @@ class Output:
         """Ask for this one as `other` was asked for: saved under the default name, or only made."""
         self.request(self.file if other.paths else True)
 
+    def check_own_result(self) -> None:
+        """For a tool without `finish`: refuses a file that this output's own result cannot write."""
+        for path in self.paths if self.makes else ():
+            if self.makes and path.suffix.lower() not in self.makes.suffixes:
+                raise SelanaError(f"-{self.flag} cannot write {path}. It writes {' '.join(self.makes.suffixes)}.")
+
     def _path(self, path: Path) -> Path:
         suffix = path.suffix.lower()
         if suffix in self.suffixes or not path.name:
             return path
-        if suffix in DATA_SUFFIXES or suffix in PICTURES:
+        if suffix in DATA_SUFFIXES or suffix in PICTURES or Path(self.file).suffix not in self.suffixes:
             raise SelanaError(f"-{self.flag} cannot write {path}. It writes {' '.join(self.suffixes)}.")
         return path.with_name(path.name + Path(self.file).suffix)

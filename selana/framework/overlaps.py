@@ -11,7 +11,7 @@ from selana.model.bonding import Sample
 from selana.model.frame import Frame
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array, marked
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
 
 REACH = 0.45  # nm, past the nearest neighbours of atoms and of beads
 MARGIN = 0.12  # nm, by which whole solvent molecules stick out of the box

@@ -140,6 +140,16 @@ class Questions:
         else:
             self._ask(option, self._file or self._answers, count)
 
+    def counted_selections(
+        self, name: str, counter: str, count: int | None = None, help: str = "", **contract: Any
+    ) -> None:
+        """Ask for as many selections as the option `counter` says, or `count`. If both were given, they must agree."""
+        tool, stated = self._tool, getattr(self._tool, counter)
+        self.selections(name, count or stated, help, **contract)
+        if tool.given(name) and tool.given(counter) and stated != (found := len(getattr(tool, name))):
+            flag, counting = tool.options[name].flag, tool.options[counter].flag
+            raise SelanaError(f"-{counting} is {stated}, but -{flag} has {counted(found, 'selection')}.")
+
     def atoms(self, name: str) -> Array:
         """Ask for a selection option, and give the atoms that it selects in the structure file."""
         self.selections(name)

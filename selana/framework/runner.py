@@ -6,9 +6,9 @@ import sys
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, overload
 
-from selana.errors import SelanaError
+from selana.errors import SelanaError, note
 from selana.framework.job import Job, Results, check_outputs
-from selana.framework.measuring import Backend, Work
+from selana.framework.measuring import Backend, Work, takes_frames_in_order
 from selana.framework.overlaps import warn_if_turned
 from selana.framework.questions import Answers
 from selana.framework.system import System
@@ -98,7 +98,11 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
     """Feed the collectors. Returns the number of frames analysed, and the damage that ended them early, if any."""
     passes: dict[object, tuple[System, list[Job]]] = {}
     for job in jobs:
-        if job.system is not None and isinstance(job.tool, TrajectoryAnalysisModule) and job.collectors:
+        if (
+            job.system is not None
+            and isinstance(job.tool, TrajectoryAnalysisModule)
+            and (job.collectors or takes_frames_in_order(job.tool))
+        ):
             passes.setdefault(job.system.pass_key, (job.system, []))[1].append(job)
     ends = [_one_pass(system, sharing, backend, progress) for system, sharing in passes.values()]
     return max((frames for frames, _ in ends), default=0), next((damage for _, damage in ends if damage), None)
@@ -113,9 +117,12 @@ def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool)
             for collector in job.collectors.values():
                 stack.enter_context(collector.collecting(job.system or system, job.style))
         work = Work(system, jobs)
+        if any(work.in_order) and backend is not map_in_threads:
+            note("A module takes the frames in order, so this pass runs on this machine.")
+            backend = map_in_threads
         advance = stack.enter_context(_progress_bar(len(entries), progress))
         outcomes = stack.enter_context(contextlib.closing(backend(work, work.tasks(entries))))
-        for outcome in outcomes:
+        for outcome in map(work.in_turn, outcomes):
             for own, parts in zip(collectors, outcome.parts, strict=True):
                 for part in parts:
                     own[part.collector].take(part.times, part.content)

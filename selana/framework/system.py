@@ -93,7 +93,9 @@ class System:
                 and not (atoms.dtype.kind in "iu" and 0 <= atoms.min() <= atoms.max() < self.topology.n_atoms)
             ):
                 raise SelanaError(f"Atoms are given as a list of indices from 0 to {self.topology.n_atoms - 1}.")
-            return self.compiler.of_atoms(atoms.astype(np.int64), name or counted(len(atoms), "atom"))
+            return replace(
+                self.compiler.of_atoms(atoms.astype(np.int64), name or counted(len(atoms), "atom")), system=self
+            )
         statements = self.parser.parse(what)
         if len(statements) != 1:
             raise SelanaError(f"Expected one selection, and '{what}' holds {len(statements)}.")
@@ -105,7 +107,7 @@ class System:
 
     def compile(self, statement: Statement, *, may_be_empty: bool = True, notes: bool = True) -> Selection:
         try:
-            return self.compiler.selection(statement, may_be_empty=may_be_empty, notes=notes)
+            return replace(self.compiler.selection(statement, may_be_empty=may_be_empty, notes=notes), system=self)
         except UnknownGroup as error:
             raise of_unknown_group(error, statement.text, self.parser.reads) from None
 

@@ -1,9 +1,11 @@
 """The base classes of all tools."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, Literal
+from contextvars import ContextVar
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from selana.framework.options import Configurable, Steps, option
+from selana.framework.options import Configurable, Option, Steps, option
 from selana.framework.outputs import Output
 from selana.model.frame import Block, Frame
 from selana.model.selection import Field, Selection
@@ -22,23 +24,56 @@ PositionType = Literal[
     "dyn_res_com", "dyn_res_cog", "dyn_mol_com", "dyn_mol_cog",
 ]  # fmt: skip
 
+# The names of the attributes that a module sets while one of its `analyze` hooks runs on a worker.
+assigned: ContextVar[set[str] | None] = ContextVar("assigned", default=None)
 
-class Tool(Configurable):
-    """Options in, results out. The docstring is the tool's help."""
 
+class WithOutputs(Configurable):
     outputs: ClassVar[Mapping[str, Output]] = {}
-    left_out: ClassVar[Mapping[str, str]] = {}  # flags of GROMACS that are refused, each with the reason
-    without_effect: ClassVar[Mapping[str, str]] = {}  # those that change no result: each is accepted, with this note
-    visual: ClassVar[bool] = False  # asked for no output, it opens a window, or without a display writes its first
+    without_effect: ClassVar[Mapping[str, str]] = {}  # flags that change no result: each is accepted, with this note
 
     def __init_subclass__(cls) -> None:
+        for part in [each for each in vars(cls).values() if isinstance(each, WithOutputs) and isinstance(each, Part)]:
+            part.lend_to(cls)
         super().__init_subclass__()
-        inherited = {name: each for base in cls.__mro__[:0:-1] for name, each in vars(base).get("outputs", {}).items()}
-        own = {name: value for name, value in vars(cls).items() if isinstance(value, Output)}
-        cls.outputs = {name: each for name, each in inherited.items() if name not in vars(cls)} | own
+        cls.outputs = cls._gathered(Output, "outputs")
 
     def _keywords(self) -> set[str]:
-        return super()._keywords() | {name for name, output in self.outputs.items() if output.file}
+        files = [output for output in self.outputs.values() if output.file]
+        return super()._keywords() | {name for output in files for name in (output.name, output.formerly)}
+
+
+class Part(WithOutputs):
+    """Options, outputs and methods that several tools can have, as in `correlation = Correlation()`.
+
+    The options and outputs become the tool's own, and the part shares the tool's attributes. Keywords give options
+    other defaults. The tool calls the part's methods from its hooks, as in `self.correlation.correlate(...)`.
+    """
+
+    def __init__(self, **defaults: Any) -> None:
+        self._defaults = defaults
+
+    def lend_to(self, tool: type[WithOutputs]) -> None:
+        for name, declared in {**self.options, **self.outputs}.items():
+            if isinstance(declared, Option) and name in self._defaults:
+                declared = replace(declared, default=self._defaults[name])
+            if name not in vars(tool):
+                setattr(tool, name, declared)
+        tool.without_effect = {**self.without_effect, **vars(tool).get("without_effect", {})}
+
+    def __get__(self, tool: object, owner: type) -> Self:
+        if tool is None:
+            return self
+        bound = object.__new__(type(self))
+        bound.__dict__ = vars(tool)
+        return bound
+
+
+class Tool(WithOutputs):
+    """Options in, results out. The docstring is the tool's help."""
+
+    left_out: ClassVar[Mapping[str, str]] = {}  # flags of GROMACS that are refused, each with the reason
+    visual: ClassVar[bool] = False  # asked for no output, it opens a window, or without a display writes its first
 
     @classmethod
     def dialect(cls, words: Sequence[str]) -> type["Tool"]:
@@ -62,6 +97,8 @@ class TrajectoryAnalysisModule(Tool):
 
     needs: Sequence[Field] = ("positions",)  # frames that lack one of these are skipped
     stride: int = 1  # `prepare` may raise it, to measure only every so many frames
+    # The frames then come one after the other, so the module may keep state between them. Reading stays parallel.
+    in_order: bool = False
     # Blocks may be longer where few of the file's atoms are read, which is faster. Set this only if `analyze_block`
     # gives a frame the same bits in a block of any length; a matrix product over the frames does not.
     long_blocks: ClassVar[bool] = False
@@ -83,6 +120,13 @@ class TrajectoryAnalysisModule(Tool):
     seltype: PositionType = option("The positions that a selection of atoms gives", "atom")
     cluster: Selection | None = option("Bring the molecules of these atoms together in each frame", static=True)
 
+    if not TYPE_CHECKING:
+
+        def __setattr__(self, name: str, value: Any) -> None:
+            if (names := assigned.get()) is not None:
+                names.add(name)
+            super().__setattr__(name, value)
+
     def prepare(self, system: "System") -> "System | None":
         """Runs once, with the selections compiled. Keep further selections from `system.select` in attributes.
 
@@ -90,7 +134,7 @@ class TrajectoryAnalysisModule(Tool):
         """
 
     def analyze_frame(self, frame: Frame) -> Measurements:
-        """Measure one frame. This must change nothing: frames are analysed at the same time, in any order."""
+        """Measure one frame. Unless `in_order` is set, this must change nothing: frames are analysed in any order."""
         raise NotImplementedError
 
     def analyze_block(self, block: Block) -> Measurements:

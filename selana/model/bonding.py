@@ -8,10 +8,10 @@ import numpy as np
 from selana.errors import counted, note
 from selana.model.residues import kinds_by_name
 from selana.numerics.arrays import Array, marked
-from selana.numerics.cell import Cell
-from selana.numerics.molecules import Forest
-from selana.numerics.neighbours import pairs
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
+from selana.numerics.pairs.neighbours import pairs
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.periodic.molecules import Forest
 
 if TYPE_CHECKING:
     from selana.model.topology import Topology

@@ -8,10 +8,10 @@ import numpy as np
 
 from selana.errors import SelanaError
 from selana.model.selection import Field, Selection
-from selana.numerics import neighbours
 from selana.numerics.arrays import Array, read_only
-from selana.numerics.cell import Cell
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import angle_between, bond_angles, dihedral_angles, length
+from selana.numerics.pairs import neighbours
+from selana.numerics.periodic.cell import Cell
 
 T = TypeVar("T")
 
@@ -120,6 +120,37 @@ class Block:
 
     def displacement(self, start: Array, end: Array) -> Array:
         return self.cell.displacement(start, end)
+
+    def distance(self, start: Array, end: Array) -> Array:
+        return length(self.displacement(start, end))
+
+    def angle(self, a: Array, b: Array, c: Array) -> Array:
+        """The angles at `b` in degrees."""
+        return bond_angles(self.cell, a, b, c)
+
+    def dihedral(self, a: Array, b: Array, c: Array, d: Array) -> Array:
+        """In degrees from -180 to 180, with cis at 0."""
+        return dihedral_angles(self.cell, a, b, c, d)
+
+    def nearest(self, points: Array, reference: Array, cutoff: float = np.inf) -> Array:
+        """The distance from each point to the nearest reference point; inf where none is within `cutoff`."""
+        return neighbours.nearest(self.cell, points, reference, cutoff)
+
+    def within(self, points: Array, reference: Array, cutoff: float) -> Array:
+        """Which points have a reference point within `cutoff`."""
+        return neighbours.within(self.cell, points, reference, cutoff)
+
+    def pairs(self, first: Array, second: Array, cutoff: float) -> list[neighbours.Pairs]:
+        """For each frame, what `Frame.pairs` gives."""
+        return [frame.pairs(first[frame.row], second[frame.row], cutoff) for frame in self]
+
+    def chosen(self, selection: Selection) -> list[Array]:
+        """For each frame, the selected positions as indices."""
+        return [frame.chosen(selection) for frame in self]
+
+    def atoms(self, selection: Selection) -> list[Array]:
+        """For each frame, the selected atoms."""
+        return [frame.atoms(selection) for frame in self]
 
     def stored(self, what: Field) -> Array:
         """The vectors as read, by atom index. Evaluators use this; only the planned atoms are valid."""
@@ -236,6 +267,15 @@ class Frame:
 
     def distance(self, start: Array, end: Array) -> Array:
         return length(self.displacement(start, end))
+
+    def angle(self, a: Array, b: Array, c: Array) -> Array:
+        """The angles at `b` in degrees."""
+        return angle_between(self.displacement(b, a), self.displacement(b, c))
+
+    def dihedral(self, a: Array, b: Array, c: Array, d: Array) -> Array:
+        """In degrees from -180 to 180, with cis at 0."""
+        points = np.broadcast_arrays(a, b, c, d)
+        return dihedral_angles(self.cell, *map(_as_block, points)).reshape(points[0].shape[:-1])
 
     def nearest(self, points: Array, reference: Array, cutoff: float = np.inf) -> Array:
         """The distance from each point to the nearest reference point; inf where none is within `cutoff`."""

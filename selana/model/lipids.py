@@ -9,7 +9,7 @@ from selana.errors import warn
 from selana.model.frame import Block
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array, marked, run_starts
-from selana.numerics.leaflets import heights
+from selana.numerics.physics.leaflets import heights
 
 LIPID_NAME = re.compile(
     r"""

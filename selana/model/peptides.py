@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from selana.model.backbone import MISSING, Backbone
-from selana.numerics import neighbours, secondary
 from selana.numerics.arrays import Array
-from selana.numerics.cell import Cell
-from selana.numerics.secondary import BEND, LOOP, POLYPROLINE, Amides
-from selana.numerics.vectors import angle_between, dihedral_angles, unit
+from selana.numerics.geometry.vectors import angle_between, dihedral_angles, unit
+from selana.numerics.pairs import neighbours
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.physics import secondary
+from selana.numerics.physics.secondary import BEND, LOOP, POLYPROLINE, Amides
 
 NH_LENGTH = 0.1  # nm
 LEAST_BEND = 70  # degrees

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -57,6 +57,7 @@ class Selection:
     points: Points
     masked: bool = False  # frames keep the absent positions, and `present` tells them apart
     compact: bool = False  # it is measured as one body
+    system: Any = None  # that it was made for
 
     def __len__(self) -> int:
         return len(self.points)
@@ -116,6 +117,11 @@ class Selection:
             return [label(atom) for atom in self.first_atoms]
         return [self.name] if len(self) == 1 else [f"position {i + 1}" for i in range(len(self))]
 
+    @cached_property
+    def reference(self) -> Array:
+        """Its positions in the structure file, treated like the frames; or in the first frame, if it has none."""
+        return np.asarray(self.system.reference[self])
+
     def set_labels(self, size: int) -> list[str]:
         """A name for each consecutive set of `size` positions."""
         if len(self) == size:
@@ -129,3 +135,22 @@ class Selection:
         if (index[self.atoms] != of_position[self.owners]).any():
             raise SelanaError(f"Selection '{self.name}' cannot be split by {by}: one of its positions spans several.")
         return run_starts(number_runs(of_position))
+
+    def sum_by(self, by: Literal["residue", "molecule"], values: Array) -> Array:
+        """From a value for each position along the last axis, the sum for each residue or molecule."""
+        if np.shape(values)[-1:] != (len(self),):
+            raise SelanaError(
+                f"Selection '{self.name}' needs {len(self):,} values along the last axis, not {np.shape(values)}."
+            )
+        return np.asarray(np.add.reduceat(np.asarray(values) * 1, self.runs(by)[:-1], axis=-1))
+
+    def mean_by(self, by: Literal["residue", "molecule"], values: Array) -> Array:
+        """The same with the mean."""
+        return np.asarray(self.sum_by(by, values) / np.diff(self.runs(by)))
+
+    def count_by(self, by: Literal["residue", "molecule"], pairs: tuple[Array, ...]) -> Array:
+        """For each residue or molecule, with how many different points it makes `pairs`, where it came first."""
+        if self.dynamic and not self.masked:
+            raise SelanaError(f"Selection '{self.name}' changes, so the positions in its pairs cannot be told apart.")
+        starts, others = self.runs(by), int(pairs[1].max(initial=0)) + 1
+        return np.bincount(np.unique(owners(starts)[pairs[0]] * others + pairs[1]) // others, minlength=len(starts) - 1)

@@ -1,1 +1,13 @@
 """Geometry and statistics: arrays in, arrays out."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from selana.moved import MOVED
+
+if not TYPE_CHECKING:
+
+    def __getattr__(name: str) -> Any:
+        if (path := f"{__name__}.{name}") not in MOVED:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return import_module(MOVED[path])

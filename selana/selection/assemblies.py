@@ -8,8 +8,8 @@ from selana.model.bonding import molecules_of
 from selana.model.frame import Block
 from selana.model.lipids import Bilayer
 from selana.numerics.arrays import Array, marked
-from selana.numerics.centres import gather
-from selana.numerics.neighbours import pairs
+from selana.numerics.geometry.centres import gather
+from selana.numerics.pairs.neighbours import pairs
 from selana.selection import tree
 from selana.selection.evaluators import Active, Mask, joined
 from selana.selection.spans import SelectionError

@@ -11,9 +11,9 @@ from selana.model.connectivity import sequences
 from selana.model.frame import Block
 from selana.model.peptides import Peptides, Rules
 from selana.numerics.arrays import Array, marked
-from selana.numerics.centres import gather
-from selana.numerics.secondary import CODES
-from selana.numerics.vectors import dihedral_angles
+from selana.numerics.geometry.centres import gather
+from selana.numerics.geometry.vectors import dihedral_angles
+from selana.numerics.physics.secondary import CODES
 from selana.selection import tree
 from selana.selection.evaluators import Active, Mask, Values
 from selana.selection.patterns import pattern_of

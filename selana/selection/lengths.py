@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana.numerics.arrays import Array
-from selana.numerics.cell import Cell
+from selana.numerics.periodic.cell import Cell
 from selana.selection import tree
 from selana.selection.spans import Span
 

@@ -12,7 +12,7 @@ from selana.model.frame import Block
 from selana.model.selection import Field, Kind, Points
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array, owners, ranges, run_starts, starts_of
-from selana.numerics.centres import centres, gather, periodic_centre
+from selana.numerics.geometry.centres import centres, gather, periodic_centre
 from selana.selection import tree
 from selana.selection.evaluators import Active, Mask, Reads, joined
 from selana.selection.spans import SelectionError

@@ -7,10 +7,10 @@ import numpy as np
 from selana.model.frame import Block
 from selana.model.selection import Points
 from selana.numerics.arrays import Array, marked
-from selana.numerics.cell import Cell
-from selana.numerics.neighbours import nearest, within
-from selana.numerics.sphere import sphere_points
-from selana.numerics.vectors import length, unit
+from selana.numerics.geometry.sphere import sphere_points
+from selana.numerics.geometry.vectors import length, unit
+from selana.numerics.pairs.neighbours import nearest, within
+from selana.numerics.periodic.cell import Cell
 from selana.selection import tree
 from selana.selection.evaluators import Active, Mask, Subset, Values, joined
 from selana.selection.positions import probe_of, single

@@ -20,7 +20,7 @@ from MDAnalysis.coordinates.core import get_reader_for
 import selana
 from selana.formats.reader import FIELD_BITS
 from selana.formats.registry import open_reader
-from selana.numerics.boxes import lengths_and_angles
+from selana.numerics.periodic.boxes import lengths_and_angles
 from tests.formats.binary_files import read, write_dcd, write_h5md, write_netcdf, write_tng
 from tests.formats.fuzz import damaged, use
 from tests.support import public_file

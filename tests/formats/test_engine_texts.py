@@ -10,7 +10,7 @@ import pytest
 import selana
 from selana.formats import text_rows
 from selana.formats.registry import open_reader, read_configuration
-from selana.numerics.boxes import lengths_and_angles
+from selana.numerics.periodic.boxes import lengths_and_angles
 from tests.formats import engine_texts as texts
 from tests.formats.engine_texts import CHARGES, FRAMES, LATTICE, MASSES, NAMES, PLACES, SPEEDS, stored
 from tests.support import numbers_in

@@ -10,7 +10,7 @@ from MDAnalysis.lib.mdamath import triclinic_vectors
 
 import selana
 from selana.formats.registry import open_reader, read_configuration
-from selana.numerics.cell import Cell
+from selana.numerics.periodic.cell import Cell
 from tests.support import public_file
 
 pytestmark = pytest.mark.filterwarnings("ignore")

@@ -5,12 +5,12 @@ import itertools
 import numpy as np
 import pytest
 
-from selana.numerics.approach import Cloud, closest_pairs, contact_counts, farthest_pairs, touched_runs
-from selana.numerics.cell import Cell
-from selana.numerics.distance_maps import distance_map
-from selana.numerics.dot_surface import dot_surface, geodesic_dots
-from selana.numerics.pair_counts import Bins, Exclusions, pair_histogram
-from selana.numerics.self_images import diameter, nearest_self_image
+from selana.numerics.geometry.dot_surface import dot_surface, geodesic_dots
+from selana.numerics.pairs.approach import Cloud, closest_pairs, contact_counts, farthest_pairs, touched_runs
+from selana.numerics.pairs.distance_maps import distance_map
+from selana.numerics.pairs.pair_counts import Bins, Exclusions, pair_histogram
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.periodic.self_images import diameter, nearest_self_image
 from tests.support import brute_distances, brute_nearest_images
 
 BOXES = {

@@ -3,7 +3,7 @@ import pytest
 from numpy.polynomial import Legendre
 
 from selana import SelanaError
-from selana.numerics import correlation
+from selana.numerics.series import correlation
 
 SERIES = np.random.default_rng(0).normal(0.3, 1, (37, 4, 3))
 

@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
 
-from selana.numerics.bodies import Bodies
-from selana.numerics.cell import Cell
-from selana.numerics.diffusion import displacement_tensor, mean_square_displacement, slope_gaps, slopes
-from selana.numerics.unwrapping import Unwrapper
+from selana.numerics.geometry.bodies import Bodies
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.periodic.unwrapping import Unwrapper
+from selana.numerics.series.diffusion import displacement_tensor, mean_square_displacement, slope_gaps, slopes
 
 
 def walks(frames, items, step=0.1):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.special import erf
 
-from selana.numerics.fitting import FitFailed, fit
+from selana.numerics.series.fitting import FitFailed, fit
 
 T = np.geomspace(0.01, 400, 1500)
 X = np.linspace(0, 6, 1500)

@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 
-from selana.numerics.boxes import count_sound
-from selana.numerics.cell import Cell
-from selana.numerics.centres import periodic_centre
-from selana.numerics.molecules import Forest
-from selana.numerics.statistics import Spread
-from selana.numerics.vectors import angle_between, dihedral_angles
+from selana.numerics.geometry.centres import periodic_centre
+from selana.numerics.geometry.vectors import angle_between, dihedral_angles
+from selana.numerics.periodic.boxes import count_sound
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.periodic.molecules import Forest
+from selana.numerics.series.statistics import Spread
 
 
 def test_angles_have_single_precision_everywhere():

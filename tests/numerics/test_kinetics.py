@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from selana.numerics.kinetics import barrier, luzar_chandler, reactive_flux
+from selana.numerics.physics.kinetics import barrier, luzar_chandler, reactive_flux
 
 TIMES = np.arange(2001) * 0.01
 

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from selana.numerics.boxes import box_from_lengths
-from selana.numerics.cell import Cell
-from selana.numerics.extremes import distance_matrix, group_extremes
-from selana.numerics.neighbours import least_between_runs, nearest, pairs, within
+from selana.numerics.pairs.extremes import distance_matrix, group_extremes
+from selana.numerics.pairs.neighbours import least_between_runs, nearest, pairs, within
+from selana.numerics.periodic.boxes import box_from_lengths
+from selana.numerics.periodic.cell import Cell
 from tests.support import brute_distances
 
 TIE = 2e-4  # nm; so close to a cut-off, float32 may fall either way

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy import constants
 
-from selana.numerics import principal_components
-from selana.numerics.entropy import quasiharmonic_entropy, schlitter_entropy
-from selana.numerics.principal_components import modes_by_frames, modes_by_iteration, modes_of_samples
+from selana.numerics.physics.entropy import quasiharmonic_entropy, schlitter_entropy
+from selana.numerics.series import principal_components
+from selana.numerics.series.principal_components import modes_by_frames, modes_by_iteration, modes_of_samples
 
 
 def samples_of(frames, size):

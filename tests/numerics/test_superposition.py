@@ -3,11 +3,11 @@
 import numpy as np
 import pytest
 
-from selana.numerics import frame_pairs
-from selana.numerics.cell import Cell
-from selana.numerics.frame_pairs import Frames, rmsd_matrix
-from selana.numerics.pair_distances import DistanceSums, distance_deviations
-from selana.numerics.superposition import fit_rotations, superposed
+from selana.numerics.geometry import frame_pairs
+from selana.numerics.geometry.frame_pairs import Frames, rmsd_matrix
+from selana.numerics.geometry.superposition import fit_rotations, superposed
+from selana.numerics.pairs.pair_distances import DistanceSums, distance_deviations
+from selana.numerics.periodic.cell import Cell
 from tests.support import brute_distances
 
 SHAPES = {

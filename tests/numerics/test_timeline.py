@@ -1,6 +1,6 @@
 import numpy as np
 
-from selana.numerics.timeline import find_irregularities
+from selana.numerics.series.timeline import find_irregularities
 
 
 def test_gaps_repeats_and_reversals():

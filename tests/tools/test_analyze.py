@@ -9,7 +9,7 @@ from scipy.integrate import quad
 from scipy.signal import lfilter
 
 import selana
-from selana.numerics.recombination import geminate
+from selana.numerics.physics.recombination import geminate
 from selana.tools import Analyze
 from tests.support import numbers_in
 

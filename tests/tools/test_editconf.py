@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import selana
-from selana.numerics.turning import principal_axes
+from selana.numerics.geometry.turning import principal_axes
 from selana.tools import Editconf
 from tests.support import write_gro
 

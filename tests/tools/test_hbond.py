@@ -10,7 +10,7 @@ import pytest
 
 import selana
 from selana.framework import blocks
-from selana.numerics import hydrogen_bonds
+from selana.numerics.physics import hydrogen_bonds
 from selana.tools import Hbond, HbondLegacy
 from selana.tools.hbonds import history
 from selana.tools.hbonds.hbond_2024 import Hbond2024

@@ -15,8 +15,8 @@ from selana.framework import covariance
 from selana.framework.covariance import Covariance
 from selana.framework.job import Job
 from selana.framework.questions import Answers
-from selana.numerics import principal_components
-from selana.numerics.entropy import quasiharmonic_entropy, schlitter_entropy
+from selana.numerics.physics.entropy import quasiharmonic_entropy, schlitter_entropy
+from selana.numerics.series import principal_components
 from selana.tools import Anaeig, Covar
 from selana.tools.modes.eigenvectors import Eigenvectors
 from tests.support import made_up, numbers_in

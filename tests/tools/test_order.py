@@ -5,8 +5,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import selana
-from selana.numerics.cell import Cell
-from selana.numerics.tetrahedra import four_nearest
+from selana.numerics.geometry.tetrahedra import four_nearest
+from selana.numerics.periodic.cell import Cell
 from selana.tools import Order
 from tests.support import brute_distances, made_up, numbers_in
 

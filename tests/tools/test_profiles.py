@@ -9,7 +9,7 @@ import selana
 from selana import SelanaError, SelanaWarning
 from selana.framework.job import Job
 from selana.framework.questions import Answers
-from selana.numerics.slices import cell_numbers, slice_sums
+from selana.numerics.periodic.slices import cell_numbers, slice_sums
 from selana.tools import Density, Densorder, Order, Potential
 from tests.support import made_up
 

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import selana
-from selana.numerics.secondary import in_stretches
+from selana.numerics.physics.secondary import in_stretches
 from selana.tools import DoDssp, Dssp, Rama, Wheel
 from tests.support import made_up, numbers_in, public_file
 

@@ -8,10 +8,10 @@ from scipy.special import eval_legendre
 import selana
 from selana.framework.job import Job
 from selana.framework.questions import Answers
-from selana.numerics.cell import Cell
-from selana.numerics.currents import transverse_currents, wave_vectors
-from selana.numerics.orientation_pairs import pair_orientations
-from selana.numerics.vectors import dihedral_angles, unit
+from selana.numerics.geometry.vectors import dihedral_angles, unit
+from selana.numerics.pairs.orientation_pairs import pair_orientations
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.physics.currents import transverse_currents, wave_vectors
 from selana.tools import Dipoles, Rotacf, Tcaf
 from selana.tools.relaxation.dipoles_from_energies import DipolesFromEnergies
 from selana.tools.relaxation.tcaf import WAVES

@@ -13,8 +13,8 @@ from selana.framework.treatments.rigid import Center
 from selana.framework.treatments.step import Step
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array
-from selana.numerics.centres import gather
-from selana.numerics.vectors import times_matrices
+from selana.numerics.geometry.centres import gather
+from selana.numerics.geometry.vectors import times_matrices
 
 if TYPE_CHECKING:
     from selana.framework.system import System

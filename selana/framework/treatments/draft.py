@@ -8,8 +8,8 @@ import numpy as np
 from selana.model.frame import Block
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array
-from selana.numerics.cell import Cell
-from selana.numerics.moving import move_rigidly, stretches_of
+from selana.numerics.geometry.moving import move_rigidly, stretches_of
+from selana.numerics.periodic.cell import Cell
 
 PERIODIC_AXES = {"xyz": [1, 1, 1], "xy": [1, 1, 0], "no": [0, 0, 0]}
 

@@ -10,12 +10,12 @@ from selana.framework.options import option
 from selana.framework.treatments.draft import Draft
 from selana.framework.treatments.step import Step
 from selana.model.selection import Selection
-from selana.numerics import clusters
 from selana.numerics.arrays import Array, marked, owners, run_starts
-from selana.numerics.centres import centres
-from selana.numerics.moving import shift_groups
-from selana.numerics.vectors import times_matrices
-from selana.numerics.wrapping import Shape, shifts_into, undo_jumps
+from selana.numerics.geometry.centres import centres
+from selana.numerics.geometry.moving import shift_groups
+from selana.numerics.geometry.vectors import times_matrices
+from selana.numerics.periodic import clusters
+from selana.numerics.periodic.wrapping import Shape, shifts_into, undo_jumps
 
 if TYPE_CHECKING:
     from selana.framework.system import System

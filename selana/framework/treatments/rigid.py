@@ -14,9 +14,9 @@ from selana.framework.treatments.periodic import MIDDLE, BoxCentre, Cluster, Who
 from selana.framework.treatments.step import Step
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array
-from selana.numerics.moving import extent_middles
-from selana.numerics.superposition import Superposition, superposed
-from selana.numerics.vectors import times_matrices
+from selana.numerics.geometry.moving import extent_middles
+from selana.numerics.geometry.superposition import Superposition, superposed
+from selana.numerics.geometry.vectors import times_matrices
 
 if TYPE_CHECKING:
     from selana.framework.system import System

@@ -16,7 +16,7 @@ from selana.framework.treatments.step import Step
 from selana.model.selection import Points, Selection
 from selana.model.topology import NO_PAIRS
 from selana.numerics.arrays import Array, marked
-from selana.numerics.molecules import Forest
+from selana.numerics.periodic.molecules import Forest
 
 if TYPE_CHECKING:
     from selana.framework.system import System

@@ -24,9 +24,9 @@ from selana import (
     counted,
     option,
 )
-from selana.numerics.approach import touched_runs
 from selana.numerics.arrays import row_chunks
-from selana.numerics.distance_maps import distance_map
+from selana.numerics.pairs.approach import touched_runs
+from selana.numerics.pairs.distance_maps import distance_map
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -25,9 +25,9 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.approach import Cloud, ExtremePairs, closest_pairs, contact_counts, farthest_pairs
-from selana.numerics.extremes import distance_matrix
-from selana.numerics.self_images import diameter, nearest_self_image
+from selana.numerics.pairs.approach import Cloud, ExtremePairs, closest_pairs, contact_counts, farthest_pairs
+from selana.numerics.pairs.extremes import distance_matrix
+from selana.numerics.periodic.self_images import diameter, nearest_self_image
 from selana.tools.contacts.pair_results import AtomPairs, PairTrajectory
 from selana.tools.restarts import split_at_restarts
 

@@ -25,8 +25,8 @@ from selana import (
     warn,
 )
 from selana.numerics.arrays import owners
-from selana.numerics.cell import Cell
-from selana.numerics.pair_counts import Bins, Exclusions, pair_histogram
+from selana.numerics.pairs.pair_counts import Bins, Exclusions, pair_histogram
+from selana.numerics.periodic.cell import Cell
 
 MOST_BINS = 10_000_000
 

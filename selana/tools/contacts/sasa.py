@@ -25,7 +25,7 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.dot_surface import DotSurface, dot_surface, geodesic_dots
+from selana.numerics.geometry.dot_surface import DotSurface, dot_surface, geodesic_dots
 from selana.numerics.units import KG_PER_M3
 from selana.tools.contacts.atom_tables import RADII, SOLVATION, UNKNOWN_RADIUS, look_up, read_radii
 from selana.tools.contacts.connolly import dots_as_structure

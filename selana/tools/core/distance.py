@@ -15,7 +15,7 @@ from selana import (
     TrajectoryAnalysisModule,
     option,
 )
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
 
 
 class Distance(TrajectoryAnalysisModule):

@@ -20,7 +20,7 @@ from selana import (
     TrajectoryAnalysisModule,
     option,
 )
-from selana.numerics.vectors import angle_between, bond_angles, dihedral_angles, plane_normals
+from selana.numerics.geometry.vectors import angle_between, bond_angles, dihedral_angles, plane_normals
 
 SIZES = {"angle": 3, "dihedral": 4, "vector": 2, "plane": 3, "sphnorm": 1}  # positions for each value
 

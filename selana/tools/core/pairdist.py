@@ -18,8 +18,8 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.extremes import group_extremes
-from selana.numerics.neighbours import least_between_runs
+from selana.numerics.pairs.extremes import group_extremes
+from selana.numerics.pairs.neighbours import least_between_runs
 
 Grouping = Literal["all", "res", "mol", "none"]
 

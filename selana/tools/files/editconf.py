@@ -7,9 +7,9 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from selana import Array, Findings, Output, Questions, SelanaError, Selection, Structure, Tool, load, option, warn
-from selana.numerics.boxes import box_from_lengths
-from selana.numerics.self_images import diameter
-from selana.numerics.turning import about_x_y_z, onto_line
+from selana.numerics.geometry.turning import about_x_y_z, onto_line
+from selana.numerics.periodic.boxes import box_from_lengths
+from selana.numerics.periodic.self_images import diameter
 from selana.numerics.units import KG_PER_M3
 from selana.tools.files.labels import renumbered, with_bfactors, with_column, with_legend
 from selana.tools.files.pose import UNIT_BOXES, Pose, in_columns

@@ -7,7 +7,7 @@ import numpy as np
 
 from selana import Array, Group, Questions, SelanaError, counted, note, read_groups, read_tables, warn
 from selana.model.groups import groups_called
-from selana.numerics.times import on_beat, slack
+from selana.numerics.series.times import on_beat, slack
 from selana.numerics.units import TIME_UNITS
 
 

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, SelanaError, System, Topology, warn
-from selana.numerics.boxes import lengths_and_angles
-from selana.numerics.cell import Cell
-from selana.numerics.gyration import gyration_tensors, inertia_of
-from selana.numerics.jumps import without_jumps
-from selana.numerics.molecules import Forest
-from selana.numerics.turning import principal_axes
+from selana.numerics.geometry.gyration import gyration_tensors, inertia_of
+from selana.numerics.geometry.turning import principal_axes
+from selana.numerics.periodic.boxes import lengths_and_angles
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.periodic.jumps import without_jumps
+from selana.numerics.periodic.molecules import Forest
 
 # The box vectors for a distance of 1 between periodic images.
 UNIT_BOXES = {

@@ -22,7 +22,7 @@ from selana import (
     read_tables,
     warn,
 )
-from selana.numerics.times import on_beat, slack
+from selana.numerics.series.times import on_beat, slack
 from selana.numerics.units import TIME_UNITS
 from selana.tools.files.rewriting import reading_only_what_changes, summary_of
 from selana.tools.files.start_times import arrange, ask_starts

@@ -7,6 +7,7 @@ import numpy as np
 
 from selana import (
     Array,
+    Correlation,
     Findings,
     Frame,
     Histogram,
@@ -21,8 +22,7 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.hydrogen_bonds import Bonds
-from selana.tools.correlating import Correlating
+from selana.numerics.physics.hydrogen_bonds import Bonds
 from selana.tools.hbonds import dynamics, listing
 from selana.tools.hbonds.definition import BondDefinition
 from selana.tools.hbonds.history import History, Ranks, encode
@@ -48,7 +48,7 @@ class Distribution(Histogram):
         return self.table(self.centres, density, [], **axes)
 
 
-class BondAnalysis(BondDefinition, Correlating):
+class BondAnalysis(BondDefinition):
     """A dialect adds its groups and cut-offs, calls `begin` from `prepare`, and defines `counts` and `index`."""
 
     abin: float = option("Bin width of -ang", 1.0, unit="degrees", above=0)
@@ -56,6 +56,7 @@ class BondAnalysis(BondDefinition, Correlating):
     fitstart: float = option("Lag at which the fit of the rates begins", 1.0, unit="ps", least=0)
     fitend: float | None = option("Lag at which the fit of the rates ends, if not the last", unit="ps", above=0)
     temp: float = option("Temperature for the barriers that follow from the rates", 298.15, unit="K", above=0)
+    correlation = Correlation()
 
     num = Series("hbnum.xvg", "Hydrogen Bonds", label="Number", decimals=0, always=True)
     dist = Distribution("hbdist.xvg", "Hydrogen Bond Distribution", width=rbin, unit="nm")
@@ -81,7 +82,7 @@ class BondAnalysis(BondDefinition, Correlating):
         super().check()
         if self.contact:
             self.refuse_beside("contact", ("ang", "don", "nhbdist"))
-        if self.P:
+        if self.correlation.legendre_order:
             raise SelanaError("-P is for the correlation of vectors, and a bond's existence is a single number.")
         if self.fitend is not None and self.fitend <= self.fitstart:
             raise SelanaError(f"-fitend {self.fitend:g} must be greater than -fitstart {self.fitstart:g}.")
@@ -172,7 +173,7 @@ class BondAnalysis(BondDefinition, Correlating):
             summary += lines
         if self.ac.wanted:
             window = {"start": self.fitstart, "end": self.fitend or np.inf}
-            found["ac"], lines = dynamics.correlations(history, self, self.noun, self.temp, **window)
+            found["ac"], lines = dynamics.correlations(history, self.correlation, self.noun, self.temp, **window)
             summary += lines
         return found | {"summary": summary}
 

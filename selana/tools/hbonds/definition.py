@@ -7,7 +7,7 @@ import numpy as np
 from selana import Array, Questions, SelanaError, Selection, System, TrajectoryAnalysisModule, counted, option, warn
 from selana.model.topology import NO_PAIRS
 from selana.numerics.arrays import marked
-from selana.numerics.hydrogen_bonds import Criteria
+from selana.numerics.physics.hydrogen_bonds import Criteria
 from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Sites, donor_links, of_elements
 

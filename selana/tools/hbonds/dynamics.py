@@ -4,10 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from selana import Array, SelanaError, Table, warn
-from selana.numerics.correlation import autocorrelation, cross_correlation, even_spacing, normalised
-from selana.numerics.kinetics import luzar_chandler, reactive_flux
-from selana.tools.correlating import Correlating
+from selana import Array, Correlation, SelanaError, Table, warn
+from selana.numerics.physics.kinetics import luzar_chandler, reactive_flux
+from selana.numerics.series.correlation import autocorrelation, cross_correlation, even_spacing, normalised
 from selana.tools.hbonds.history import History
 
 FEWEST_LAGS = 4  # for the derivative and its two ends
@@ -47,11 +46,11 @@ def _finished_stretches(present: Array) -> Array:
 
 
 def correlations(
-    history: History, tool: Correlating, noun: str, temperature: float, **window: Any
+    history: History, tool: Correlation, noun: str, temperature: float, **window: Any
 ) -> tuple[Table, list[str]]:
     """The table of -ac, and the times and rates that follow from it. `window` bounds the fit of the rates."""
     frames, spacing = len(history.times), even_spacing(history.times)
-    lags = tool.lag_count(frames) if tool.acflen > 0 else (frames - 1) // 2
+    lags = tool.lag_count(frames) if tool.most_lags > 0 else (frames - 1) // 2
     if lags < FEWEST_LAGS:
         raise SelanaError(f"-ac needs {FEWEST_LAGS} lags, and has {lags}. Use more frames, or a greater -acflen.")
     times = np.round(spacing * np.arange(lags), 10)
@@ -67,12 +66,12 @@ def correlations(
     if not (kinetics.forward > 0 and kinetics.backward > 0):
         warn("-ac: these curves give no two positive rates. Use more frames or closer ones, or change -fitstart.")
     plain = tool.present(spacing, both[:, None] / len(history.codes))
-    rows = slice(None, None, tool.ncskip or 1)
+    rows = slice(None, None, tool.lag_stride or 1)
     table = Table(times[rows], np.column_stack([c, plain.curves[:, 0], n, flux])[rows], **labels)
     return table, [*plain.summary, *kinetics.report(temperature)]
 
 
-def _summed_correlations(history: History, lags: int, tool: Correlating) -> tuple[Array, Array]:
+def _summed_correlations(history: History, lags: int, tool: Correlation) -> tuple[Array, Array]:
     """Over all bonds: the chance to exist at 0 and at t, and to exist at 0 and be broken but near at t."""
     both, broken, criteria = np.zeros(lags), np.zeros(lags), history.search.criteria
     always_near = history.search.sites.contact and criteria.reach == criteria.radius  # no second cut-off

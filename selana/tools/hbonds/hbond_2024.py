@@ -20,7 +20,7 @@ from selana import (
     option,
 )
 from selana.numerics.arrays import run_starts
-from selana.numerics.hydrogen_bonds import Bonds
+from selana.numerics.physics.hydrogen_bonds import Bonds
 from selana.tools.hbonds.analysis import BondAnalysis
 from selana.tools.hbonds.history import History, Ranks, encode, listed, pair_of
 from selana.tools.hbonds.listing import LinedGroups, Paragraph, atoms_of, bonds_name, inserted_solvent, members_of

@@ -6,7 +6,7 @@ from typing import ClassVar
 import numpy as np
 
 from selana import Frame, Measurements, Questions, Selection, System, option
-from selana.numerics.hydrogen_bonds import Bonds
+from selana.numerics.physics.hydrogen_bonds import Bonds
 from selana.tools.hbonds.analysis import BondAnalysis
 from selana.tools.hbonds.history import History
 from selana.tools.hbonds.listing import LinedGroups, classic_index, ranks_as_found

@@ -9,8 +9,8 @@ import numpy as np
 
 from selana import Array, Block, Frame, SelanaError, Selection
 from selana.numerics.arrays import equal_pairs
-from selana.numerics.hydrogen_bonds import Bonds, Criteria, Hydrogens, bonds_among, bonds_between
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
+from selana.numerics.physics.hydrogen_bonds import Bonds, Criteria, Hydrogens, bonds_among, bonds_between
 from selana.tools.hbonds.sites import Party, Sites
 
 SLACK = 1e-4  # nm; the neighbour search rounds otherwise than the test that follows it

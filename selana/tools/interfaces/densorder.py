@@ -24,9 +24,9 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.fitting import fit
-from selana.numerics.interfaces import crossings, fitted_steps, halves
-from selana.numerics.slices import cell_numbers
+from selana.numerics.periodic.slices import cell_numbers
+from selana.numerics.physics.interfaces import crossings, fitted_steps, halves
+from selana.numerics.series.fitting import fit
 from selana.numerics.units import KG_PER_M3
 from selana.tools.interfaces.density_maps import BlockGrids, DensityField, HeightMaps
 from selana.tools.interfaces.slicing import Axis, Weights, box_lengths, warn_if_leaning

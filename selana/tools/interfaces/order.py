@@ -26,9 +26,9 @@ from selana import (
     read_groups,
 )
 from selana.model.groups import default_groups, groups_called
-from selana.numerics import neighbours
-from selana.numerics.cell import Cell
-from selana.numerics.vectors import angle_between, unit
+from selana.numerics.geometry.vectors import angle_between, unit
+from selana.numerics.pairs import neighbours
+from selana.numerics.periodic.cell import Cell
 from selana.tools.interfaces.segments import Segments
 from selana.tools.interfaces.slicing import check_slices, warn_if_leaning
 from selana.tools.interfaces.tails import bonds_around, find_tails, tails_of_groups

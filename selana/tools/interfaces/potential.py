@@ -3,10 +3,10 @@
 import numpy as np
 
 from selana import Array, Block, Findings, Measurements, Output, Questions, SelanaError, System, option, warn
-from selana.numerics.cell import Cell
-from selana.numerics.slices import slice_sums
+from selana.numerics.geometry.vectors import length
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.periodic.slices import slice_sums
 from selana.numerics.units import VOLT_NM
-from selana.numerics.vectors import length
 from selana.tools.interfaces.profile import Profile
 from selana.tools.interfaces.slicing import Weights, box_lengths
 

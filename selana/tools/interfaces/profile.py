@@ -20,7 +20,7 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.slices import circular_mean, mean_around, slice_sums
+from selana.numerics.periodic.slices import circular_mean, mean_around, slice_sums
 from selana.tools.interfaces.slicing import (
     Axis,
     Weights,

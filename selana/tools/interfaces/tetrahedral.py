@@ -17,8 +17,8 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.slices import slice_sums
-from selana.numerics.tetrahedra import tetrahedral_order
+from selana.numerics.geometry.tetrahedra import tetrahedral_order
+from selana.numerics.periodic.slices import slice_sums
 from selana.tools.interfaces.slicing import Axis, box_lengths
 
 

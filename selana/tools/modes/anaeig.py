@@ -27,8 +27,8 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.principal_components import projected
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
+from selana.numerics.series.principal_components import projected
 from selana.tools.modes.coordinates import Fit, circle_points, in_threes
 from selana.tools.modes.eigenvectors import Eigenvectors
 from selana.tools.modes.projections import Extremes, Projections, as_stacked_graphs

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, Block, SelanaError, Selection, Topology, counted
-from selana.numerics.superposition import Superposition, superposed
-from selana.numerics.vectors import dihedral_angles
+from selana.numerics.geometry.superposition import Superposition, superposed
+from selana.numerics.geometry.vectors import dihedral_angles
 
 
 @dataclass(frozen=True)

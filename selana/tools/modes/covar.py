@@ -26,7 +26,7 @@ from selana import (
     note,
     option,
 )
-from selana.numerics.principal_components import Modes
+from selana.numerics.series.principal_components import Modes
 from selana.tools.modes.coordinates import Fit, circle_points, in_threes, made_up_atoms
 from selana.tools.modes.projections import Projections
 from selana.tools.modes.vector_file import NO_BOX, VectorFile
@@ -66,7 +66,7 @@ class Covar(TrajectoryAnalysisModule):
     o = Output("eigenval.xvg", "Eigenvalues of the covariance matrix", always=True)
     v = Output("eigenvec.trr", "Eigenvectors", always=True)
     av = Output("average.pdb", "Average structure", always=True)
-    log = Output("covar.log", "Log", always=True, flag="l")
+    log = Output("covar.log", "Log", always=True, flag="l", formerly="log")
     ascii = Output("covar.dat", "All elements of the matrix, row by row", kind=Text)
     xpm = Output("covar.xpm", "Covariance of the coordinates")
     xpma = Output("covara.xpm", "Covariance of the atoms, summed over x, y and z")

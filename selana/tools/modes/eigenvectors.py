@@ -21,9 +21,9 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.entropy import quasiharmonic_entropy, schlitter_entropy
-from selana.numerics.principal_components import Modes, covariance_overlaps, inner_products, reweighted_values
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
+from selana.numerics.physics.entropy import quasiharmonic_entropy, schlitter_entropy
+from selana.numerics.series.principal_components import Modes, covariance_overlaps, inner_products, reweighted_values
 from selana.tools.modes.projections import as_stacked_graphs
 from selana.tools.modes.vector_file import VectorFile
 

@@ -12,7 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from selana import Array, SelanaError, Structure, Topology, read_frames, read_tables, warn
-from selana.numerics.principal_components import Modes
+from selana.numerics.series.principal_components import Modes
 
 NO_BOX = np.zeros((3, 3))
 

@@ -26,9 +26,9 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.bodies import Bodies
-from selana.numerics.correlation import even_spacing
-from selana.numerics.diffusion import (
+from selana.numerics.geometry.bodies import Bodies
+from selana.numerics.series.correlation import even_spacing
+from selana.numerics.series.diffusion import (
     DIFFUSION_UNIT,
     PER_NM2_PS,
     displacement_tensor,

@@ -5,8 +5,8 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from selana import Array, Samples, SelanaError, Selection
-from selana.numerics.bodies import Bodies
-from selana.numerics.correlation import cache_sized
+from selana.numerics.geometry.bodies import Bodies
+from selana.numerics.series.correlation import cache_sized
 from selana.numerics.threads import map_in_threads
 
 

@@ -26,8 +26,8 @@ from selana import (
     warn,
 )
 from selana.model.selection import Field
-from selana.numerics.statistics import Spread
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
+from selana.numerics.series.statistics import Spread
 from selana.tools.motion.atom_averages import SpeedCounts, coloured, sizes_of, vector_table
 from selana.tools.motion.particles import require_mass
 from selana.tools.motion.subjects import Subject

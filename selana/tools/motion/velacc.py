@@ -5,6 +5,7 @@ import numpy as np
 from selana import (
     Array,
     Block,
+    Correlation,
     Findings,
     Measurements,
     Output,
@@ -17,15 +18,14 @@ from selana import (
     counted,
     option,
 )
-from selana.numerics.bodies import Bodies
-from selana.numerics.correlation import even_spacing, running_integral, vector_correlation
-from selana.numerics.diffusion import DIFFUSION_UNIT, PER_NM2_PS
+from selana.numerics.geometry.bodies import Bodies
+from selana.numerics.series.correlation import even_spacing, running_integral, vector_correlation
+from selana.numerics.series.diffusion import DIFFUSION_UNIT, PER_NM2_PS
 from selana.numerics.units import LIGHT_SPEED
-from selana.tools.correlating import Correlating
 from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
 
 
-class Velacc(TrajectoryAnalysisModule, Correlating):
+class Velacc(TrajectoryAnalysisModule):
     """The autocorrelation of velocities, its spectrum, and the diffusion constant D by Green-Kubo.
 
         C(τ) = <v(t) · v(t + τ)>,   D = ∫ C(τ) dτ / 3
@@ -45,6 +45,7 @@ class Velacc(TrajectoryAnalysisModule, Correlating):
     m: bool = option("Correlate momenta")
     mol: bool = option("Split the selection into whole molecules, and take their centres of mass")
     recip: bool = option("Give the spectrum against wavenumbers in 1/cm, and not frequencies in 1/ps", True)
+    correlation = Correlation()
 
     o = Output("vac.xvg", "Velocity autocorrelation", always=True)
     os = Output("spectrum.xvg", "Vibrational power spectrum")
@@ -78,11 +79,15 @@ class Velacc(TrajectoryAnalysisModule, Correlating):
 
     def finish(self) -> Findings:
         frames, spacing = len(self.velocities.times), even_spacing(self.velocities.times)
-        lags = self.lag_count(frames)
+        lags = self.correlation.lag_count(frames)
         plain = self._mean_correlation(lags)
-        curve = self._mean_correlation(lags, self.P, self.m) if self.P or self.m else plain
-        unit = "" if self.P else "u² nm²/ps²" if self.m else "nm²/ps²"
-        shown = self.present(spacing, curve[:, None], unit=unit)
+        curve = (
+            self._mean_correlation(lags, self.correlation.legendre_order, self.m)
+            if self.correlation.legendre_order or self.m
+            else plain
+        )
+        unit = "" if self.correlation.legendre_order else "u² nm²/ps²" if self.m else "nm²/ps²"
+        shown = self.correlation.present(spacing, curve[:, None], unit=unit)
         constants = running_integral(plain, spacing) * PER_NM2_PS / 3
         late = constants[lags // 2 :]
         what = counted(len(self.molecules), "molecule") if self.molecules else counted(len(self.sel), "position")
@@ -94,7 +99,7 @@ class Velacc(TrajectoryAnalysisModule, Correlating):
         ]
         return {
             "o": shown.result,
-            "os": self._spectrum(shown.curves[: lags if self.acflen > 0 else frames // 2, 0], spacing),
+            "os": self._spectrum(shown.curves[: lags if self.correlation.most_lags > 0 else frames // 2, 0], spacing),
             "oi": Table(shown.lags, constants, xlabel="Upper limit", ylabel="D", unit=DIFFUSION_UNIT),
             "summary": summary,
         }
@@ -106,7 +111,9 @@ class Velacc(TrajectoryAnalysisModule, Correlating):
             factors = self.molecules.masses(self.sel.masses)[0] if self.molecules else self.sel.masses
 
         def summed(items: slice, velocities: Array) -> Array:
-            return vector_correlation(velocities * factors[items, None], lags, order, self.origins, total=True)
+            return vector_correlation(
+                velocities * factors[items, None], lags, order, self.correlation.origins, total=True
+            )
 
         return np.asarray(sum(in_pieces(self.velocities, 0, summed)) / count)
 

@@ -8,6 +8,8 @@ import numpy as np
 from selana import (
     Array,
     Block,
+    Correlation,
+    Correlations,
     Findings,
     Histogram,
     Measurements,
@@ -26,17 +28,16 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.correlation import even_spacing
-from selana.numerics.dihedrals import on_unit_circles, periodic_means, rotamers, trans_fractions, wrapped
-from selana.numerics.statistics import row_means
-from selana.numerics.vectors import bond_angles, dihedral_angles
-from selana.tools.correlating import Correlating, Correlations
+from selana.numerics.geometry.dihedrals import on_unit_circles, periodic_means, rotamers, trans_fractions, wrapped
+from selana.numerics.geometry.vectors import bond_angles, dihedral_angles
+from selana.numerics.series.correlation import even_spacing
+from selana.numerics.series.statistics import row_means
 from selana.tools.protein.histories import AngleSeries, Transitions
 
 DUMMY_BOX = 2 * np.eye(3)  # nm; it holds a unit circle
 
 
-class Angle(Correlating, TrajectoryAnalysisModule):
+class Angle(TrajectoryAnalysisModule):
     """Angles of triplets of positions, or dihedrals of quartets: their distribution, mean and dynamics.
 
     The three types of dihedral are measured alike. They run from -180 to 180 degrees, with 0 at cis, or with
@@ -69,6 +70,7 @@ class Angle(Correlating, TrajectoryAnalysisModule):
     periodic: bool = option("Keep the dihedrals of -ov between -180 and 180; else follow them round", True)
     chandler: bool = option("Correlate whether a dihedral is trans, and write -oc")
     avercorr: bool = option("Average the correlation functions of -oc")
+    correlation = Correlation()
 
     od = Histogram("angdist.xvg", "Distribution", width=binwidth, always=True)
     ov = AngleSeries("angaver.xvg", "Average angle", label="Angle", unit="degrees", decimals=3)
@@ -170,7 +172,9 @@ class Angle(Correlating, TrajectoryAnalysisModule):
     def _correlations(self) -> Correlations:
         chunks = (chunk for _, chunk in self.oc.columns(values=1 << 21))
         legends = () if self.avercorr else self.sel.set_labels(4)
-        return self.correlate(self.oc.times, chunks, "scalar" if self.chandler else "dihedral", self.avercorr, legends)
+        return self.correlation.correlate(
+            self.oc.times, chunks, "scalar" if self.chandler else "dihedral", self.avercorr, legends
+        )
 
     def _circles(self) -> Structure:
         positions = self.or_[0]

@@ -30,8 +30,8 @@ from selana.model.amino_acids import EXPOSED_AREAS, HYDROPHOBIC, standard_name
 from selana.model.backbone import OXYGENS
 from selana.model.peptides import Rules
 from selana.numerics.arrays import row_chunks
-from selana.numerics.dot_surface import dot_surface, geodesic_dots
-from selana.numerics.secondary import BREAK, CODES
+from selana.numerics.geometry.dot_surface import dot_surface, geodesic_dots
+from selana.numerics.physics.secondary import BREAK, CODES
 from selana.tools.protein.dssp import summary
 from selana.tools.protein.peptides import peptides_of
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts

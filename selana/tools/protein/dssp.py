@@ -20,7 +20,7 @@ from selana import (
     option,
 )
 from selana.model.peptides import Peptides, Rules
-from selana.numerics.secondary import BREAK, CODES, FARTHEST_CA
+from selana.numerics.physics.secondary import BREAK, CODES, FARTHEST_CA
 from selana.tools.protein.peptides import peptides_of
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
 

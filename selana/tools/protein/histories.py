@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from selana import Array, Collector, Series
-from selana.numerics.dihedrals import transitions
+from selana.numerics.geometry.dihedrals import transitions
 
 
 class AngleSeries(Series):

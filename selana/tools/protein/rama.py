@@ -21,7 +21,7 @@ from selana import (
     option,
 )
 from selana.model.backbone import MISSING
-from selana.numerics.vectors import dihedral_angles
+from selana.numerics.geometry.vectors import dihedral_angles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

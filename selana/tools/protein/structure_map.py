@@ -7,7 +7,7 @@ import numpy as np
 
 from selana import Array, Level, Matrix, Style, Text
 from selana.numerics.arrays import row_chunks
-from selana.numerics.secondary import CODES
+from selana.numerics.physics.secondary import CODES
 
 # The names, colours and order of GROMACS's map, which scripts that read the .xpm rely on.
 LEVELS = (

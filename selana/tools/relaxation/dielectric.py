@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from selana import Array, Table, warn
-from selana.numerics.multipoles import dielectric_constant, infinite_kirkwood
-from selana.numerics.vectors import length
+from selana.numerics.geometry.vectors import length
+from selana.numerics.physics.multipoles import dielectric_constant, infinite_kirkwood
 
 
 def running_mean(values: Array) -> Array:

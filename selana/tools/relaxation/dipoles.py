@@ -8,6 +8,8 @@ import numpy as np
 from selana import (
     Array,
     Block,
+    Correlation,
+    Correlations,
     Findings,
     Measurements,
     Moments,
@@ -26,12 +28,11 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.correlation import even_spacing
-from selana.numerics.multipoles import principal_quadrupoles
-from selana.numerics.orientation_pairs import mean_alignment
-from selana.numerics.statistics import Spread, row_means
-from selana.numerics.vectors import length, unit
-from selana.tools.correlating import Correlating, Correlations
+from selana.numerics.geometry.vectors import length, unit
+from selana.numerics.pairs.orientation_pairs import mean_alignment
+from selana.numerics.physics.multipoles import principal_quadrupoles
+from selana.numerics.series.correlation import even_spacing
+from selana.numerics.series.statistics import Spread, row_means
 from selana.tools.relaxation.dielectric import Fluctuations, running_mean
 from selana.tools.relaxation.dipoles_from_energies import DipolesFromEnergies
 from selana.tools.relaxation.kirkwood import Shells
@@ -39,13 +40,13 @@ from selana.tools.relaxation.molecules import Molecules
 
 # Flags that act only on one output.
 SERVING = {
-    "c": tuple(Correlating.options),
+    "c": tuple(each.formerly for each in Correlation.options.values()),
     "g": ("gkratom", "gkratom2", "rcmax", "phi", "nlevels", "ndegrees"),
     "cos": ("pairs",),
 }
 
 
-class Dipoles(Correlating, TrajectoryAnalysisModule):
+class Dipoles(TrajectoryAnalysisModule):
     """Dipoles of molecules, in Debye, and the dielectric constant from the fluctuation of their sum M.
 
     The selection must hold whole molecules. The dipole of a charged one is taken about its centre of mass. With V the
@@ -92,6 +93,7 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
     phi: bool = option("In -cmap, take the torsion of two dipoles about the line between them")
     nlevels: int = option("Number of shades in -cmap", 20, least=2)
     ndegrees: int = option("Number of bins for the angle in -cmap", 90, least=2)
+    correlation = Correlation()
 
     o = Output("Mtot.xvg", "Total dipole", always=True)
     eps = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True)
@@ -223,7 +225,7 @@ class Dipoles(Correlating, TrajectoryAnalysisModule):
         apart = self.corr == "molsep"
         legends = np.concatenate([group.labels for group in self.groups])[self.polar].tolist() if apart else ()
         chunks = (chunk for _, chunk in self.c.columns(values=1 << 21))
-        return self.correlate(self.c.times, chunks, "vector", not apart, legends, "Debye²")
+        return self.correlation.correlate(self.c.times, chunks, "vector", not apart, legends, "Debye²")
 
     def _cosines(self, rows: slice) -> Table:
         legends = [*["Between pairs"] * self.pairs, "Anisotropy", "With x", "With y", "With z"]

@@ -5,14 +5,13 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Energies, Findings, Output, SelanaError, load, option, read_energies, warn
-from selana.tools.correlating import Correlating
+from selana import Array, Correlation, Energies, Findings, Output, SelanaError, Tool, load, option, read_energies, warn
 from selana.tools.relaxation.dielectric import Fluctuations
 
 COMPONENTS = ("Mu-X", "Mu-Y", "Mu-Z")
 
 
-class DipolesFromEnergies(Correlating):
+class DipolesFromEnergies(Tool):
     """The dielectric constant from the total dipole in an energy file, with the formulas of `dipoles`.
 
     Only some runs write the terms Mu-X, Mu-Y and Mu-Z, and these are right only if the run kept its molecules whole.
@@ -29,6 +28,7 @@ class DipolesFromEnergies(Correlating):
     temp: float = option("Temperature of the simulation", 300.0, unit="K", above=0)
     skip: int = option("Write only every so many frames; all are used", 0, least=0)
     corr: Literal["none", "total"] = option("Which dipole to correlate, for -c", "none")
+    correlation = Correlation()
 
     o = Output("Mtot.xvg", "Total dipole", always=True)
     eps = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True)
@@ -38,7 +38,9 @@ class DipolesFromEnergies(Correlating):
     def check(self) -> None:
         if self.corr == "total" and not self.c.wanted:
             self.c.request_beside(self.o)
-        if not self.c.wanted and (idle := [flag for flag in Correlating.options if self.given(flag)]):
+        if not self.c.wanted and (
+            idle := [each.flag for each in Correlation.options.values() if self.given(each.name)]
+        ):
             warn(f"-{idle[0]} acts only on -c, which was not asked for.")
 
     def finish(self) -> Findings:
@@ -50,7 +52,9 @@ class DipolesFromEnergies(Correlating):
         times, totals = energies.times, np.column_stack([energies[name] for name in COMPONENTS]).astype(float)
         uncorrelated = np.full(len(times), (load(self.s).topology.molindex[-1] + 1) * self.mu**2) if self.mu else None
         fluctuations = Fluctuations(totals, self._volumes(energies), uncorrelated, self.temp, self.epsilonRF)
-        correlations = self.correlate(times, [totals[:, None]], "vector", unit="Debye²") if self.c.wanted else None
+        correlations = (
+            self.correlation.correlate(times, [totals[:, None]], "vector", unit="Debye²") if self.c.wanted else None
+        )
         return {
             **fluctuations.tables(times, slice(None, None, self.skip or 1)),
             "c": correlations.result if correlations else None,

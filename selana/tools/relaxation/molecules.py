@@ -6,7 +6,7 @@ import numpy as np
 
 from selana import Array, Block, SelanaError, Selection, counted, note
 from selana.numerics.arrays import owners
-from selana.numerics.multipoles import neutralised, shares, weighted_sums
+from selana.numerics.physics.multipoles import neutralised, shares, weighted_sums
 from selana.numerics.units import DEBYE
 
 LEAST_NET_CHARGE = 0.01  # e; less is the rounding of a force field

@@ -7,6 +7,7 @@ import numpy as np
 from selana import (
     Array,
     Block,
+    Correlation,
     Findings,
     Measurements,
     Questions,
@@ -18,12 +19,11 @@ from selana import (
     counted,
     option,
 )
-from selana.numerics.correlation import even_spacing
-from selana.numerics.vectors import cross
-from selana.tools.correlating import Correlating
+from selana.numerics.geometry.vectors import cross
+from selana.numerics.series.correlation import even_spacing
 
 
-class Rotacf(Correlating, TrajectoryAnalysisModule):
+class Rotacf(TrajectoryAnalysisModule):
     """How fast bonds or planes lose their orientation.
 
     Each triplet of positions i, j, k gives the normal u = (j - i) x (k - j) of its plane. With -d, each pair gives
@@ -43,6 +43,7 @@ class Rotacf(Correlating, TrajectoryAnalysisModule):
     sel: Selection = option("Triplets for planes, or with -d pairs for vectors", static=True)
     d: bool = option("Take pairs of positions, not triplets")
     aver: bool = option("Average over the vectors; else write a curve for each", True)
+    correlation = Correlation()
 
     o = Samples("rotacf.xvg", "Rotational correlation function", always=True)
 
@@ -70,7 +71,7 @@ class Rotacf(Correlating, TrajectoryAnalysisModule):
     def finish(self) -> Findings:
         legends = () if self.aver else self.sel.set_labels(self.size)
         unit = "nm²" if self.d else "nm⁴"
-        found = self.correlate(self.o.times, self._vectors(), "vector", self.aver, legends, unit)
+        found = self.correlation.correlate(self.o.times, self._vectors(), "vector", self.aver, legends, unit)
         count = counted(len(self.sel) // self.size, "vector" if self.d else "plane")
         return {"o": found.result, "summary": [f"{self.sel.name}: {count}", *found.summary]}
 

@@ -9,6 +9,7 @@ import numpy as np
 from selana import (
     Array,
     Block,
+    Correlation,
     Findings,
     Measurements,
     Output,
@@ -26,13 +27,12 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.correlation import autocorrelation, default_lags, even_spacing, normalised
-from selana.numerics.currents import transverse_currents, wave_vectors
-from selana.numerics.fitting import FitFailed, fit
-from selana.numerics.multipoles import shares, weighted_sums
+from selana.numerics.geometry.vectors import length
+from selana.numerics.physics.currents import transverse_currents, wave_vectors
+from selana.numerics.physics.multipoles import shares, weighted_sums
+from selana.numerics.series.correlation import autocorrelation, default_lags, even_spacing, normalised
+from selana.numerics.series.fitting import FitFailed, fit
 from selana.numerics.units import KG_PER_M3
-from selana.numerics.vectors import length
-from selana.tools.correlating import Correlating
 
 X, Y, Z = np.eye(3, dtype=np.int64)
 # Each wave's periods along the box vectors, and two directions across it in a cubic box.
@@ -78,7 +78,7 @@ class Tcaf(TrajectoryAnalysisModule):
 
     classic = True
     needs = ("positions", "velocities")
-    without_effect: ClassVar = Correlating.without_effect
+    without_effect: ClassVar = Correlation.without_effect
     left_out: ClassVar = {
         "P": "The currents are single numbers, which have no Legendre polynomial.",
         "fitfn": "The viscosity follows from one function only.",

@@ -8,9 +8,8 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Findings, Output, Result, SelanaError, option, warn
-from selana.numerics.curve_statistics import centred
-from selana.tools.correlating import Correlating, Correlations, Kind
+from selana import Array, Correlation, Correlations, Findings, Output, Result, SelanaError, Tool, option, warn
+from selana.numerics.series.curve_statistics import centred
 from selana.tools.series import set_fits, set_kinetics, set_statistics
 from selana.tools.series.data_sets import DataSets, read_sets
 
@@ -35,7 +34,15 @@ SERVED = {  # flags, and the analyses that they bear on
 }
 
 
-class Analyze(Correlating):
+class SmoothedCorrelation(Correlation):
+    smooth: float  # the tool's option
+
+    def present(self, spacing: float, curves: Array, legends: Sequence[str] = (), unit: str = "") -> Correlations:
+        lags = spacing * np.arange(len(curves))
+        return super().present(spacing, set_kinetics.smoothed(lags, curves, self.smooth), legends, unit)
+
+
+class Analyze(Tool):
     """Statistics, correlations, errors and fits of the sets in a table.
 
     The table is an .xvg, a .csv, plain columns or one of selana's .npz files. Its first column is the time, and each
@@ -99,8 +106,8 @@ class Analyze(Correlating):
     oneacf: bool = option("Average the autocorrelations of all sets")
     xcset: int = option("The set that -xc correlates with the others; 0 for every pair", 0, least=0)
     smooth: float = option("From this time on, replace the curves of -ac and -luzar by a fit to A exp(-t/tau)", -1.0)
-    beginfit: float = option("Time at which the fit begins; if not given, the first", 0.0)
-    endfit: float = option("Time at which the fit ends; -1 for the last", -1.0)
+    fit_begin: float = option("Time at which the fit begins; if not given, the first", 0.0, flag="beginfit")
+    fit_end: float = option("Time at which the fit ends; -1 for the last", -1.0, flag="endfit")
     nbmin: int = option("Fewest blocks for -ee", 4, least=2)
     resol: int = option("Block lengths of -ee for each factor of two", 10, least=1)
     eeexpfit: bool = option("Fit -ee with one exponential")
@@ -114,6 +121,7 @@ class Analyze(Correlating):
     baltime: float = option("Time up to which -bal fits", 0.2, unit="ps", above=0)
     rcut: float = option("Distance at which a pair binds, for -gem", 0.35, unit="nm", above=0)
     D: float = option("Relative diffusion constant of a pair, for -gem; 0 to fit it", 5e-5, unit="cm²/s", least=0)
+    correlation = SmoothedCorrelation()
 
     ac = Output("autocorr.xvg", "Autocorrelation", extra=True)
     xc = Output("crosscorr.xvg", "Cross-correlation", extra=True)
@@ -138,9 +146,9 @@ class Analyze(Correlating):
         return value.wanted if isinstance(value, Output) else value not in (False, "none")
 
     def check(self) -> None:
-        if self.fitfn == "none" and (self.g.wanted or self.fitted.wanted):
+        if self.correlation.fit_function == "none" and (self.g.wanted or self.fitted.wanted):
             raise SelanaError("-g and -fitted hold a fit, so they need a function from -fitfn.")
-        if self.fitfn != "none" and not self.ac.wanted:
+        if self.correlation.fit_function != "none" and not self.ac.wanted:
             self.g.wanted = self.fitted.wanted = True  # for Python; without a name they are not saved
         if self.nbalexp > MOST_BALLISTIC_TERMS:
             raise SelanaError(f"-nbalexp must be at most {MOST_BALLISTIC_TERMS}, not {self.nbalexp}.")
@@ -178,12 +186,17 @@ class Analyze(Correlating):
     def _correlations(self, sets: DataSets) -> Parts:
         prepared = replace(sets, y=centred(sets.y)) if self.subav else sets
         if self.ac.wanted:
-            found = self._autocorrelations(sets if self.P else prepared)
+            found = self._autocorrelations(sets if self.correlation.legendre_order else prepared)
             yield {"ac": found.result}, found.summary
         if self.xc.wanted:
-            lags = self.lag_count(len(sets.x))
+            lags = self.correlation.lag_count(len(sets.x))
             table, lines = set_statistics.cross_correlations(
-                prepared, self.xcset, lags, self.origins, self.normalize, self.ncskip or 1
+                prepared,
+                self.xcset,
+                lags,
+                self.correlation.origins,
+                self.correlation.normalize,
+                self.correlation.lag_stride or 1,
             )
             yield {"xc": table}, lines
 
@@ -191,18 +204,14 @@ class Analyze(Correlating):
         sets.spacing()  # so that a refusal names the file
         self.lag_label, self.lag_unit = sets.xlabel, sets.xunit
         items, names = sets.y, sets.names
-        if self.P:
+        if self.correlation.legendre_order:
             if sets.count % 3:
                 raise SelanaError(f"-P takes each three sets as a vector, and {sets.source} has {sets.count}.")
             items = items.reshape(len(items), -1, 3)
             names = [f"vector {number + 1}" for number in range(items.shape[1])]
         legends = ["all sets"] if self.oneacf else names
-        kind: Kind = "vector" if self.P else "scalar"
-        return self.correlate(sets.x, [items], kind, self.oneacf, legends, sets.squared_unit)
-
-    def present(self, spacing: float, curves: Array, legends: Sequence[str] = (), unit: str = "") -> Correlations:
-        lags = spacing * np.arange(len(curves))
-        return super().present(spacing, set_kinetics.smoothed(lags, curves, self.smooth), legends, unit)
+        kind: Literal["vector", "scalar"] = "vector" if self.correlation.legendre_order else "scalar"
+        return self.correlation.correlate(sets.x, [items], kind, self.oneacf, legends, sets.squared_unit)
 
     def _fits(self, sets: DataSets) -> Parts:
         if self.ee.wanted:
@@ -210,8 +219,11 @@ class Analyze(Correlating):
             tables, lines = set_fits.error_estimates(sets, blocking)
             yield {"ee": tables}, lines
         if self.g.wanted or self.fitted.wanted:
-            begin, end = self.beginfit if self.given("beginfit") else None, None if self.endfit == -1 else self.endfit
-            curves, log, lines = set_fits.decays(sets, self.fitfn, begin, end, self.xydy)
+            begin, end = (
+                self.correlation.fit_begin if self.given("beginfit") else None,
+                None if self.correlation.fit_end == -1 else self.correlation.fit_end,
+            )
+            curves, log, lines = set_fits.decays(sets, self.correlation.fit_function, begin, end, self.xydy)
             yield {"fitted": curves, "g": log}, lines
         if self.power:
             yield {}, set_fits.power_laws(sets)

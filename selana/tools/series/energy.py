@@ -6,10 +6,23 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from selana import Array, Energies, Findings, Output, Questions, SelanaError, Table, counted, note, option, warn
-from selana.numerics import correlation, thermodynamics
-from selana.numerics.run_averages import Sampled
-from selana.tools.correlating import Correlating
+from selana import (
+    Array,
+    Correlation,
+    Energies,
+    Findings,
+    Output,
+    Questions,
+    SelanaError,
+    Table,
+    counted,
+    note,
+    option,
+    warn,
+)
+from selana.numerics.physics import thermodynamics
+from selana.numerics.series import correlation
+from selana.numerics.series.run_averages import Sampled
 from selana.tools.series.energy_fluctuations import fluctuation_report
 from selana.tools.series.energy_input import SHEARS, EnergyTool, Run, sampling_doubt
 from selana.tools.series.energy_terms import Menu
@@ -19,7 +32,7 @@ IDLE = "It has none in GROMACS either."
 EVERY_ORIGIN = "The Einstein relation uses every time origin."
 
 
-class Energy(EnergyTool, Correlating):
+class Energy(EnergyTool):
     """Terms of an energy file over time, with their averages, errors and drifts.
 
     Choose terms with -terms, from a pipe or at the prompt: by number, by name, or by the start of several names. Case
@@ -67,6 +80,7 @@ class Energy(EnergyTool, Correlating):
     fluc: bool = option("Subtract the mean before -corr")
     fee: bool = option("Estimate the free energy relative to an ideal gas")
     fetemp: float = option("Temperature for -fee and -f2", 300.0, unit="K", above=0)
+    correlation = Correlation()
 
     o = Output("energy.xvg", "Energy terms", always=True)
     corr = Output("enecorr.xvg", "Autocorrelation")
@@ -92,7 +106,7 @@ class Energy(EnergyTool, Correlating):
             raise SelanaError("-ravg needs a second energy file, -f2.")
         if self.viscous and (self.terms or self.sum or self.aver or self.f2):
             raise SelanaError("A viscosity chooses its own terms, so it goes with none of -terms, -sum, -aver and -f2.")
-        if self.P:
+        if self.correlation.legendre_order:
             raise SelanaError("-P is for the correlation of vectors, and energy terms are single numbers.")
         for output in (self.corr, self.evisco, self.eviscoi):  # GROMACS writes these along with -vis
             if self.vis.wanted and output.name not in self._given:
@@ -133,7 +147,9 @@ class Energy(EnergyTool, Correlating):
         elif self.corr.wanted:
             correlation.even_spacing(curves.x, str(self.f[0]))  # so that a refusal names the file
             series = curves.y - curves.y.mean(axis=0) if self.fluc else curves.y
-            correlations = self.correlate(curves.x, [series], "scalar", False, curves.legends, f"({curves.unit})^2")
+            correlations = self.correlation.correlate(
+                curves.x, [series], "scalar", False, curves.legends, f"({curves.unit})^2"
+            )
             found["corr"] = correlations.result
             summary += ["", *correlations.summary]
         if self.f2:
@@ -204,12 +220,18 @@ class Energy(EnergyTool, Correlating):
     def _viscosities(self, run: Run, summary: list[str]) -> dict[str, Any]:
         frames, spacing = len(run.steps), correlation.even_spacing(run.energies.times, str(self.f[0]))
         factor = thermodynamics.viscosity_factor(run["Volume"].mean, run["Temperature"].mean)
-        if self.acflen > frames // 2:
+        if self.correlation.most_lags > frames // 2:
             note(f"A viscosity uses at most half the frames as lags, so -acflen is cut to {frames // 2}.")
-        lags, legends = min(self.acflen, frames // 2) if self.acflen > 1 else frames // 2, ["Shear", "Bulk"]
+        lags, legends = (
+            min(self.correlation.most_lags, frames // 2) if self.correlation.most_lags > 1 else frames // 2,
+            ["Shear", "Bulk"],
+        )
         pressures = run.shear_stresses(), run.excess_pressure()
         curves = np.column_stack(
-            [correlation.autocorrelation(each, lags, self.origins, total=True) / each.shape[1] for each in pressures]
+            [
+                correlation.autocorrelation(each, lags, self.correlation.origins, total=True) / each.shape[1]
+                for each in pressures
+            ]
         )
         times, integrals = spacing * np.arange(lags), factor * correlation.running_integral(curves, spacing)
         found: dict[str, Any] = {"vis": Table(times[1:], integrals[1:], ylabel="Viscosity", unit="cP", legends=legends)}
@@ -220,10 +242,12 @@ class Energy(EnergyTool, Correlating):
             last = thermodynamics.Decay.of(correlation.normalised(curve), each.size).lags - 1
             summary.append(f"{legend} viscosity, integrated to {times[last]:g} ps: {integral[last]:.4g} cP")
         if self.corr.wanted:
-            self.normalize = self.normalize and self.given("normalize")
-            correlations = self.present(spacing, curves[:, ::-1], legends[::-1], "bar^2")  # GROMACS has only bulk
+            self.correlation.normalize = self.correlation.normalize and self.given("normalize")
+            correlations = self.correlation.present(
+                spacing, curves[:, ::-1], legends[::-1], "bar^2"
+            )  # GROMACS has only bulk
             found["corr"] = correlations.result
-            summary += correlations.summary if self.fitfn != "none" else []
+            summary += correlations.summary if self.correlation.fit_function != "none" else []
         if self.evisco.wanted or self.eviscoi.wanted:
             found |= _einstein(run.shear_stresses(smoothed=True), spacing, factor)
         return found

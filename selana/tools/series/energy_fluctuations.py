@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from selana import warn
-from selana.numerics import thermodynamics
-from selana.numerics.run_averages import Sampled
+from selana.numerics.physics import thermodynamics
+from selana.numerics.series.run_averages import Sampled
 from selana.numerics.units import AVOGADRO
 from selana.tools.series.energy_input import Run
 

@@ -9,7 +9,7 @@ import numpy as np
 
 import selana
 from selana import Array, Energies, Questions, SelanaError, Tool, option, warn
-from selana.numerics.run_averages import Sampled
+from selana.numerics.series.run_averages import Sampled
 
 TENSOR = [f"Pres-{row}{column}" for row in "XYZ" for column in "XYZ"]
 VISCOSITY_TERMS = [*TENSOR, "Temperature", "Volume", "Pressure"]

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from selana import Array, SelanaError, Table, warn
-from selana.numerics import recombination
-from selana.numerics.fitting import FitFailed
-from selana.numerics.kinetics import luzar_chandler, reactive_flux
+from selana.numerics.physics import recombination
+from selana.numerics.physics.kinetics import luzar_chandler, reactive_flux
+from selana.numerics.series.fitting import FitFailed
 from selana.tools.series.data_sets import DataSets, within
 
 NM2_PER_PS = 100.0  # in 1 cm²/s

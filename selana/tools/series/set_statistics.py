@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from selana import Array, SelanaError, Style, Table, Tables, warn
-from selana.numerics import curve_statistics as measures
-from selana.numerics.correlation import Origins, cross_correlation
-from selana.tools.correlating import MOST_DESCRIBED
+from selana.framework.correlation import MOST_DESCRIBED
+from selana.numerics.series import curve_statistics as measures
+from selana.numerics.series.correlation import Origins, cross_correlation
 from selana.tools.series.data_sets import DataSets, within
 
 MOST_VALUES = 50_000_000  # in one output

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, Findings, Output, Questions, SelanaError, Table, Tables, counted, option, warn
-from selana.numerics import correlation
-from selana.numerics.fitting import fit
-from selana.numerics.thermodynamics import Decay, viscosity_factor
+from selana.numerics.physics.thermodynamics import Decay, viscosity_factor
+from selana.numerics.series import correlation
+from selana.numerics.series.fitting import fit
 from selana.tools.series.energy_input import EnergyTool, sampling_doubt
 
 MOST_EXTRAPOLATED = 0.25  # of the viscosity, before a warning

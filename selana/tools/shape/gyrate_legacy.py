@@ -7,6 +7,7 @@ import numpy as np
 from selana import (
     Array,
     Block,
+    Correlation,
     Findings,
     Measurements,
     Output,
@@ -21,15 +22,14 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.gyration import gyration_tensors, inertia_of, slice_radii, without_flips
-from selana.numerics.statistics import Spread
-from selana.tools.correlating import Correlating
+from selana.numerics.geometry.gyration import gyration_tensors, inertia_of, slice_radii, without_flips
+from selana.numerics.series.statistics import Spread
 
 Weighting = Literal["mass", "charge", "geometry"]
 MOST_SLICES = 10_000
 
 
-class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
+class GyrateLegacy(TrajectoryAnalysisModule):
     """`gyrate` without -mode, under the name that GROMACS has given its older tool since 2024.
 
     The columns are the radius of gyration, and the radii about the x, y and z axes, in nm:
@@ -49,6 +49,7 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
     p: bool = option("Give the radii about the principal axes")
     moi: bool = option("Give the principal moments of inertia")
     nz: int = option("Give the radii in the xy plane for this many slices along z", 0, least=0)
+    correlation = Correlation()
 
     o = Series("gyrate.xvg", "Radius of gyration", label="Radius", unit="nm", always=True)
     acf = Output("moi-acf.xvg", "Autocorrelation of the principal axes", extra=True)
@@ -154,7 +155,7 @@ class GyrateLegacy(TrajectoryAnalysisModule, Correlating):
         if np.isnan(self.o.values).any():
             raise SelanaError(f"-acf needs axes in every frame, and '{self.sel.name.strip()}' is empty in some.")
         legends = [f"axis {number}" for number in (1, 2, 3)]
-        found = self.correlate(self.axes.times, [without_flips(self.axes[0])], "vector", False, legends)
+        found = self.correlation.correlate(self.axes.times, [without_flips(self.axes[0])], "vector", False, legends)
         return {"acf": found.result, "summary": [*summary, *found.summary]}
 
     def _slices(self) -> Findings:

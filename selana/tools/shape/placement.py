@@ -6,8 +6,8 @@ from typing import Literal
 import numpy as np
 
 from selana import Array, Block, SelanaError, Selection, counted, warn
-from selana.numerics.deviations import rounding_stretches
-from selana.numerics.superposition import Superposition, superposed, weighted_centres
+from selana.numerics.geometry.deviations import rounding_stretches
+from selana.numerics.geometry.superposition import Superposition, superposed, weighted_centres
 
 Fit = Literal["rot+trans", "translation", "none"]
 

@@ -24,7 +24,7 @@ from selana import (
     warn,
 )
 from selana.numerics.arrays import row_chunks
-from selana.numerics.deviations import deviations, point_deviations
+from selana.numerics.geometry.deviations import deviations, point_deviations
 from selana.tools.restarts import split_at_restarts
 from selana.tools.shape.placement import Fit, Placement, check_fit_size, weights_of
 from selana.tools.shape.rms_matrices import RmsMatrices

@@ -23,8 +23,8 @@ from selana import (
     warn,
 )
 from selana.numerics.arrays import row_chunks
-from selana.numerics.frame_pairs import Frames, bond_angle_matrix, rmsd_matrix
-from selana.numerics.statistics import extremes_and_sum
+from selana.numerics.geometry.frame_pairs import Frames, bond_angle_matrix, rmsd_matrix
+from selana.numerics.series.statistics import extremes_and_sum
 from selana.tools.shape.placement import Placement
 
 MOST_ELEMENTS = 1 << 30  # 4 GB

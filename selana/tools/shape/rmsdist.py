@@ -23,8 +23,8 @@ from selana import (
     warn,
 )
 from selana.numerics.arrays import row_chunks
-from selana.numerics.cell import Cell
-from selana.numerics.pair_distances import DistanceSums, distance_deviations
+from selana.numerics.pairs.pair_distances import DistanceSums, distance_deviations
+from selana.numerics.periodic.cell import Cell
 from selana.tools.shape.noe import EquivalentAtoms
 
 NOE_LIMIT = 0.6  # nm

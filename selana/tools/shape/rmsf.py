@@ -27,8 +27,8 @@ from selana import (
     warn,
 )
 from selana.numerics.arrays import owners
-from selana.numerics.deviations import COLUMNS, ROWS, means_and_covariances, point_sums
-from selana.numerics.superposition import Superposition, superposed
+from selana.numerics.geometry.deviations import COLUMNS, ROWS, means_and_covariances, point_sums
+from selana.numerics.geometry.superposition import Superposition, superposed
 from selana.tools.shape.crystal import U_PER_NM2, Crystal, Ellipsoids
 from selana.tools.shape.placement import check_fit_size, weights_of
 

@@ -1,0 +1,1 @@
+"""Vectors, centres, shapes and superposition."""

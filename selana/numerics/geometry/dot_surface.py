@@ -1,0 +1,141 @@
+"""The surface of overlapping spheres, as dots that no other sphere covers."""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from selana.numerics.arrays import Array, f32
+from selana.numerics.geometry.vectors import unit
+from selana.numerics.jit import inlined, kernel
+from selana.numerics.pairs.grid import build_grid, gather, locate, room_for
+from selana.numerics.pairs.neighbours import Search, search_of_frame
+from selana.numerics.pairs.pair_counts import as_in_grid
+from selana.numerics.periodic.cell import Cell
+from selana.numerics.periodic.images import wrapped
+
+
+def geodesic_dots(least: int) -> Array:
+    """At least this many unit vectors: the corners of a subdivided icosahedron or pentakis dodecahedron.
+
+    This is the pattern of Eisenhaber et al. (1995), turned as in GROMACS, so that even few dots give its areas.
+    """
+    turns = np.radians(36 * np.arange(10))
+    belt = np.column_stack([2 * np.cos(turns), 2 * np.sin(turns), (-1) ** np.arange(10)])
+    corners = unit(np.vstack([[0, 0, 1], belt, [0, 0, -1]]))
+    faces = _triangles(corners, 70)
+    plain, capped = (max(1, int(np.ceil(np.sqrt(max(least - 2, 0) / edges)))) for edges in (10, 30))
+    if plain**2 < 3 * capped**2:
+        return _subdivided(corners, faces, plain)
+    corners = np.vstack([corners, unit(corners[faces].sum(axis=1))])
+    return _subdivided(corners, _triangles(corners, 45), capped)
+
+
+def _triangles(corners: Array, degrees: float) -> Array:
+    """The triples of corners that all lie within this angle of each other."""
+    close = corners @ corners.T > np.cos(np.radians(degrees))
+    triples = np.array(list(itertools.combinations(range(len(corners)), 3)))
+    return np.asarray(triples[close[triples, np.roll(triples, 1, axis=1)].all(axis=1)])
+
+
+def _along_arc(start: Array, end: Array, share: Array) -> Array:
+    half_turns = np.arccos((start * end).sum(axis=-1, keepdims=True).clip(-1, 1)) / np.pi
+    return unit(start * (1 - share) * np.sinc((1 - share) * half_turns) + end * share * np.sinc(share * half_turns))
+
+
+def _subdivided(corners: Array, faces: Array, parts: int) -> Array:
+    """Cut each edge into equal arcs. A dot lies amid the three arcs that join the cuts at its barycentric weights."""
+    pattern = np.array([(a, b, parts - a - b) for a in range(parts + 1) for b in range(parts + 1 - a)])
+    weights, faces = np.tile(pattern, (len(faces), 1)), np.repeat(faces, len(pattern), axis=0)
+    names = np.sort(np.where(weights > 0, faces * (parts + 1) + weights, 0), axis=1)  # equal where faces share a dot
+    distinct = np.unique(names, axis=0, return_index=True)[1]
+    weights, triangles = weights[distinct, :, None], corners[faces[distinct]]
+    total = np.zeros((len(distinct), 3))
+    for apex, left, right in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
+        depth = parts - weights[:, apex]
+        ends = [_along_arc(triangles[:, apex], triangles[:, side], depth / parts) for side in (left, right)]
+        total += _along_arc(ends[0], ends[1], weights[:, right] / np.maximum(depth, 1))
+    return unit(total)
+
+
+class DotSurface(NamedTuple):
+    centres: Array
+    radii: Array
+    dots: Array  # unit vectors
+    exposed: Array  # (spheres, dots)
+    crosses_boundary: bool  # some spheres overlap only through a periodic image
+
+    @property
+    def areas(self) -> Array:
+        return np.asarray(4 * np.pi * self.radii**2 * np.count_nonzero(self.exposed, axis=1) / len(self.dots))
+
+    @property
+    def volume(self) -> float:
+        """By the divergence theorem, which holds for a closed surface: one that does not cross the boundary."""
+        present = ~np.isnan(self.centres[:, 0])
+        if not present.any():
+            return 0.0
+        arms = self.centres[present] - self.centres[present].mean(axis=0, dtype=float)
+        normals = np.einsum("sd,dx->sx", self.exposed[present], self.dots)
+        dot_areas = 4 * np.pi * self.radii[present] ** 2 / len(self.dots)
+        return float(dot_areas @ (arms * normals).sum(axis=1) + self.areas @ self.radii) / 3
+
+    @property
+    def points(self) -> Array:
+        spheres, dots = np.nonzero(self.exposed)
+        return np.asarray(self.centres[spheres] + self.radii[spheres, None] * self.dots[dots])
+
+
+def dot_surface(cell: Cell, centres: Array, radii: Array, dots: Array) -> DotSurface:
+    """The surface in one frame. A sphere with a centre of NaN is absent."""
+    if len(centres) != len(radii):
+        raise ValueError("each sphere needs a radius")
+    exposed = np.zeros((len(centres), len(dots)), bool)
+    search = search_of_frame(cell, centres, centres)
+    crosses = _expose(search, radii.astype(f32), float(radii.max()), as_in_grid(cell, dots), exposed)
+    return DotSurface(centres, radii, dots, exposed & ~np.isnan(centres[:, :1]), crosses)
+
+
+@kernel
+def _expose(search: Search, radii: Array, widest: float, dots: Array, exposed: Array) -> bool:
+    box, table, points, active, reference, present = search
+    grid = build_grid(reference, present, box, table, 2 * widest)
+    near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
+    close = room_for(grid)
+    caps = np.empty((len(grid.source), 4), f32)  # the vector to a neighbour, and the plane in which the spheres meet
+    crosses = False
+    for k in range(locate(grid, points, active, near, cells)):
+        i, radius = near[k], radii[near[k]]
+        x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
+        count = 0
+        for n in range(gather(grid, cells[k], x, y, z, f32((radius + widest) ** 2), close)):
+            image, square = close.images[n], close.squares[n]
+            j, dx, dy, dz = grid.source[image], grid.x[image] - x, grid.y[image] - y, grid.z[image] - z
+            if (j == i and square < 1e-6) or square > (radius + radii[j]) ** 2:
+                continue
+            caps[count, 0], caps[count, 1], caps[count, 2] = dx, dy, dz
+            caps[count, 3] = (square + radius * radius - radii[j] * radii[j]) / (radius + radius)
+            count += 1
+            detour = abs(points[j, 0] - points[i, 0] - dx) + abs(points[j, 1] - points[i, 1] - dy)
+            crosses |= detour + abs(points[j, 2] - points[i, 2] - dz) > 0.01
+        _test_dots(dots, caps, count, exposed[i])
+    return crosses
+
+
+@inlined
+def _covers(caps: Array, cap: int, x: float, y: float, z: float) -> bool:
+    return bool(caps[cap, 0] * x + caps[cap, 1] * y + caps[cap, 2] * z > caps[cap, 3])
+
+
+@inlined
+def _test_dots(dots: Array, caps: Array, count: int, exposed: Array) -> None:
+    last = 0  # the cap that covered one dot is the likeliest to cover the next
+    for dot in range(len(dots)):
+        x, y, z = dots[dot, 0], dots[dot, 1], dots[dot, 2]
+        if count and _covers(caps, last, x, y, z):
+            continue
+        exposed[dot] = True
+        for cap in range(count):
+            if _covers(caps, cap, x, y, z):
+                exposed[dot], last = False, cap
+                break

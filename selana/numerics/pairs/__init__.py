@@ -1,0 +1,1 @@
+"""Finding and counting pairs of points that are near each other."""

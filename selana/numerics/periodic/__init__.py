@@ -1,0 +1,1 @@
+"""Boxes, periodic images, and moving atoms among them."""

@@ -1,0 +1,1 @@
+"""Statistics, correlations and fits of series."""
