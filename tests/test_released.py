@@ -33,7 +33,7 @@ def test_results_keep_their_released_keys():
     for name in tools.__all__:
         tool, before = getattr(tools, name), released().get(f"tools.{name}", set())
         for keyword in before & tool()._keywords():
-            assert keyword not in tool.outputs or tool.outputs[keyword].formerly == keyword, (name, keyword)
+            assert keyword not in tool.outputs or tool.outputs[keyword].key == keyword, (name, keyword)
 
 
 def test_moved_modules_import_under_their_old_paths():

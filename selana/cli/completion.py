@@ -58,7 +58,9 @@ def _candidates(before: list[str], current: str) -> Iterable[str]:
         }
         return topics.get(tuple(before[1:]), ())
     if before[0] == "template":
-        return ()
+        from selana.cli.template import KINDS
+
+        return KINDS if before[-1] == "-kind" else ["-kind"]
     from selana.cli.flags import flags_of
     from selana.framework.tool import TrajectoryAnalysisModule
 

@@ -5,8 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from selana.cli.help import TOPICS, keywords_by_kind, syntax_of, topic_markdown, treatment_markdown
+from selana.cli.interface import reference_page
 from selana.cli.reference import SHARED, markdown_table, sections, tool_page
 from selana.cli.toolbox import find_tool
+from selana.cli.typing_stub import stub
 from selana.framework.tool import TrajectoryAnalysisModule
 from selana.framework.treatments.syntax import BUILT_IN
 from selana.selection.front_ends import PROGRAMS
@@ -52,7 +54,7 @@ def _index() -> Iterator[str]:
     yield from (
         "# Tools",
         "",
-        "`selana TOOL -h` shows the same text. In Python, each flag is a keyword of the tool's class.",
+        "`selana TOOL -h` shows the same text. In Python, the flags are the keywords of the tool's class.",
     )
     for subject, title in SUBJECTS.items():
         yield from ("", f"## {title}", "", "| Tool | Class | Gives |", "|---|---|---|")
@@ -60,7 +62,7 @@ def _index() -> Iterator[str]:
             if entry.subject == subject:
                 yield f"| [{entry.name}](tools/{subject}.md#{entry.name}) | `{entry.class_name}` | {entry.summary} |"
     yield from ("", f"## {SHARED}", "", "Tools without frames have only those from `-tu` on.", "")
-    yield from markdown_table(sections(TrajectoryAnalysisModule)[SHARED])
+    yield from markdown_table(TrajectoryAnalysisModule, sections(TrajectoryAnalysisModule)[SHARED])
 
 
 def _subject(subject: str) -> Iterator[str]:
@@ -79,7 +81,10 @@ def pages() -> dict[str, str]:
         f"tools/{each}.md": _subject(each) for each in SUBJECTS
     }
     made |= {f"{program.lower()}.md": _front_end(program) for program in PROGRAMS.values()}
-    return {name: "\n".join([NOTICE, *lines, ""]) for name, lines in made.items()}
+    made["reference.md"] = reference_page()
+    return {name: "\n".join([NOTICE, *lines, ""]) for name, lines in made.items()} | {
+        "../selana/tools/__init__.pyi": stub()
+    }
 
 
 if __name__ == "__main__":

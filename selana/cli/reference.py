@@ -103,10 +103,12 @@ def tool_help(name: str, tool: type[Tool]) -> str:
     return "\n".join(lines)
 
 
-def markdown_table(rows: list[Row]) -> Iterator[str]:
-    yield from ("| Flag | Default | Meaning |", "|---|---|---|")
+def markdown_table(tool: type[Tool], rows: list[Row]) -> Iterator[str]:
+    names = {name: f"`{flag.declared.name}`" for name, flag in flags_of(tool).items() if flag.holder is tool}
+    yield from ("| Flag | In Python | Default | Meaning |", "|---|---|---|---|")
     for flag, default, meaning in rows:
-        yield f"| `{flag}` | {default} | {meaning.replace('|', '&#124;')} |"
+        name = names.get(flag.split()[0][1:].removeprefix("[no]"), "")
+        yield f"| `{flag}` | {name} | {default} | {meaning.replace('|', '&#124;')} |"
 
 
 def tool_page(name: str, tool: type[Tool]) -> Iterator[str]:
@@ -114,7 +116,7 @@ def tool_page(name: str, tool: type[Tool]) -> Iterator[str]:
     for paragraph in description(tool):
         yield from ("", paragraph)
     yield ""
-    yield from markdown_table([row for title, rows in sections(tool).items() if title != SHARED for row in rows])
+    yield from markdown_table(tool, [row for title, rows in sections(tool).items() if title != SHARED for row in rows])
     yield from _with_reasons("Left out:", tool.left_out)
     yield from _with_reasons("Without effect:", idle_flags(tool))
 

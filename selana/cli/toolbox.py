@@ -24,7 +24,7 @@ class Command(NamedTuple):
 COMMANDS = {
     "prompt": Command("running:run_prompt", "prompt", "Try selections on a system, and save them"),
     "batch": Command("batch:run_batch", "batch FILE", "Run many tools in one pass over the trajectory"),
-    "template": Command("template:write_template", "template NAME", "Start a module of your own in NAME.py"),
+    "template": Command("template:write_template", "template NAME", "Start a module, step or plugin of your own"),
     "run": Command("running:run_file", "run FILE.py", "Run a module of your own"),
     "help": Command("main:show_help", "help [TOOL | selections]", "Describe a tool, or the selection language"),
     "completion": Command("completion:complete", "completion bash|zsh", "Print the script for shell completion"),

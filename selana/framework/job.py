@@ -27,22 +27,23 @@ from selana.results.structure import Written
 class Results(Mapping[str, Result]):
     """What a tool found: a result for each output, as an attribute or an item, and a `summary`."""
 
-    def __init__(
-        self, results: Mapping[str, Result], summary: str, offered: Iterable[str], current: Mapping[str, str] = {}
-    ) -> None:
+    def __init__(self, results: Mapping[str, Result], summary: str, offered: Iterable[str | Output]) -> None:
+        outputs = {getattr(each, "name", str(each)): each for each in offered}
+        current = {each.formerly: name for name, each in outputs.items() if isinstance(each, Output)}
+        current = {old: new for old, new in current.items() if old not in outputs}
         self._results, self.summary, self._offered = (
             Named(results, current),
             summary,
-            Named(dict.fromkeys(offered), current),
+            Named(dict.fromkeys(outputs), current),
         )
+        self._keys = [getattr(outputs.get(name), "key", name) for name in results]
 
     def __getitem__(self, name: str) -> Any:
         return self._results[name]
 
     def __iter__(self) -> Iterator[str]:
         """The keys are the names that released programs know, which for built-in tools are the flags."""
-        former = {new: old for old, new in self._results.current.items()}
-        return (former.get(name, name) for name in self._results)
+        return iter(self._keys)
 
     def __len__(self) -> int:
         return len(self._results)
@@ -166,9 +167,7 @@ class Job:
         if summary is None:
             summary = [f"{result.title}: {result.describe()}" for result in results.values()]
         text = summary if isinstance(summary, str) else "\n".join(summary)  # type: ignore[arg-type]
-        return Results(
-            results, text, (name for name, output in self.outputs.items() if output.file), self.tool._current
-        )
+        return Results(results, text, (output for output in self.outputs.values() if output.file))
 
     def _result(self, output: Output, found: object) -> Result | None:
         if found is None and isinstance(output, Collector):

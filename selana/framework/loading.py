@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from selana.errors import SelanaError, counted, note, warn
-from selana.formats import foreign
+from selana.formats import objects
 from selana.formats.ndx import read_ndx, read_residue_classes
 from selana.formats.reader import DamagedFrame, Reader
 from selana.formats.registry import format_of, open_reader, read_configuration
@@ -48,18 +48,27 @@ def load(
     fgroup: str | None = None,
     extra_atoms: bool = False,
     treat: Any = None,
+    boxes: Any = None,
+    times: Any = None,
 ) -> System:
-    """Open a structure and its trajectory. Either may be None, or an `mdtraj.Trajectory`.
+    """Open a structure and its trajectory. Either may be None, an `MDAnalysis.Universe` or an `mdtraj.Trajectory`.
 
     Several trajectory files are read as one. The keywords are the flags -n, -b, -e, -dt, -timestep, -fgroup and -treat,
     with times in ps. With `extra_atoms`, the trajectory may have more atoms after those of the structure.
+
+    The structure may also be a `Topology`, and the trajectory an array in nm with the shape (frames, atoms, 3). `boxes`
+    are then three edges or three vectors, once or for each frame, and `times` are in ps.
     """
     window = Window(begin, end, dt, timestep)
     if structure is None and trajectory is None:
         raise SelanaError("Give a structure, a trajectory, or both.")
-    if _is_mdtraj(structure):
-        configuration: Configuration | None = foreign.configuration_of(structure, "the mdtraj.Trajectory")
-        trajectory = structure if trajectory is None else trajectory
+    if (boxes is not None or times is not None) and objects.kind_of(trajectory) != objects.ARRAY:
+        raise SelanaError("`boxes` and `times` go with an array of coordinates.")
+    if objects.kind_of(structure):
+        configuration: Configuration | None = objects.configuration_of(structure)
+        trajectory = structure if trajectory is None and objects.has_frames(structure) else trajectory
+    elif isinstance(structure, Topology):
+        configuration = Configuration(structure)
     else:
         configuration = None if structure is None else read_configuration(Path(structure))
     parts = [
@@ -68,7 +77,10 @@ def load(
     ]
     if len(parts) > 1 and _is_just_begun(parts[-1]):
         warn(f"{parts.pop()} holds no complete frame yet. The files before it are used.")
-    readers = [_reader(part, configuration) for part in parts]
+    readers = [
+        objects.reader_of(part, boxes, times) if objects.kind_of(part) else open_reader(Path(part), configuration)
+        for part in parts
+    ]
     configuration = configuration or _configuration_in(readers[0])
     if any(reader.periodicity == "xy" for reader in readers):
         configuration = replace(configuration, topology=replace(configuration.topology, periodicity="xy"))
@@ -86,9 +98,7 @@ def load(
             f"{frames} has {counted(frames.n_atoms, 'atom')}, but {topology.source} has only {topology.n_atoms:,}. "
             "They do not belong together."
         )
-    files = tuple(
-        Path(each).absolute() for each in (structure, *parts, index) if each is not None and not _is_mdtraj(each)
-    )
+    files = tuple(Path(each).absolute() for each in (structure, *parts, index) if isinstance(each, str | os.PathLike))
     layout = Layout(topology, str(frames), min(frames.n_atoms, topology.n_atoms))
     system = System(configuration, frames, layout, _names(topology, index), files)
     system.treatment = Treatment(whole_for="centres" if topology.infers_bonds else "all")
@@ -109,27 +119,17 @@ def example() -> System:
     return load(*EXAMPLE)
 
 
-def _is_mdtraj(thing: object) -> bool:
-    return hasattr(thing, "xyz") and hasattr(thing, "unitcell_vectors")
-
-
 def _is_just_begun(part: Any) -> bool:
     """A running simulation's newest file may not even hold a frame's header."""
-    if _is_mdtraj(part) or suffix_of(path := Path(part)) not in (".xtc", ".trr"):
+    if objects.kind_of(part) or suffix_of(path := Path(part)) not in (".xtc", ".trr"):
         return False
     return path.is_file() and path.stat().st_size < SMALLEST_FRAME
-
-
-def _reader(part: Any, configuration: Configuration | None) -> Reader:
-    if _is_mdtraj(part):
-        return foreign.reader_of(part, Path("the mdtraj.Trajectory"))
-    return open_reader(Path(part), configuration)
 
 
 def _configuration_in(reader: Reader) -> Configuration:
     if own := getattr(reader, "configuration", None):
         return own  # type: ignore[no-any-return]
-    found = format_of(reader.path)
+    found = format_of(reader.path) if reader.reopens_its_file else None
     return (
         found.structure(reader.path)
         if found and found.structure

@@ -1,4 +1,4 @@
-"""The Python names of options and outputs. Those of the built-in tools also answer to the names of their flags."""
+"""The Python names of options and outputs. Each also answers to the name of its flag."""
 
 import keyword
 from collections.abc import Mapping
@@ -7,10 +7,9 @@ from typing import Any, TypeVar
 T = TypeVar("T")
 
 
-def former_name(owner: type, name: str, flag: str) -> str:
-    """What released programs call an option or an output."""
-    built_in = owner.__module__.startswith("selana.")
-    return flag + "_" * keyword.iskeyword(flag) if built_in and flag.isidentifier() else name
+def former_name(name: str, flag: str) -> str:
+    """The flag as a Python name, which is what released programs call the options and outputs of built-in tools."""
+    return flag + "_" * keyword.iskeyword(flag) if flag.isidentifier() else name
 
 
 class Named(dict[str, T]):

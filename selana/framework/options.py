@@ -13,8 +13,10 @@ from typing import Any, ClassVar, Literal, TypeVar
 import numpy as np
 
 from selana.errors import SelanaError, counted, did_you_mean
+from selana.framework.handover import as_file
 from selana.framework.naming import Alias, Named, former_name
 from selana.model.selection import Selection
+from selana.results.base import Result
 
 T = TypeVar("T")
 REQUIRED: Any = type("Required", (), {"__repr__": lambda self: "required", "__reduce__": lambda self: "REQUIRED"})()
@@ -75,7 +77,7 @@ class Option:
 
     def __set_name__(self, owner: type, name: str) -> None:
         vars(self).update(name=name, flag=self.flag or name.rstrip("_"))
-        vars(self).update(formerly=self.formerly or former_name(owner, name, self.flag))
+        vars(self).update(formerly=self.formerly or former_name(name, self.flag))
 
     def typed(self, annotation: Any) -> "Option":
         origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
@@ -111,6 +113,8 @@ class Option:
             return self._choice(str(value))
         if self.kind is Path and isinstance(value, str | os.PathLike):
             return self._path(Path(value))
+        if self.kind is Path and isinstance(value, Result):
+            return as_file(value, (*self.suffixes, Path(self.file).suffix), self.flag)
         if self.kind is bool and str(value).lower() in TRUTHS:
             return TRUTHS[str(value).lower()]
         if self.kind in (int, float):

@@ -54,14 +54,15 @@ class Output:
         self.file, self.title, self.always, self.extra = file, title, always, extra
         self.flag, self.aliases, self.several, self.in_place = flag, aliases, several, in_place
         kind = kind or next((each for each in KINDS if Path(file).suffix in each.suffixes), Table)
-        self.suffixes = kind.suffixes
-        self.name, self.formerly = "", formerly
+        self.result_class, self.suffixes = kind, kind.suffixes
+        self.name, self.formerly, self.key = "", formerly, ""
         self.wanted = not file  # a collector without a file serves `finish`
         self.paths: list[Path] = []
 
     def __set_name__(self, owner: type, name: str) -> None:
         self.name, self.flag = name, self.flag or name.rstrip("_")
-        self.formerly = self.formerly or former_name(owner, name, self.flag)
+        self.formerly = self.formerly or former_name(name, self.flag)
+        self.key = self.formerly if owner.__module__.startswith("selana.") else name  # as it was released
 
     def bound(self, tool: object) -> Self:
         """A copy for one run, with the tool's values in place of the options that it was declared with."""

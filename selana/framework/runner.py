@@ -4,7 +4,7 @@ import contextlib
 import itertools
 import sys
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, overload
+from typing import Any, Protocol, TypedDict, TypeVar, Unpack, overload
 
 from selana.errors import SelanaError, note
 from selana.framework.job import Job, Results, check_outputs
@@ -15,6 +15,10 @@ from selana.framework.system import System
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
 from selana.numerics.threads import map_in_threads, using_threads
 
+A = TypeVar("A", bound=Results, covariant=True)
+B = TypeVar("B", bound=Results)
+C = TypeVar("C", bound=Results)
+
 
 class PartialResults(SelanaError):
     """The trajectory is damaged, or the workers are gone. `results` holds those of the frames before that."""
@@ -24,31 +28,31 @@ class PartialResults(SelanaError):
         self.results = results
 
 
+class _Options(TypedDict, total=False):
+    nt: int | None
+    scheduler: Any
+    progress: bool
+    treat: Any
+
+
+class _Yields(Protocol[A]):
+    """To a type checker, each built-in tool tells the type of its results."""
+
+    def _results(self) -> A: ...
+
+
+@overload
+def run(system: System, tool: _Yields[A], /, **options: Unpack[_Options]) -> A: ...
+@overload
+def run(tool: _Yields[A], /, **options: Unpack[_Options]) -> A: ...
+@overload
+def run(system: System, a: _Yields[A], b: _Yields[B], /, **options: Unpack[_Options]) -> tuple[A, B]: ...
 @overload
 def run(
-    system: System,
-    tool: Tool,
-    /,
-    *,
-    nt: int | None = None,
-    scheduler: Any = None,
-    progress: bool = False,
-    treat: Any = None,
-) -> Results: ...
+    system: System, a: _Yields[A], b: _Yields[B], c: _Yields[C], /, **options: Unpack[_Options]
+) -> tuple[A, B, C]: ...
 @overload
-def run(tool: Tool, /) -> Results: ...
-@overload
-def run(
-    system: System,
-    first: Tool,
-    second: Tool,
-    /,
-    *more: Tool,
-    nt: int | None = None,
-    scheduler: Any = None,
-    progress: bool = False,
-    treat: Any = None,
-) -> tuple[Results, ...]: ...
+def run(system: System, a: Tool, b: Tool, /, *more: Tool, **options: Unpack[_Options]) -> tuple[Results, ...]: ...
 def run(
     *arguments: Any, nt: int | None = None, scheduler: Any = None, progress: bool = False, treat: Any = None
 ) -> Any:
@@ -110,6 +114,8 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
 
 def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool) -> tuple[int, SelanaError | None]:
     entries, done, periodic = system.entries, 0, set[Job]()
+    if not len(entries):
+        raise SelanaError("The system has no frames. Is its slice empty?")
     damage: SelanaError | None = system.trajectory.damage
     collectors = [job.collectors for job in jobs]
     with contextlib.ExitStack() as stack:

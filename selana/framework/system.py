@@ -34,8 +34,8 @@ from selana.selection.tree import Statement
 def trajectory_of(configuration: Configuration, window: Window) -> Trajectory | None:
     """A structure's own coordinates as one frame at time zero."""
     vectors: dict[Field, Array | None] = {"positions": configuration.positions, "velocities": configuration.velocities}
-    fields = {name: each[None] for name, each in vectors.items() if each is not None}
-    reader = fields and MemoryReader(Path(configuration.topology.source), fields, configuration.box[None], np.zeros(1))
+    held = {name: each[None] for name, each in vectors.items() if each is not None}
+    reader = held and MemoryReader(Path(configuration.topology.source), held, configuration.box[None], np.zeros(1))
     return Trajectory([reader], window) if reader else None
 
 
@@ -54,6 +54,7 @@ class System:
     position_types: tuple[str, str] = ("atom", "atom")  # those of -seltype and -selrpos
     structure_file: Path | None = None  # that of -s, if one was given
     chosen: Array | None = None  # the entries of its frames, if these are not simply the trajectory's
+    numbers: Array | None = None  # of its frames in the system that it is a slice of
     _compilers: dict[tuple[str, str], Compiler] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
@@ -168,6 +169,7 @@ class System:
 
     def _with(self, **changes: Any) -> "System":
         other = replace(self, **changes)
+        other.numbers = None
         other.parser = replace(self.parser, variables=dict(self.parser.variables))
         return other
 
@@ -180,6 +182,8 @@ class System:
 
     @cached_property
     def entries(self) -> Array:
+        if self.chosen is not None and not len(self.chosen):
+            return self.chosen
         return self.trajectory.frames_with(self._fields, self.chosen)[:: self.stride]
 
     @property
@@ -210,13 +214,27 @@ class System:
     @overload
     def __getitem__(self, index: int) -> Frame: ...
     @overload
-    def __getitem__(self, index: slice) -> Iterator[Frame]: ...
-    def __getitem__(self, index: int | slice) -> Frame | Iterator[Frame]:
-        if isinstance(index, slice):
-            return (self[each] for each in range(len(self))[index])
+    def __getitem__(self, index: slice | Sequence[int] | Array) -> "System": ...
+    def __getitem__(self, index: Any) -> "Frame | System":
+        """A frame; or for a slice, a list of numbers or a mask, a system of those frames."""
+        if isinstance(index, slice) or np.ndim(index):
+            rows = np.arange(len(self))[index if isinstance(index, slice) or len(index) else slice(0)]
+            part = self.taking(rows)
+            part.__class__, part.numbers = _Slice, rows if self.numbers is None else self.numbers[rows]
+            return part
         if not -len(self) <= index < len(self):
             raise IndexError(f"there is no frame {index}: {self.trajectory} has {counted(len(self), 'frame')}")
         return self._frame(self.entries[[index]], index % len(self))
+
+    def positions(self, selection: str | Selection = "all") -> Array:
+        """In all frames, with the shape (frames, positions, 3). Those that a frame does not select are NaN."""
+        selection = self.select(selection) if isinstance(selection, str) else selection
+        found, at = np.empty((len(self), len(selection), 3), np.float32), 0
+        for block in self.blocks(selection):
+            rows, at = found[at : at + len(block)], at + len(block)
+            rows[:] = block[selection]
+            rows[~block.present(selection)] = np.nan
+        return found
 
     def blocks(self, *selections: Selection) -> Iterator[Block]:
         """The frames in blocks. If selections are given, only their atoms are read."""
@@ -235,7 +253,10 @@ class System:
         )
         for begun, rows in zip(drafts, cuts, strict=True):
             some = entries[rows][: len(begun or entries)]
-            yield read_blocks(self.trajectory, self.layout, [plan], some, first + rows.start, lead, begun)[0]
+            (block,) = read_blocks(self.trajectory, self.layout, [plan], some, first + rows.start, lead, begun)
+            for each in filter(None, (block, block.made_whole)) if self.numbers is not None else ():
+                each.indices = np.asarray(self.numbers)[first + rows.start :][: len(some)]
+            yield block
 
     @cached_property
     def _whole_plan(self) -> Plan:
@@ -281,3 +302,11 @@ class System:
         if np.concatenate(boxes).any(axis=2).all():
             made.unitcell_vectors = np.concatenate(boxes)
         return made
+
+
+class _Slice(System):
+    """Released programs may call `next` on a slice, which was an iterator of frames."""
+
+    def __next__(self) -> Frame:
+        frame: Frame = next(vars(self).setdefault("_frames", iter(self)))
+        return frame

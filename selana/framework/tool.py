@@ -12,6 +12,7 @@ from selana.model.selection import Field, Selection
 from selana.results.base import Result
 
 if TYPE_CHECKING:
+    from selana.framework.job import Results
     from selana.framework.questions import Questions
     from selana.framework.system import System
 
@@ -74,6 +75,10 @@ class Tool(WithOutputs):
 
     left_out: ClassVar[Mapping[str, str]] = {}  # flags of GROMACS that are refused, each with the reason
     visual: ClassVar[bool] = False  # asked for no output, it opens a window, or without a display writes its first
+
+    if TYPE_CHECKING:
+
+        def _results(self) -> "Results": ...  # only to carry the type; see `run`
 
     @classmethod
     def dialect(cls, words: Sequence[str]) -> type["Tool"]:
