@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs bench
+.PHONY: demo test lint docs bench gallery
 
 demo: $(VENV)/.installed
 	$(BIN)/selana distance -example -select 'com of resname TYR plus com of resname TRP' -oav $(VENV)/distave.xvg -nobackup
@@ -24,6 +24,9 @@ bench: $(VENV)/.installed-dev
 # Rewrites the pages that come from declarations and from the help.
 docs: $(VENV)/.installed
 	$(BIN)/python -m selana.cli.manual docs
+
+gallery: $(VENV)/.installed-dev
+	$(BIN)/python -m tests.gallery
 
 $(BIN)/pip:
 	$(PYTHON) -m venv $(VENV)

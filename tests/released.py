@@ -4,7 +4,7 @@ import inspect
 from pathlib import Path
 
 import selana
-from selana import tools
+from selana import steps, toolbox, tools
 from selana.cli.flags import flags_of
 from selana.cli.toolbox import BUILT_IN, COMMANDS, find_tool
 from selana.selection.keywords import BUILT_IN_KEYWORDS
@@ -24,6 +24,7 @@ def parameters(function):
 def offered():
     """For each owner, its names."""
     found = {"selana": selana.__all__, "commands": [*BUILT_IN, *COMMANDS], "keywords": BUILT_IN_KEYWORDS}
+    found |= {"toolbox": toolbox.__all__, "steps": steps.__all__}
     for name in selana.__all__:
         thing = getattr(selana, name)
         if inspect.isfunction(thing):

@@ -36,7 +36,8 @@ def _members(kind: type) -> Iterator[str]:
     for name, member in vars(kind).items():
         inner = member.func if isinstance(member, cached_property) else getattr(member, "__func__", member)
         is_property = isinstance(member, property | cached_property)
-        if (name == "__getitem__" or not name.startswith("_")) and (is_property or inspect.isfunction(inner)):
+        inherited = any(name in vars(base) for base in kind.__mro__[1:]) and not _own_text(inner)
+        if not inherited and (name == "__getitem__" or not name.startswith("_")) and (is_property or inspect.isfunction(inner)):
             call = name if is_property else name + _signature(inner)
             call = f"[{call.partition('(')[2][:-1]}]" if name == "__getitem__" else call
             yield f"- `{call}`{': ' * bool(text := ' '.join(_own_text(inner).split()))}{text}"

@@ -207,26 +207,32 @@ class Frame:
 
     @property
     def index(self) -> int:
+        """Its number among the frames, from 0."""
         return int(self.block.indices[self.row])
 
     @property
     def time(self) -> float:
+        """In ps."""
         return float(self.block.times[self.row])
 
     @property
     def step(self) -> int:
+        """The step of the simulation."""
         return int(self.block.steps[self.row])
 
     @property
     def box(self) -> Array:
+        """The three box vectors as rows, in nm."""
         return read_only(self.block.boxes[self.row])
 
     @property
     def unturned_box(self) -> Array:
+        """The box as it was before any fit."""
         return read_only(self.block.unturned_boxes[self.row])
 
     @property
     def volume(self) -> float:
+        """Of the box, in nm³."""
         return abs(float(np.linalg.det(self.box.astype(float))))
 
     @property
@@ -238,9 +244,11 @@ class Frame:
         return self._selected(selection, self.block[selection])
 
     def velocities(self, selection: Selection) -> Array:
+        """In nm/ps; NaN if the frame has none."""
         return self._selected(selection, self.block.velocities(selection))
 
     def forces(self, selection: Selection) -> Array:
+        """In kJ/mol/nm; NaN if the frame has none."""
         return self._selected(selection, self.block.forces(selection))
 
     def present(self, selection: Selection) -> Array:
@@ -248,6 +256,7 @@ class Frame:
         return np.asarray(self.block.present(selection)[self.row])
 
     def coverage(self, selection: Selection) -> float:
+        """The share of all directions that an `insolidangle` selection admits."""
         return float(self.block.coverage(selection)[self.row])
 
     def chosen(self, selection: Selection) -> Array:
@@ -266,6 +275,7 @@ class Frame:
         return np.asarray(self.cell.nearest_image(np.subtract(end, start)[None])[0])
 
     def distance(self, start: Array, end: Array) -> Array:
+        """The lengths of the shortest vectors from `start` to `end`."""
         return length(self.displacement(start, end))
 
     def angle(self, a: Array, b: Array, c: Array) -> Array:

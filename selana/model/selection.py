@@ -68,6 +68,7 @@ class Selection:
 
     @property
     def dynamic(self) -> bool:
+        """Whether frames differ in which of its positions they pick."""
         return self.points.atoms_present is not None
 
     @property
@@ -77,7 +78,7 @@ class Selection:
 
     @property
     def atoms(self) -> Array:
-        """The atoms behind the positions, in order and counted from 0."""
+        """The indices, from 0, of the atoms that the positions are made of."""
         return read_only(self.points.atoms)
 
     @property
@@ -87,7 +88,7 @@ class Selection:
 
     @property
     def ids(self) -> Array:
-        """The index of each position's atom, residue or molecule, from 0."""
+        """For each position the index, from 0, of its atom; for a centre, that of its residue or molecule."""
         return read_only(self.points.ids)
 
     @property
@@ -99,10 +100,12 @@ class Selection:
 
     @cached_property
     def masses(self) -> Array:
+        """For each position, the mass in u of the atoms that it is computed from."""
         return read_only(self.points.totals(None, self.topology.masses_of))
 
     @cached_property
     def charges(self) -> Array:
+        """For each position, the charge in e of those atoms."""
         return read_only(self.points.totals(None, self.topology.charges.take))
 
     @cached_property
