@@ -18,6 +18,8 @@ class Presentation(Configurable):
     tu: Literal["fs", "ps", "ns", "us", "ms", "s"] = option("Unit of the times in flags and outputs", "ps")
     xvg: Literal["xmgrace", "xmgr", "none"] = option("Header of .xvg files", "xmgrace")
     w: bool = option("Show the results in windows")
+    title: str = option("Title of the pictures, in place of their own", "")
+    figsize: tuple[float, float] | None = option("Width and height of the pictures", unit="inches")
     backup: bool = option("Keep a file that would be replaced, as #name.1#", True)
     quiet: bool = option("Show no notes and no progress")
     debug: bool = option("Show the traceback of an error")
@@ -25,7 +27,7 @@ class Presentation(Configurable):
 
     def style(self, command: str) -> Style:
         backup = self.backup and os.environ.get("GMX_MAXBACKUP") != "-1"
-        return Style(self.xvg, self.tu, (command,), backup=backup)
+        return Style(self.xvg, self.tu, (command,), backup=backup, title=self.title, figsize=self.figsize)
 
 
 class Inputs(Configurable):

@@ -4,7 +4,8 @@ import io
 import re
 import warnings
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, ClassVar
 
@@ -14,6 +15,7 @@ from selana.errors import SelanaError
 from selana.formats.output import replacing
 from selana.numerics.arrays import Array
 from selana.numerics.units import TIME_UNITS
+from selana.results.looks import PAPER, beneath_the_users
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,20 +23,7 @@ if TYPE_CHECKING:
 
 PICTURES = (".png", ".svg", ".pdf", ".eps")
 NOT_IN_XML = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
-PAPER: Any = {
-    "text.parse_math": False,  # a selection's name is never a formula
-    "text.usetex": False,
-    "figure.figsize": (6.4, 4.2),
-    "figure.constrained_layout.use": True,
-    "savefig.dpi": 200,
-    "font.size": 10,
-    "legend.fontsize": 8.5,
-    "legend.frameon": False,
-    "axes.formatter.useoffset": False,
-    "svg.fonttype": "none",
-    "pdf.fonttype": 42,
-    "ps.fonttype": 42,
-}
+LARGEST_FIGURE = 50  # inches
 
 
 @dataclass(frozen=True)
@@ -46,6 +35,14 @@ class Style:
     comments: tuple[str, ...] = ()
     caveat: str = ""  # marks a result as partial, in every format that has room for it
     backup: bool = False
+    title: str = ""  # of pictures, in place of the result's own
+    figsize: tuple[float, float] | None = None  # width and height of pictures, in inches
+    keywords: Mapping[str, Any] = field(default_factory=dict, hash=False)  # matplotlib's, for curves, bars or images
+
+    def __post_init__(self) -> None:
+        size = self.figsize
+        if size is not None and not (np.shape(size) == (2,) and all(1 <= each <= LARGEST_FIGURE for each in size)):
+            raise SelanaError(f"figsize is a width and a height of 1 to {LARGEST_FIGURE} inches, not {size}.")
 
     def axis(self, values: Array, label: str, unit: str) -> tuple[Array, str]:
         """The values and the label of an axis, with times in the chosen unit."""
@@ -55,6 +52,7 @@ class Style:
         return values, with_unit(label, unit)
 
     def titled(self, title: str) -> str:
+        title = self.title or title
         return f"{title} (PARTIAL)" if self.caveat else title
 
 
@@ -65,6 +63,7 @@ def with_unit(label: str, unit: str) -> str:
 class Result(ABC):
     title: str
     suffixes: ClassVar[tuple[str, ...]]  # the formats that it can be saved in
+    _pictures: ClassVar[tuple[str, ...]] = PICTURES  # those of them that take the style's title
 
     @abstractmethod
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
@@ -94,17 +93,32 @@ class Result(ABC):
             if suffix in PICTURES:
                 self._save_picture(file, suffix, style)
             else:
-                self.write(file, suffix, style)
+                self.write(file, suffix, style if suffix in self._pictures else replace(style, title=""))
         return [path]
 
-    def plot(self, axes: "Axes | None" = None, style: Style | None = None) -> "Axes":
-        """Draw into `axes`, or into a new pyplot figure."""
+    def plot(
+        self, axes: "Axes | None" = None, style: Style | None = None, *, ax: "Axes | None" = None, **keywords: Any
+    ) -> "Axes":
+        """Draw into `ax`, or into a new pyplot figure, and return the first axes.
+
+        `title` and `figsize` are those of `Style`. Other keywords go to matplotlib's curves, bars or images.
+        """
         from matplotlib import pyplot
 
-        with pyplot.rc_context(PAPER):
-            axes = axes or pyplot.subplots()[1]
-            self.draw(axes, style or Style())
-        return axes
+        own = {name: keywords.pop(name) for name in ("title", "figsize") if name in keywords}
+        style, axes = style or Style(), ax or axes
+        style = replace(style, keywords={**style.keywords, **keywords}, **own)
+        if axes is not None:
+            with pyplot.rc_context(beneath_the_users()):
+                self.draw(axes, style)
+            return axes
+        # A notebook turns its inline figures on with the first one, and leaving an rc_context would undo that.
+        figure = pyplot.figure()
+        with pyplot.rc_context(beneath_the_users()):
+            figure.set_size_inches(style.figsize or pyplot.rcParams["figure.figsize"])
+            figure.set_layout_engine(figure.get_layout_engine() or "constrained")
+            self._fill(figure, style)
+        return figure.axes[0]
 
     def window(self, style: Style) -> None:
         """Set up a pyplot window, for -w."""
@@ -113,9 +127,12 @@ class Result(ABC):
     def figure(self, style: Style) -> "Figure":
         from matplotlib.figure import Figure
 
-        figure = Figure()
-        self.draw(figure.add_subplot(), style)
+        self._fill(figure := Figure(style.figsize), style)
         return figure
+
+    def _fill(self, figure: "Figure", style: Style) -> None:
+        """Draw into an empty figure, which has room for several panels."""
+        self.draw(figure.add_subplot(), style)
 
     def _save_picture(self, file: IO[bytes], suffix: str, style: Style) -> None:
         import matplotlib
@@ -134,7 +151,7 @@ class Result(ABC):
         import matplotlib
 
         picture = io.BytesIO()
-        with matplotlib.rc_context(PAPER):
+        with matplotlib.rc_context(beneath_the_users()):
             self.figure(Style()).savefig(picture, format="png", dpi=100)
         return picture.getvalue()
 

@@ -13,9 +13,11 @@ from selana.formats.ndx import write_ndx
 from selana.model.groups import Group
 from selana.numerics.arrays import Array
 from selana.results.base import Result, Style, write_arrays
+from selana.results.interchange import pandas
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 
 @dataclass(eq=False, repr=False)
@@ -78,6 +80,17 @@ class Records(Result):
 
     def __getitem__(self, name: str) -> Array:
         return np.asarray(self.columns[name])
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """A structured array, with a field for each column."""
+        if copy is False:
+            raise ValueError("the columns of Records cannot become one array without a copy")
+        fields = [(name, column.dtype) for name, column in self.columns.items()]
+        return np.asarray(np.rec.fromarrays(list(self.columns.values()), dtype=fields).view(fields, np.ndarray), dtype)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame of the columns."""
+        return pandas().DataFrame(dict(self.columns))
 
     def describe(self) -> str:
         return f"{counted(len(next(iter(self.columns.values()))), 'row')} of {', '.join(self.columns)}"
@@ -153,3 +166,6 @@ class Several(Result):
 
     def draw(self, axes: "Axes", style: Style) -> None:
         next(iter(self.parts.values())).draw(axes, style)
+
+    def _fill(self, figure: "Figure", style: Style) -> None:
+        next(iter(self.parts.values()))._fill(figure, style)

@@ -3,7 +3,7 @@
 import textwrap
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -13,6 +13,8 @@ from selana.formats.xpm import CODES, Level, Pixmap, write_xpm
 from selana.numerics.arrays import Array, row_chunks
 from selana.numerics.threads import each_in_threads
 from selana.results.base import PICTURES, Result, Style, with_unit, write_arrays
+from selana.results.interchange import pandas
+from selana.results.residue_axis import ResidueAxis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -47,6 +49,8 @@ class Matrix(Result):
     levels: int = 80
     colours: Sequence[str] = (WHITE, BLACK)
     categories: Sequence[Level] = ()
+    xresidues: ResidueAxis | None = None  # what a picture shows in place of `x`
+    yresidues: ResidueAxis | None = None
 
     suffixes = (".xpm", ".csv", ".npz", *PICTURES)
 
@@ -54,6 +58,18 @@ class Matrix(Result):
         self.x, self.y, self.values = np.asarray(self.x), np.asarray(self.y), np.asarray(self.values)
         if self.values.shape != (len(self.x), len(self.y)):
             raise ValueError(f"a Matrix over {len(self.x)} by {len(self.y)} cannot have the shape {self.values.shape}")
+        for ticks, residues in ((self.x, self.xresidues), (self.y, self.yresidues)):
+            if residues is not None and len(residues) != len(ticks):
+                raise ValueError(f"an axis of {len(ticks)} values cannot have {len(residues)} residues")
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        return np.array(self.values, dtype, copy=copy)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with `x` as its index and `y` as its columns."""
+        index = pandas().Index(self.x, name=with_unit(self.xlabel, self.xunit))
+        columns = pandas().Index(self.y, name=with_unit(self.ylabel, self.yunit))
+        return pandas().DataFrame(self.values, index, columns, copy=True)
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -133,7 +149,7 @@ class Matrix(Result):
         return pixels, levels
 
     def draw(self, axes: "Axes", style: Style) -> None:
-        from matplotlib.colors import ListedColormap, Normalize
+        from matplotlib.colors import ListedColormap
         from matplotlib.patches import Patch
 
         (x, xlabel), (y, ylabel) = (
@@ -141,37 +157,37 @@ class Matrix(Result):
             style.axis(self.y, self.ylabel, self.yunit),
         )
         shown = self.values[:: 1 + len(x) // MOST_PIXELS, :: 1 + len(y) // MOST_PIXELS].T.astype(np.float32)
+        colours: str | ListedColormap | None = None
+        low, high = (-0.5, len(self.categories) - 0.5) if self.categories else self.limits
         if self.categories:
-            colours: str | ListedColormap = ListedColormap([level.colour for level in self.categories])
-            norm = Normalize(-0.5, len(self.categories) - 0.5)
-        elif len(self.colours) == 3 and self.limits[0] < self.middle < self.limits[1]:
-            reach = max(self.limits[1] - self.middle, self.middle - self.limits[0])
-            colours, norm = "RdBu_r", Normalize(self.middle - reach, self.middle + reach)
-        else:
-            colours, norm = "viridis", Normalize(*self.limits)
+            colours = ListedColormap([level.colour for level in self.categories])
+        elif len(self.colours) == 3 and low < self.middle < high:
+            reach = max(high - self.middle, self.middle - low)
+            colours, low, high = "RdBu_r", self.middle - reach, self.middle + reach
         square = xlabel == ylabel and len(x) == len(y)
-        extent = (*_span(axes.xaxis, x), *_span(axes.yaxis, y))
-        image = axes.imshow(
-            shown,
-            colours,
-            norm,
-            aspect="equal" if square else "auto",
-            origin="lower",
-            extent=extent,
-            interpolation="nearest",
-        )
         axes.set(xlabel=xlabel, ylabel=ylabel, title=textwrap.fill(style.titled(self.title), 60))
+        extent = (*_span(axes.xaxis, x, self.xresidues), *_span(axes.yaxis, y, self.yresidues))
+        look: dict[str, Any] = {"cmap": colours, "aspect": "equal" if square else "auto", "interpolation": "nearest"}
+        look |= {} if "norm" in style.keywords else {"vmin": low, "vmax": high}
+        image = axes.imshow(shown, origin="lower", extent=extent, **(look | dict(style.keywords)))
         if self.categories:
-            patches = [Patch(facecolor=level.colour, edgecolor="0.4", label=level.label) for level in self.categories]
+            shades = image.to_rgba(np.arange(len(self.categories)))
+            patches = [
+                Patch(facecolor=shade, edgecolor="0.4", label=level.label)
+                for shade, level in zip(shades, self.categories, strict=True)
+            ]
             axes.legend(handles=patches, loc="upper left", bbox_to_anchor=(1.01, 1))
         else:
             axes.figure.colorbar(image, ax=axes, label=with_unit(self.label, self.unit))
 
 
-def _span(axis: "Axis", ticks: Array) -> tuple[float, float]:
+def _span(axis: "Axis", ticks: Array, residues: ResidueAxis | None) -> tuple[float, float]:
     """The edges of the picture along an axis. Uneven ticks, such as residue numbers that restart, become labels."""
     from matplotlib.ticker import MaxNLocator
 
+    if residues is not None and len(residues):
+        residues.mark(axis, places := residues.numbers[0] + np.arange(len(residues)))
+        return places[0] - 0.5, places[-1] + 0.5
     gaps = np.diff(ticks.astype(float))
     if len(gaps) and gaps.min() > 0.9 * gaps.max() > 0:
         if ticks.dtype.kind in "iu":

@@ -2,7 +2,6 @@
 
 import base64
 import html
-import itertools
 import json
 from dataclasses import dataclass
 from functools import cached_property
@@ -14,7 +13,9 @@ import numpy as np
 from selana.errors import counted
 from selana.model.topology import NO_PAIRS, Topology
 from selana.numerics.arrays import Array
-from selana.results.base import PAPER, PICTURES, Result, Style
+from selana.results.base import PICTURES, Result, Style
+from selana.results.looks import PAPER
+from selana.results.outlines import outlines
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -22,14 +23,12 @@ if TYPE_CHECKING:
 COLOURS = {"H": "#C8C8C8", "C": "#505050", "N": "#3050F8", "O": "#E8261C", "S": "#D8B400", "P": "#FF8000"}
 COLOURS |= {"Na": "#AB5CF2", "K": "#8F40D4", "Cl": "#1FB01F"}
 OTHER, FAINT, RING = "#B0709A", "#B9D5EA", "#FFB000"
-CORNERS = np.array(list(itertools.product((0, 1), repeat=3)))
-EDGES = np.array([(i, j) for i, j in itertools.combinations(range(8), 2) if abs(CORNERS[i] - CORNERS[j]).sum() == 1])
 LONGEST_BOND = 0.6  # nm; a longer one crosses the boundary
 
 
 @dataclass(eq=False, repr=False)
 class Movie(Result):
-    """`looks` says for each frame and atom how it is drawn; 0 hides it."""
+    """`looks` says for each frame and atom how it is drawn; 0 hides it. `cell` is the shape that is outlined."""
 
     topology: Topology
     atoms: Array
@@ -40,11 +39,14 @@ class Movie(Result):
     along: str = "z"
     tilt: float = 0.0
     title: str = ""
+    cell: str = "tric"  # or "rect" or "compact"
+    middles: Array | None = None  # of the cell in each frame, if not those of the box
 
     FAINT: ClassVar[int] = 1
     PLAIN: ClassVar[int] = 2
     MARKED: ClassVar[int] = 3
     suffixes = (*PICTURES, ".gif", ".html")
+    _pictures = suffixes
 
     def describe(self) -> str:
         return f"{counted(len(self.atoms), 'atom')} in {counted(len(self.times), 'frame')}"
@@ -76,9 +78,13 @@ class Movie(Result):
         )
 
     @cached_property
+    def _outlines(self) -> tuple[Array, Array]:
+        return outlines(self.boxes, self.cell, self.middles)
+
+    @cached_property
     def _bounds(self) -> tuple[Array, Array]:
         """Of all frames as seen, so that the view stands still."""
-        seen = np.concatenate([self.positions, CORNERS @ self.boxes * 1.0], axis=1) @ self._rotation
+        seen = np.concatenate([self.positions, self._outlines[0]], axis=1) @ self._rotation
         seen = seen if self.boxes.any() else seen[:, : len(self.atoms)]
         return np.nanmin(seen, axis=(0, 1)) - 0.2, np.nanmax(seen, axis=(0, 1)) + 0.2
 
@@ -87,8 +93,8 @@ class Movie(Result):
 
         xyz, looks, (low, high) = self.positions[frame] @ self._rotation, self.looks[frame], self._bounds
         points_per_nm = 260 / (high - low)[:2].max() * axes.figure.bbox.height / axes.figure.dpi / 4.2
-        corners = CORNERS @ self.boxes[frame] @ self._rotation
-        axes.add_collection(LineCollection(corners[EDGES, :2].tolist(), colors="0.35", linewidths=0.7, zorder=1.5))
+        corners, edges = self._outlines[0][frame] @ self._rotation, self._outlines[1]
+        axes.add_collection(LineCollection(corners[edges, :2].tolist(), colors="0.35", linewidths=0.7, zorder=1.5))
         bonds = self._bonds[(looks[self._bonds] >= self.PLAIN).all(axis=1)]
         bonds = bonds[np.linalg.norm(xyz[bonds[:, 0]] - xyz[bonds[:, 1]], axis=1) < LONGEST_BOND]
         axes.add_collection(
@@ -126,8 +132,8 @@ class Movie(Result):
         from matplotlib import pyplot
         from matplotlib.widgets import Slider
 
-        with pyplot.rc_context(PAPER):
-            figure, (axes, below) = pyplot.subplots(2, height_ratios=(24, 1), figsize=(8, 7))
+        figure = pyplot.figure(figsize=style.figsize or (8, 7), layout="constrained")
+        axes, below = figure.subplots(2, height_ratios=(24, 1))
         last = len(self.times) - 1
         self._slider = Slider(below, "Frame", 0, max(last, 0.1), valstep=1, valfmt="%d")  # it must outlive this call
 
@@ -155,7 +161,7 @@ class Movie(Result):
         images = []
         with matplotlib.rc_context(PAPER):
             for frame in range(len(self.times)):
-                canvas = FigureCanvasAgg(Figure(dpi=120))
+                canvas = FigureCanvasAgg(Figure(style.figsize, dpi=120))
                 self.draw(canvas.figure.add_subplot(), style, frame)
                 pixels, size = canvas.print_to_buffer()  # type: ignore[no-untyped-call]
                 images.append(Image.frombytes("RGBA", size, pixels).convert("RGB").quantize(128))
@@ -170,13 +176,14 @@ class Movie(Result):
         times, unit = style.axis(self.times, "", "ps")
         data = {
             "positions": packed((self.positions @ self._rotation - middle) / step, "<i2"),
-            "corners": (CORNERS @ self.boxes @ self._rotation - middle).round(3).tolist(),
+            "corners": (self._outlines[0] @ self._rotation - middle).round(3).tolist(),
             "looks": packed(self.looks, "u1"),
             "colours": packed(colours, "u1"),
             "small": packed(self._elements == "H", "u1"),
             "bonds": packed(self._bonds, "<u4"),
             "times": [f"{time:g} {unit}" for time in times],
         }
-        constants = {"step": step, "palette": palette.tolist(), "faint": FAINT, "ring": RING, "edges": EDGES.tolist()}
+        constants = {"step": step, "palette": palette.tolist(), "faint": FAINT, "ring": RING}
+        constants["edges"] = self._outlines[1].tolist()
         page = Path(__file__).with_name("player.html").read_text().replace("{{data}}", json.dumps(data | constants))
         file.write(page.replace("{{title}}", html.escape(style.titled(self.title))).encode(errors="replace"))

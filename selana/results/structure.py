@@ -102,7 +102,8 @@ class Structure(Result):
             label, values = ("Frame", np.repeat(frames, len(self.atoms))) if len(frames) > 1 else ("z (nm)", xyz[:, 2])
         order = np.argsort(values, kind="stable")
         size = float(np.clip(20_000 / max(len(xyz), 1), 1, 30))
-        dots = axes.scatter(xyz[order, 0], xyz[order, 1], size, values[order], linewidths=0, rasterized=len(xyz) > 5000)
+        look = {"s": size, "linewidths": 0, "rasterized": len(xyz) > 5000, **style.keywords}
+        dots = axes.scatter(xyz[order, 0], xyz[order, 1], c=values[order], **look)
         axes.set(xlabel="x (nm)", ylabel="y (nm)", title=style.titled(self.title), aspect="equal")
         axes.figure.colorbar(dots, ax=axes, label=label)
 

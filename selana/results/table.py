@@ -1,5 +1,6 @@
 """Curves over a shared axis."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import IO, TYPE_CHECKING, Any, Literal
@@ -10,15 +11,26 @@ from selana.errors import counted
 from selana.formats import spreadsheet, xvg
 from selana.numerics.arrays import Array, row_chunks
 from selana.results.base import PICTURES, Result, Style, with_unit, write_arrays
+from selana.results.interchange import pandas
+from selana.results.residue_axis import ResidueAxis
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+BY_LABEL = "by label"
+NAMES_A_TIME = re.compile(  # a label that is empty, that has a word for a time, or that starts with a symbol for one
+    r"^$|times?(?![a-z])|\btime|\b(lag|delay|duration|period|interval|age|elapsed|tau|ps)s?(?![a-z])"
+    r"|^(d|Δ|delta)? ?[tτ](?![a-z])",
+    re.IGNORECASE,
+)
 
 
 @dataclass(eq=False, repr=False)
 class Table(Result):
     """`y` has a row for each `x`, and a column for each curve.
 
+    Unless it is given, `xunit` is ps if `xlabel` names a time, such as "Time" or "Lag", and otherwise nothing.
     The fields that start with `xvg_` shape only the header of an .xvg, so that the rows start on GROMACS's line.
     """
 
@@ -27,12 +39,14 @@ class Table(Result):
     _: KW_ONLY
     title: str = ""
     xlabel: str = "Time"
-    xunit: str = "ps"
+    xunit: str = BY_LABEL
     ylabel: str = ""
     unit: str = ""
     legends: Sequence[str] = ()
+    units: Sequence[str] = ()  # of each column, if they differ; a picture has a panel for each unit
+    xresidues: ResidueAxis | None = None  # what a picture shows in place of `x`
     decimals: int | None = None  # in an .xvg; seven significant digits if None
-    look: Literal["lines", "points", "errors"] = "lines"  # "errors": a value, then its error, or two for up and down
+    look: Literal["lines", "points", "bars", "errors"] = "lines"  # "errors": a value, then its error, or up and down
     row_labels: Sequence[str] = ()
     remarks: Sequence[str] = ()  # comments in an .xvg
     xvg_subtitle: str = ""
@@ -48,6 +62,22 @@ class Table(Result):
             raise ValueError(f"a Table needs a row of y for each x, not the shapes {self.x.shape} and {self.y.shape}")
         if len(self.legends) not in (0, self.y.shape[1]):
             raise ValueError(f"a Table with {self.y.shape[1]} columns cannot have {len(self.legends)} legends")
+        if len(self.units) not in (0, self.y.shape[1]):
+            raise ValueError(f"a Table with {self.y.shape[1]} columns cannot have {len(self.units)} units")
+        if self.xresidues is not None and len(self.xresidues) != len(self.x):
+            raise ValueError(f"a Table with {len(self.x)} rows cannot have {len(self.xresidues)} residues")
+        if self.xunit == BY_LABEL:
+            self.xunit = "ps" if NAMES_A_TIME.search(self.xlabel) and self.xlabel != "T" else ""
+
+    def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
+        """`y`, without `x`."""
+        return np.array(self.y, dtype, copy=copy)
+
+    def to_pandas(self) -> Any:
+        """A DataFrame with `x` as its index, and a column for each legend."""
+        index = pandas().Index(self.x, name=with_unit(self.xlabel, self.xunit))
+        frame = pandas().DataFrame(self.y, index, self._names(), copy=True)
+        return frame.assign(Label=self.row_labels[:]) if len(self.row_labels) else frame
 
     def __getitem__(self, column: int | str) -> Array:
         """A column, by its number or its legend."""
@@ -92,14 +122,17 @@ class Table(Result):
         room = len(symbols) if self.xvg_extra_lines is None else self.xvg_extra_lines
         return (symbols, room - len(symbols)) if len(symbols) <= room else ([], room)
 
-    def column_names(self, style: Style) -> list[str]:
-        names = self.legends or [self.ylabel or self.title] * self.y.shape[1]
+    def _names(self) -> list[str]:
+        names = list(self.legends or [self.ylabel or self.title] * self.y.shape[1])
         if not self.legends and len(names) > 1:
             names = [f"{name} {number}" for number, name in enumerate(names, 1)]
+        return names
+
+    def column_names(self, style: Style) -> list[str]:
         labels = ["Label"] if len(self.row_labels) else []
         return [
             style.axis(self.x[:0], self.xlabel, self.xunit)[1],
-            *(with_unit(name, self.unit) for name in names),
+            *(with_unit(name, self.unit) for name in self._names()),
             *labels,
         ]
 
@@ -129,6 +162,14 @@ class Table(Result):
         from selana.results.curves import draw_tables
 
         draw_tables(axes, [self], self.title, style)
+
+    def _fill(self, figure: "Figure", style: Style) -> None:
+        from selana.results.curves import draw_panels
+
+        if len(set(self.units)) > 1:
+            draw_panels(figure, self, style)
+        else:
+            super()._fill(figure, style)
 
 
 @dataclass(eq=False, repr=False)

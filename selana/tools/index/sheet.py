@@ -1,7 +1,7 @@
 """Drawing matrices in their own colours, one above the other, at a size given in points."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -56,13 +56,15 @@ class Sheet(Picture):
         framed, title_room = self.framed, 2 * self.settings["titlefontsize"]
         left = self.settings["xoffset"] + framed * self._axis_room("y")
         bottom = self.settings["yoffset"] + framed * self._axis_room("x") + sum(map(self._key_room, self.keys))
-        steps = [panel.height + title_room * bool(panel.matrix.title) for panel in self.panels]
+        top, *others = self.panels
+        panels = [replace(top, matrix=replace(top.matrix, title=style.title or top.matrix.title)), *others]
+        steps = [panel.height + title_room * bool(panel.matrix.title) for panel in panels]
         gap = self.settings["matrixspacing"]
         legend_width = 9 * LEGEND_COLUMNS * self.settings["legendfontsize"] * any(key.categories for key in self.keys)
         width = left + max(self.width + 25 * framed, legend_width)
         height = bottom + sum(steps) + gap * (len(steps) - 1) + 10 * framed
-        figure = blank_figure(width, height)
-        for number, (panel, step) in enumerate(zip(self.panels[::-1], steps[::-1], strict=True)):
+        figure = blank_figure(width, height, style)
+        for number, (panel, step) in enumerate(zip(panels[::-1], steps[::-1], strict=True)):
             axes = figure.add_axes((left / width, bottom / height, self.width / width, panel.height / height))
             self._draw_panel(axes, panel, style, lowest=number == 0)
             bottom += step + gap

@@ -5,6 +5,7 @@ from typing import Literal
 import numpy as np
 
 from selana import (
+    Array,
     Block,
     Findings,
     Measurements,
@@ -24,7 +25,7 @@ MOST_POSITIONS = 4_000_000  # in all frames together
 
 
 class View(TrajectoryAnalysisModule):
-    """Draw the atoms and the box, with a selection highlighted anew in each frame.
+    """Draw the atoms and the cell that they fill, with a selection highlighted anew in each frame.
 
     Where there is a display, this opens a window with a slider for the frames. -o writes a picture of the first frame
     (choose it with -b), a .gif of all, or an .html player that needs no other file and can be turned with the mouse.
@@ -54,7 +55,11 @@ class View(TrajectoryAnalysisModule):
         if self.stride > 1:
             note(f"Drawing one frame in {self.stride}.")
         wrap = self.wrap and topology.has_molecules and (self.given("wrap") or not system.treatment.steps)
-        return system.treated(treat=self._wrapping(system) if wrap else None)
+        system = system.treated(treat=self._wrapping(system) if wrap else None)
+        steps = system.treatment.steps
+        self.filled = next((step for step in reversed(steps) if isinstance(step, Wrap)), None)
+        self.moved = self.filled is not None and steps[-1] is not self.filled
+        return system
 
     def _wrapping(self, system: System) -> list[Step]:
         if self.cluster is None:
@@ -76,5 +81,14 @@ class View(TrajectoryAnalysisModule):
         movie = Movie(
             self.atoms.topology, self.atoms.atoms, xyz, boxes, self.drawn.times, looks, self.along, self.tilt, title
         )
+        if self.filled is not None:
+            movie.cell, movie.middles = self.filled.shape, self._middles(self.filled, xyz, boxes)
         highlighted = f", with {marked.sum(axis=1).mean():.1f} highlighted on average" if self.sel else ""
         return {"o": movie, "summary": movie.describe() + highlighted}
+
+    def _middles(self, wrap: Wrap, xyz: Array, boxes: Array) -> Array | None:
+        if self.moved and self.show is None:  # a later step, such as a fit, took the cell along with its atoms
+            return np.asarray(np.nanmin(xyz, axis=1) + np.nanmax(xyz, axis=1)) / 2
+        if wrap.shape == "compact" and wrap.middle != "tric":
+            return np.asarray(boxes.diagonal(0, 1, 2) / 2 * (wrap.middle == "rect"))
+        return None

@@ -13,6 +13,7 @@ from selana import (
     Matrix,
     Measurements,
     Output,
+    ResidueAxis,
     Samples,
     SelanaError,
     Selection,
@@ -33,7 +34,7 @@ from selana.numerics.arrays import row_chunks
 from selana.numerics.geometry.dot_surface import dot_surface, geodesic_dots
 from selana.numerics.physics.secondary import BREAK, CODES
 from selana.tools.protein.dssp import summary
-from selana.tools.protein.peptides import peptides_of
+from selana.tools.protein.peptides import map_rows, peptides_of
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
 
 RADII = {"N": 0.165, "CA": 0.187, "C": 0.176} | dict.fromkeys(OXYGENS, 0.14)  # nm, those of Kabsch and Sander
@@ -129,7 +130,7 @@ class DoDssp(TrajectoryAnalysisModule):
         pixels = np.empty(states.shape, np.uint8)
         for rows in row_chunks(states):
             pixels[rows] = renumbered[states[rows]]
-        return StructureMap.of(self.states.times, pixels, levels)
+        return StructureMap.of(self.states.times, pixels, levels, map_rows(self.sel.topology, self.peptides))
 
     def _counts(self, counts: Array, found: StructureMap) -> Table:
         structure = counts[:, [code in self.sss for code in CODES]].sum(axis=1)
@@ -146,6 +147,7 @@ class DoDssp(TrajectoryAnalysisModule):
         areas = Matrix(
             found.x, found.y, self.a[0], xlabel="Time", xunit="ps", ylabel="Residue", label="Area", unit="Å²"
         )
+        areas.yresidues = found.yresidues
         low, high = areas.limits
         areas.low, areas.high = float(np.floor(low)), float(np.ceil(high))
         areas.levels = int(areas.high - areas.low) + 1
@@ -156,7 +158,10 @@ class DoDssp(TrajectoryAnalysisModule):
             warn(f"-aa: the exposed area of {', '.join(unknown)} is not known. As in GROMACS, the ratio is given as 0.")
         means, exposed = self.aa.mean(), np.array([EXPOSED_AREAS.get(name, np.inf) for name in self.names])
         numbers, columns = np.arange(len(means)) + 1, np.column_stack([means, means / exposed])
-        return Table(numbers, columns, xlabel="Residue", xunit="", ylabel="Area", legends=["Area (Å²)", "Ratio"])
+        table = Table(numbers, columns, xlabel="Residue", ylabel="Area", legends=["Area (Å²)", "Ratio"])
+        table.xresidues = ResidueAxis.of(self.sel.topology, self.peptides.residues)
+        table.units = ["Å²", ""]
+        return table
 
 
 def read_map(path: Path) -> list[Level]:

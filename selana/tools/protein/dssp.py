@@ -21,7 +21,7 @@ from selana import (
 )
 from selana.model.peptides import Peptides, Rules
 from selana.numerics.physics.secondary import BREAK, CODES, FARTHEST_CA
-from selana.tools.protein.peptides import peptides_of
+from selana.tools.protein.peptides import map_rows, peptides_of
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
 
 NAMES = (
@@ -78,7 +78,8 @@ class Dssp(TrajectoryAnalysisModule):
 
     def finish(self) -> Findings:
         levels = sorted(LEVELS, key=lambda level: CODES.index(level.code))
-        found = StructureMap.of(self.o.times, self.o[0], levels) if self.o.wanted else None
+        rows = map_rows(self.sel.topology, self.peptides)
+        found = StructureMap.of(self.o.times, self.o[0], levels, rows) if self.o.wanted else None
         return {"o": found, "summary": summary(self.sel, self.peptides, self.totals.mean())}
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from selana import SelanaError, Selection, System, counted, note, warn
+from selana import ResidueAxis, SelanaError, Selection, System, Topology, counted, note, warn
 from selana.model.peptides import Peptides, Rules
 
 
@@ -16,3 +16,8 @@ def peptides_of(system: System, selection: Selection, rules: Rules, only_complet
     if peptides.rules != rules:
         warn(f"'{selection.name}' has no amide hydrogens (H or HN), so they are placed as with -hmode dssp.")
     return peptides
+
+
+def map_rows(topology: Topology, peptides: Peptides) -> ResidueAxis:
+    """The row of a break in the chain counts to the residue before it."""
+    return ResidueAxis.of(topology, np.maximum.accumulate(peptides.with_breaks(peptides.residues[None], 0)[0]))

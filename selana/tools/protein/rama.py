@@ -52,9 +52,10 @@ class Ramachandran(Table):
     """`x` is phi, and `y` is psi."""
 
     def draw(self, axes: "Axes", style: Style) -> None:
+        axes.set(xlim=(-180, 180), ylim=(-180, 180))  # first, so that a density has its bins over the whole range
         super().draw(axes, style)
         ticks = range(-180, 181, 60)
-        axes.set(xlim=(-180, 180), ylim=(-180, 180), xticks=ticks, yticks=ticks, aspect="equal")
+        axes.set(xticks=ticks, yticks=ticks, aspect="equal")
         axes.spines[:].set_visible(True)
         axes.grid(color="0.9")
         axes.set_axisbelow(True)

@@ -5,7 +5,7 @@ from typing import IO
 
 import numpy as np
 
-from selana import Array, Level, Matrix, Style, Text
+from selana import Array, Level, Matrix, ResidueAxis, Style, Text
 from selana.numerics.arrays import row_chunks
 from selana.numerics.physics.secondary import CODES
 
@@ -35,10 +35,11 @@ class StructureMap(Matrix):
     suffixes = (".dat", ".txt", *Matrix.suffixes)  # type: ignore[assignment]
 
     @classmethod
-    def of(cls, times: Array, states: Array, levels: Sequence[Level]) -> "StructureMap":
+    def of(cls, times: Array, states: Array, levels: Sequence[Level], rows: ResidueAxis) -> "StructureMap":
         """`states` are indices into `levels`."""
-        residues = np.arange(states.shape[1]) + 1
-        return cls(times, residues, states, xlabel="Time", xunit="ps", ylabel="Residue", categories=levels)
+        found = cls(times, np.arange(states.shape[1]) + 1, states, categories=levels, yresidues=rows)
+        found.xlabel, found.xunit, found.ylabel = "Time", "ps", "Residue"
+        return found
 
     def strings(self) -> Iterator[str]:
         letters = np.array([level.code for level in self.categories], "S1")

@@ -42,8 +42,9 @@ class HelicalWheel(Picture):
         return HUB + self._ring * -(-len(self.labels) // PER_RING) + FONT_SIZE
 
     def figure(self, style: Style) -> "Figure":
-        figure = blank_figure(2 * self._radius, 2 * self._radius)
-        self.draw(figure.add_axes((0, 0, 1, 1)), style)
+        side, title_room = 2 * self._radius, 3 * FONT_SIZE * bool(style.title)
+        figure = blank_figure(side, side + title_room, style)
+        self.draw(figure.add_axes((0, 0, 1, side / (side + title_room))), style)
         return figure
 
     def draw(self, axes: "Axes", style: Style) -> None:
@@ -51,6 +52,7 @@ class HelicalWheel(Picture):
 
         axes.set(xlim=(-self._radius, self._radius), ylim=(-self._radius, self._radius), aspect="equal")
         axes.set_axis_off()
+        axes.set_title(style.title)
         size = FONT_SIZE * min(axes.bbox.size) * 72 / axes.figure.dpi / (2 * self._radius)
         half = 180 / PER_RING
         for number, (label, angle, shaded) in enumerate(zip(self.labels, self.angles, self.hydrophobic, strict=True)):
