@@ -40,6 +40,14 @@ def test_a_modules_own_title_comes_first(command):
     assert ">Mine<" in Path("own.svg").read_text()
 
 
+def test_xpm2ps_keeps_its_own_title_and_size(command):
+    selana.Matrix([0, 1], [0, 1], np.eye(2), title="Mine").save("m.xpm")
+    command("xpm2ps -f m.xpm -title none -o m.svg")
+    assert not any(f">{word}<" in Path("m.svg").read_text() for word in ("Mine", "none"))
+    command("xpm2ps -f m.xpm -size 144 -noframe -o m.png")
+    assert Image.open("m.png").size == (400, 400)
+
+
 def test_each_unit_has_a_panel():
     table = Table([0, 1], [[1, 2, 3], [4, 5, 6]], ylabel="Terms", legends=list("abc"), units=["K", "bar", "K"])
     top, bottom = table.figure(Style(title="Run")).axes

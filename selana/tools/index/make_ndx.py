@@ -56,27 +56,27 @@ class MakeNdx(Tool):
     is a selection.
     """
 
-    f: Path | None = option("Structure", file="conf.gro", suffixes=(".g96", ".pdb", ".tpr"))
-    n: list[Path] | None = option("Index groups to start from", file="index.ndx")
+    structure: Path | None = option("Structure", file="conf.gro", suffixes=(".g96", ".pdb", ".tpr"), flag="f")
+    index_files: list[Path] | None = option("Index groups to start from", file="index.ndx", flag="n")
     commands: list[str] | None = option("Commands or selections, in place of typing them", aliases=("select",))
-    natoms: int | None = option("Number of atoms, if there is no structure", above=0)
+    atom_count: int | None = option("Number of atoms, if there is no structure", above=0, flag="natoms")
     twin: bool = option("Add a copy of each group, shifted by the number of atoms")
     verbose: bool = option("List the groups after each command")
 
-    o = Output("index.ndx", "Index groups", always=True, in_place=True)
+    index = Output("index.ndx", "Index groups", always=True, in_place=True, flag="o")
 
     def check(self) -> None:
-        if not (self.f or self.n):
+        if not (self.structure or self.index_files):
             raise SelanaError("Give a structure with -f, or index groups with -n.")
 
     def ask(self, questions: Questions) -> None:
-        self.system = load(self.f) if self.f else None
-        self.groups = [group for path in self.n or () for group in read_groups(path)]
+        self.system = load(self.structure) if self.structure else None
+        self.groups = [group for path in self.index_files or () for group in read_groups(path)]
         highest = max((int(group.atoms.max(initial=0)) + 1 for group in self.groups), default=0)
-        count = self.system.topology.n_atoms if self.system is not None else self.natoms or highest
+        count = self.system.topology.n_atoms if self.system is not None else self.atom_count or highest
         if highest > count:
             raise SelanaError(
-                f"The index holds atom {highest}, but {self.f or '-natoms'} gives {counted(count, 'atom')}."
+                f"The index holds atom {highest}, but {self.structure or '-natoms'} gives {counted(count, 'atom')}."
             )
         self.groups = self.groups or list(self._system().groups)
         self.terms = Terms(self.groups, count, self.system.topology if self.system is not None else None)
@@ -202,4 +202,4 @@ class MakeNdx(Tool):
     def finish(self) -> Findings:
         twins = [Group(f"{name}_copy", atoms + self.terms.n_atoms) for name, atoms in self.groups if self.twin]
         total = counted(len(self.groups) + len(twins), "group")
-        return {"o": IndexGroups([*self.groups, *twins]), "summary": f"The index has {total}"}
+        return {"index": IndexGroups([*self.groups, *twins]), "summary": f"The index has {total}"}

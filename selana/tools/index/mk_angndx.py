@@ -28,19 +28,21 @@ HYDROGEN_MASS = 1.5  # u; lighter atoms count as hydrogens
 class MkAngndx(Tool):
     """Index groups of the angles or dihedrals in a run input file, one for each set of parameters, for `angle`."""
 
-    s: Path = option("Run input file", file="topol.tpr")
+    run_input: Path = option("Run input file", file="topol.tpr", flag="s")
     type: Literal["angle", "dihedral", "improper", "ryckaert-bellemans"] = option("Which interactions", "angle")
-    hyd: bool = option("Include those with an atom lighter than 1.5 u", True)
-    hq: float = option("Leave out those with such an atom whose charge is smaller than this", -1.0, unit="e")
+    hydrogens: bool = option("Include those with an atom lighter than 1.5 u", True, flag="hyd")
+    least_charge: float = option(
+        "Leave out those with such an atom whose charge is smaller than this", -1.0, unit="e", flag="hq"
+    )
 
-    n = Output("angle.ndx", "Index groups", always=True)
+    index = Output("angle.ndx", "Index groups", always=True, flag="n")
 
     def finish(self) -> Findings:
-        topology = load(self.s).topology
+        topology = load(self.run_input).topology
         if not topology.parameters:
             raise topology.lacks("bonded interactions", "a .tpr")
         light = topology.masses_of(np.arange(topology.n_atoms)) < HYDROGEN_MASS
-        unwanted = light & ((np.abs(topology.charges) < self.hq) | (not self.hyd))
+        unwanted = light & ((np.abs(topology.charges) < self.least_charge) | (not self.hydrogens))
         groups = {}
         for function, name in NAMES[self.type].items():
             if listed := topology.interactions.get(function):
@@ -50,4 +52,4 @@ class MkAngndx(Tool):
                     groups[key] = Group(name.format(*topology.parameters[key]), atoms)
         count = sum(len(group.atoms) for group in groups.values()) // (3 if self.type == "angle" else 4)
         summary = f"Found {count:,} of the type {self.type}, in {counted(len(groups), 'group')}"
-        return {"n": IndexGroups([groups[key] for key in sorted(groups)], per_line=12), "summary": summary}
+        return {"index": IndexGroups([groups[key] for key in sorted(groups)], per_line=12), "summary": summary}

@@ -41,7 +41,7 @@ class View(TrajectoryAnalysisModule):
     wrap: bool = option("Move each molecule into the box, or around -cluster in its middle; off with -treat", True)
     frames: int = option("Most frames to draw", 100, above=0)
 
-    o = Output("view.png", "View", kind=Movie)
+    movie = Output("view.png", "View", kind=Movie, flag="o")
     drawn = Samples()
 
     def prepare(self, system: System) -> System:
@@ -84,7 +84,7 @@ class View(TrajectoryAnalysisModule):
         if self.filled is not None:
             movie.cell, movie.middles = self.filled.shape, self._middles(self.filled, xyz, boxes)
         highlighted = f", with {marked.sum(axis=1).mean():.1f} highlighted on average" if self.sel else ""
-        return {"o": movie, "summary": movie.describe() + highlighted}
+        return {"movie": movie, "summary": movie.describe() + highlighted}
 
     def _middles(self, wrap: Wrap, xyz: Array, boxes: Array) -> Array | None:
         if self.moved and self.show is None:  # a later step, such as a fit, took the cell along with its atoms

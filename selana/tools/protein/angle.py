@@ -29,9 +29,7 @@ from selana import (
     warn,
 )
 from selana.numerics.geometry.dihedrals import on_unit_circles, periodic_means, rotamers, trans_fractions, wrapped
-from selana.numerics.geometry.vectors import bond_angles, dihedral_angles
-from selana.numerics.series.correlation import even_spacing
-from selana.numerics.series.statistics import row_means
+from selana.toolbox import even_spacing, row_means
 from selana.tools.protein.histories import AngleSeries, Transitions
 
 DUMMY_BOX = 2 * np.eye(3)  # nm; it holds a unit circle
@@ -65,20 +63,22 @@ class Angle(TrajectoryAnalysisModule):
     sel: Selection = option("Triplets for angles, or quartets for dihedrals", masked=True)
     type: Literal["angle", "dihedral", "improper", "ryckaert-bellemans"] = option("What to measure", "angle")
     convention: Literal["biochemical", "polymer"] = option("Whether cis or trans is a dihedral of 0", "biochemical")
-    all: bool = option("Add each angle to -ov")
-    binwidth: float = option("Bin width; it is adjusted to divide the range", 1.0, unit="degrees", above=0)
+    each_angle: bool = option("Add each angle to -ov", flag="all")
+    bin_width: float = option(
+        "Bin width; it is adjusted to divide the range", 1.0, unit="degrees", above=0, flag="binwidth"
+    )
     periodic: bool = option("Keep the dihedrals of -ov between -180 and 180; else follow them round", True)
     chandler: bool = option("Correlate whether a dihedral is trans, and write -oc")
-    avercorr: bool = option("Average the correlation functions of -oc")
+    average_correlations: bool = option("Average the correlation functions of -oc", flag="avercorr")
     correlation = Correlation()
 
-    od = Histogram("angdist.xvg", "Distribution", width=binwidth, always=True)
-    ov = AngleSeries("angaver.xvg", "Average angle", label="Angle", unit="degrees", decimals=3)
-    of = Series("dihfrac.xvg", "Trans fraction", label="Fraction", decimals=3)
-    ot = Output("dihtrans.xvg", "Number of transitions")
-    oh = Output("trhisto.xvg", "Time between transitions")
-    oc = Samples("dihcorr.xvg", "Dihedral autocorrelation")
-    or_ = Samples("traj.trr", "Cosines and sines of dihedrals")
+    histogram = Histogram("angdist.xvg", "Distribution", width=bin_width, always=True, flag="od")
+    average = AngleSeries("angaver.xvg", "Average angle", label="Angle", unit="degrees", decimals=3, flag="ov")
+    trans_fraction = Series("dihfrac.xvg", "Trans fraction", label="Fraction", decimals=3, flag="of")
+    transitions = Output("dihtrans.xvg", "Number of transitions", flag="ot")
+    waiting_times = Output("trhisto.xvg", "Time between transitions", flag="oh")
+    autocorrelation = Samples("dihcorr.xvg", "Dihedral autocorrelation", flag="oc")
+    circles = Samples("traj.trr", "Cosines and sines of dihedrals", flag="or")
     means = Series()
     jumps = Transitions()
 
@@ -88,64 +88,66 @@ class Angle(TrajectoryAnalysisModule):
 
     def check(self) -> None:
         # GROMACS writes these two files without their flags.
-        if self.chandler and not self.oc.wanted:
-            self.oc.request_beside(self.od)
-        if self.ot.wanted and not self.oh.wanted:
-            self.oh.request_beside(self.ot)
-        self.od.wanted, self.jumps.wanted = True, self.oh.wanted  # the summary needs them
-        flags = [output.flag for output in (self.of, self.ot, self.oh, self.oc, self.or_) if output.wanted]
+        if self.chandler and not self.autocorrelation.wanted:
+            self.autocorrelation.request_beside(self.histogram)
+        if self.transitions.wanted and not self.waiting_times.wanted:
+            self.waiting_times.request_beside(self.transitions)
+        self.histogram.wanted, self.jumps.wanted = True, self.waiting_times.wanted  # the summary needs them
+        of_dihedrals = self.trans_fraction, self.transitions, self.waiting_times, self.autocorrelation, self.circles
+        flags = [output.flag for output in of_dihedrals if output.wanted]
         if self.size == 3 and (flags := flags + ["convention"] * (self.convention == "polymer")):
             raise SelanaError(f"-{flags[0]} is defined only for dihedrals. Add -type dihedral.")
-        if self.all and not self.ov.wanted:
+        if self.each_angle and not self.average.wanted:
             warn("-all adds columns to -ov, which was not asked for.")
 
     def ask(self, questions: Questions) -> None:
-        follows_each = self.jumps.wanted or self.oc.wanted or self.or_.wanted or not self.periodic
+        follows_each = self.jumps.wanted or self.autocorrelation.wanted or self.circles.wanted or not self.periodic
         questions.selections("sel", multiple_of=self.size, static=follows_each)
 
     def prepare(self, system: System) -> None:
         start = 0 if self.size == 3 else -180
-        self.od.width = (180 - start) / max(1, int((180 - start) / self.binwidth + 0.5))
-        self.od.low, self.od.high = start - self.od.width / 2, 180 + self.od.width / 2
-        self.ov.continuous = self.size == 4 and not self.periodic
-        if self.all:
-            self.ov.legends = ["Average", *self.sel.set_labels(self.size)]
-        self.ov.xvg_legends = self.of.xvg_legends = ()
+        self.histogram.width = (180 - start) / max(1, int((180 - start) / self.bin_width + 0.5))
+        self.histogram.low, self.histogram.high = start - self.histogram.width / 2, 180 + self.histogram.width / 2
+        self.average.continuous = self.size == 4 and not self.periodic
+        if self.each_angle:
+            self.average.legends = ["Average", *self.sel.set_labels(self.size)]
+        self.average.xvg_legends = self.trans_fraction.xvg_legends = ()
 
     def analyze_block(self, block: Block) -> Measurements:
-        measure = bond_angles if self.size == 3 else dihedral_angles
-        phi = measure(block.cell, *block.tuples(self.sel, self.size))
+        measure = block.angle if self.size == 3 else block.dihedral
+        phi = measure(*block.tuples(self.sel, self.size))
         angles = wrapped(phi + 180) if self.convention == "polymer" else phi
         selected = block.only_present(self.sel, angles, per=self.size)
         means = self._means(selected)
+        trans = trans_fractions(block.only_present(self.sel, phi, per=4)) if self.trans_fraction.wanted else None
         return {
-            "od": selected,
+            "histogram": selected,
             "means": means,
-            "ov": [means, angles] if self.all else means,
-            "of": trans_fractions(block.only_present(self.sel, phi, per=4)) if self.of.wanted else None,
+            "average": [means, angles] if self.each_angle else means,
+            "trans_fraction": trans,
             "jumps": rotamers(phi) if self.jumps.wanted else None,
-            "oc": np.abs(phi) > 60 if self.chandler else phi,
-            "or_": on_unit_circles(angles) if self.or_.wanted else None,
+            "autocorrelation": np.abs(phi) > 60 if self.chandler else phi,
+            "circles": on_unit_circles(angles) if self.circles.wanted else None,
         }
 
     def _means(self, angles: Array) -> Array:
         return row_means(angles) if self.size == 3 else periodic_means(angles)
 
     def finish(self) -> Findings:
-        if not self.od.counts.any():
+        if not self.histogram.counts.any():
             raise SelanaError(f"-sel: selection '{self.sel.name}' is empty in every frame.")
-        correlations = self._correlations() if self.oc.wanted else None
+        correlations = self._correlations() if self.autocorrelation.wanted else None
         return {
-            "od": self._distribution(),
-            "oc": correlations.result if correlations else None,
-            "or_": self._circles() if self.or_.wanted else None,
+            "histogram": self._distribution(),
+            "autocorrelation": correlations.result if correlations else None,
+            "circles": self._circles() if self.circles.wanted else None,
             **(self._transitions() if self.jumps.wanted else {}),
             "summary": [*self._summary(), *(correlations.summary if correlations else [])],
         }
 
     def _distribution(self) -> Table:
         """From one empty bin before the occupied ones to one after them."""
-        counts = self.od.counts[:, 0].astype(float)
+        counts = self.histogram.counts[:, 0].astype(float)
         total, bins = counts.sum(), len(counts) - 1
         if self.size == 4:  # -180 and 180 are the same bin
             counts[0] = counts[-1] = counts[0] + counts[-1]
@@ -155,8 +157,8 @@ class Angle(TrajectoryAnalysisModule):
         rows = slice(first, last + 1 + all_round)
         name = "Angle" if self.size == 3 else "Dihedral"
         return Table(
-            self.od.centres[rows],
-            counts[rows] / (total * self.od.width),
+            self.histogram.centres[rows],
+            counts[rows] / (total * self.histogram.width),
             title=f"{name} distribution",
             xlabel=name,
             xunit="degrees",
@@ -170,18 +172,17 @@ class Angle(TrajectoryAnalysisModule):
         return float(self._means(self.means.values.T)[0])
 
     def _correlations(self) -> Correlations:
-        chunks = (chunk for _, chunk in self.oc.columns(values=1 << 21))
-        legends = () if self.avercorr else self.sel.set_labels(4)
-        return self.correlation.correlate(
-            self.oc.times, chunks, "scalar" if self.chandler else "dihedral", self.avercorr, legends
-        )
+        chunks = (chunk for _, chunk in self.autocorrelation.columns(values=1 << 21))
+        legends = () if self.average_correlations else self.sel.set_labels(4)
+        times, averaged = self.autocorrelation.times, self.average_correlations
+        return self.correlation.correlate(times, chunks, "scalar" if self.chandler else "dihedral", averaged, legends)
 
     def _circles(self) -> Structure:
-        positions = self.or_[0]
+        positions = self.circles[0]
         atoms = np.arange(positions.shape[1])
         names = {"names": np.full(len(atoms), "X"), "resnames": np.full(len(atoms), "DIH")}
         dummies = Topology("the dihedrals", len(atoms), {**names, "resnrs": atoms + 1, "resindex": atoms})
-        return Structure(dummies, atoms, positions, DUMMY_BOX, times=self.or_.times)
+        return Structure(dummies, atoms, positions, DUMMY_BOX, times=self.circles.times)
 
     def _duration(self) -> float:
         """Each frame stands for one spacing."""
@@ -191,24 +192,23 @@ class Angle(TrajectoryAnalysisModule):
     def _transitions(self) -> Findings:
         numbers, dihedrals = np.unique(self.jumps.per_dihedral[self.jumps.per_dihedral > 0], return_counts=True)
         waits = self._duration() / numbers[::-1]
-        return {
-            "ot": Table(self.jumps.times, self.jumps.per_frame, ylabel="Transitions per frame", decimals=0),
-            "oh": Table(waits, dihedrals[::-1], ylabel="Dihedrals", decimals=0, look="points", xvg_extra_lines=0),
-        }
+        in_frames = Table(self.jumps.times, self.jumps.per_frame, ylabel="Transitions per frame", decimals=0)
+        by_wait = Table(waits, dihedrals[::-1], ylabel="Dihedrals", decimals=0, look="points", xvg_extra_lines=0)
+        return {"transitions": in_frames, "waiting_times": by_wait}
 
     def _summary(self) -> Iterator[str]:
         count = len(self.sel) // self.size
         yield f"{self.sel.name}: {counted(count, 'angle' if self.size == 3 else 'dihedral')}"
         yield f" < angle >  = {self._overall_mean():.6g}"
         if self.size == 4:
-            direction = np.average(np.exp(1j * np.radians(self.od.centres)), weights=self.od.counts[:, 0])
+            direction = np.average(np.exp(1j * np.radians(self.histogram.centres)), weights=self.histogram.counts[:, 0])
             yield f"Order parameter S^2 = {abs(direction) ** 2:.6g}"
-        if self.of.wanted:
-            yield f"Average trans fraction: {self.of.values.mean():.6g}"
+        if self.trans_fraction.wanted:
+            yield f"Average trans fraction: {self.trans_fraction.values.mean():.6g}"
         if self.jumps.wanted:
             total = self.jumps.per_dihedral.sum()
             yield f"Total number of transitions: {total:10d}"
             if total:
                 yield f"Time between transitions:    {self._duration() * count / total:10.3f} ps"
-        if self.or_.wanted:
-            yield f"The cosines and sines fill {counted(self.or_[0].shape[1], 'atom')}."
+        if self.circles.wanted:
+            yield f"The cosines and sines fill {counted(self.circles[0].shape[1], 'atom')}."

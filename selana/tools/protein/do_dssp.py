@@ -30,9 +30,9 @@ from selana import (
 from selana.model.amino_acids import EXPOSED_AREAS, HYDROPHOBIC, standard_name
 from selana.model.backbone import OXYGENS
 from selana.model.peptides import Rules
-from selana.numerics.arrays import row_chunks
 from selana.numerics.geometry.dot_surface import dot_surface, geodesic_dots
 from selana.numerics.physics.secondary import BREAK, CODES
+from selana.toolbox import row_chunks
 from selana.tools.protein.dssp import summary
 from selana.tools.protein.peptides import map_rows, peptides_of
 from selana.tools.protein.structure_map import LEVELS, StructureMap, state_counts
@@ -59,31 +59,36 @@ class DoDssp(TrajectoryAnalysisModule):
     without_effect: ClassVar = {"v": "No outside program runs that could say more."}
 
     sel: Selection = option("Atoms of the residues to assign", static=True)
-    map: Path | None = option("Letter, name and colour of each state, in place of the usual ones", file="ss.map")
-    sss: str = option("Letters of the states that count as structure", "HEBT")
-    ver: Literal[1, 2, 3, 4] = option("Version of the DSSP program whose rules to follow", 2)
+    colour_file: Path | None = option(
+        "Letter, name and colour of each state, in place of the usual ones", file="ss.map", flag="map"
+    )
+    structure_letters: str = option("Letters of the states that count as structure", "HEBT", flag="sss")
+    version: Literal[1, 2, 3, 4] = option("Version of the DSSP program whose rules to follow", 2, flag="ver")
 
-    o = Output("ss.xpm", "Secondary structure", kind=StructureMap, always=True)
-    sc = Output("scount.xvg", "Secondary structure", always=True)
-    ssdump = Output("ssdump.dat", "Secondary structure", kind=Text)
-    a = Samples("area.xpm", "Solvent accessible surface")
-    ta = Series("totarea.xvg", "Solvent accessible surface", label="Area", unit="nm²", legends=("Phobic", "Phylic"))
-    aa = Sum("averarea.xvg", "Average accessible area")
+    secondary_structure = Output("ss.xpm", "Secondary structure", kind=StructureMap, always=True, flag="o")
+    state_counts = Output("scount.xvg", "Secondary structure", always=True, flag="sc")
+    letters = Output("ssdump.dat", "Secondary structure", kind=Text, flag="ssdump")
+    area_map = Samples("area.xpm", "Solvent accessible surface", flag="a")
+    total_area = Series(
+        "totarea.xvg", "Solvent accessible surface", label="Area", unit="nm²", legends=("Phobic", "Phylic"), flag="ta"
+    )
+    by_residue = Sum("averarea.xvg", "Average accessible area", flag="aa")
     states = Samples()
     counts = Samples()
 
     def check(self) -> None:
-        if unknown := set(self.sss) - set(CODES):
+        if unknown := set(self.structure_letters) - set(CODES):
             raise SelanaError(f"-sss takes letters among {CODES}, not '{min(unknown)}'.")
         self.levels = list(LEVELS)
-        if self.map and (self.map != USUAL_MAP or self.map.exists()):
-            self.levels = read_map(self.map)
+        if self.colour_file and (self.colour_file != USUAL_MAP or self.colour_file.exists()):
+            self.levels = read_map(self.colour_file)
 
     def prepare(self, system: System) -> None:
-        rules = Rules(prefer_pi=self.ver >= 2, polyproline=3 if self.ver == 4 else 0)
+        rules = Rules(prefer_pi=self.version >= 2, polyproline=3 if self.version == 4 else 0)
         self.peptides = peptides_of(system, self.sel, rules, only_complete=True)
         self.backbone = system.select(self.peptides.atoms)
-        self.surface = self._prepare_surface(system) if self.a.wanted or self.ta.wanted or self.aa.wanted else None
+        needs_areas = self.area_map.wanted or self.total_area.wanted or self.by_residue.wanted
+        self.surface = self._prepare_surface(system) if needs_areas else None
 
     def _prepare_surface(self, system: System) -> Selection:
         topology, residues, atoms = system.topology, self.peptides.residues, np.unique(self.sel.atoms)
@@ -104,18 +109,19 @@ class DoDssp(TrajectoryAnalysisModule):
         of_atoms = (dot_surface(frame.cell, frame[self.surface], self.radii, self.dots).areas for frame in block)
         areas = np.array([np.bincount(self.owners, each, len(self.names)) for each in of_atoms], np.float32)  # nm²
         totals = [areas[:, self.hydrophobic].sum(axis=1), areas[:, ~self.hydrophobic].sum(axis=1)]
-        return {**measured, "a": self.peptides.with_breaks(100 * areas, 0), "ta": totals, "aa": 100 * areas}
+        area_map = self.peptides.with_breaks(100 * areas, 0)
+        return {**measured, "area_map": area_map, "total_area": totals, "by_residue": 100 * areas}
 
     def finish(self) -> Findings:
         counts = self.counts[0]
         found = self._map({code for code, total in zip(CODES, counts.sum(axis=0), strict=True) if total})
         residues = len(self.peptides.residues)
         return {
-            "o": found,
-            "sc": self._counts(counts, found),
-            "ssdump": Text(lambda: (line for part in ([str(residues)], found.strings()) for line in part)),
-            "a": self._area_map(found) if self.a.wanted else None,
-            "aa": self._mean_areas() if self.aa.wanted else None,
+            "secondary_structure": found,
+            "state_counts": self._counts(counts, found),
+            "letters": Text(lambda: (line for part in ([str(residues)], found.strings()) for line in part)),
+            "area_map": self._area_map(found) if self.area_map.wanted else None,
+            "by_residue": self._mean_areas() if self.by_residue.wanted else None,
             "summary": summary(self.sel, self.peptides, counts.mean(axis=0)),
         }
 
@@ -123,7 +129,8 @@ class DoDssp(TrajectoryAnalysisModule):
         """Its legend has only the states that occur."""
         levels = [level for level in self.levels if level.code in occurring]
         if lacking := [level for level in LEVELS if level.code in occurring - {each.code for each in levels}]:
-            warn(f"{self.map} lacks {', '.join(level.label for level in lacking)}, so the usual colours are added.")
+            names = ", ".join(level.label for level in lacking)
+            warn(f"{self.colour_file} lacks {names}, so the usual colours are added.")
         levels += lacking
         places = {level.code: place for place, level in enumerate(levels)}
         renumbered, states = np.array([places.get(code, 0) for code in CODES], np.uint8), self.states[0]
@@ -133,7 +140,7 @@ class DoDssp(TrajectoryAnalysisModule):
         return StructureMap.of(self.states.times, pixels, levels, map_rows(self.sel.topology, self.peptides))
 
     def _counts(self, counts: Array, found: StructureMap) -> Table:
-        structure = counts[:, [code in self.sss for code in CODES]].sum(axis=1)
+        structure = counts[:, [code in self.structure_letters for code in CODES]].sum(axis=1)
         columns = np.column_stack([structure, counts[:, [CODES.index(level.code) for level in found.categories]]])
         totals = columns.sum(axis=0)
         remarks = [
@@ -145,7 +152,7 @@ class DoDssp(TrajectoryAnalysisModule):
 
     def _area_map(self, found: StructureMap) -> Matrix:
         areas = Matrix(
-            found.x, found.y, self.a[0], xlabel="Time", xunit="ps", ylabel="Residue", label="Area", unit="Å²"
+            found.x, found.y, self.area_map[0], xlabel="Time", xunit="ps", ylabel="Residue", label="Area", unit="Å²"
         )
         areas.yresidues = found.yresidues
         low, high = areas.limits
@@ -156,7 +163,7 @@ class DoDssp(TrajectoryAnalysisModule):
     def _mean_areas(self) -> Table:
         if unknown := sorted(set(self.names) - EXPOSED_AREAS.keys()):
             warn(f"-aa: the exposed area of {', '.join(unknown)} is not known. As in GROMACS, the ratio is given as 0.")
-        means, exposed = self.aa.mean(), np.array([EXPOSED_AREAS.get(name, np.inf) for name in self.names])
+        means, exposed = self.by_residue.mean(), np.array([EXPOSED_AREAS.get(name, np.inf) for name in self.names])
         numbers, columns = np.arange(len(means)) + 1, np.column_stack([means, means / exposed])
         table = Table(numbers, columns, xlabel="Residue", ylabel="Area", legends=["Area (Å²)", "Ratio"])
         table.xresidues = ResidueAxis.of(self.sel.topology, self.peptides.residues)

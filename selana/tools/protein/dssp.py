@@ -45,42 +45,46 @@ class Dssp(TrajectoryAnalysisModule):
     """
 
     sel: Selection = option("Atoms of the residues to assign", "protein", static=True)
-    hmode: Literal["gromacs", "dssp"] = option(
-        "Take the amide hydrogens as they are, or place them opposite the C=O before them", "gromacs"
+    hydrogens: Literal["gromacs", "dssp"] = option(
+        "Take the amide hydrogens as they are, or place them opposite the C=O before them", "gromacs", flag="hmode"
     )
-    hbond: Literal["energy", "geometry"] = option("What defines a hydrogen bond", "energy")
-    nb: bool = option("Find neighbours on a grid; else try all pairs, with the same result", True)
+    bond_criterion: Literal["energy", "geometry"] = option("What defines a hydrogen bond", "energy", flag="hbond")
+    grid_search: bool = option("Find neighbours on a grid; else try all pairs, with the same result", True, flag="nb")
     cutoff: float = option("Reach of the grid search between CA atoms", FARTHEST_CA, unit="nm", least=FARTHEST_CA)
-    clear: bool = option("Leave out the residues that lack N, CA, C or O, such as caps")
-    pihelix: bool = option("Where both fit, prefer a pi helix to an alpha helix")
-    polypro: bool = option("Look for polyproline helices", True)
-    ppstretch: Literal["shortened", "default"] = option("Whether two or three residues make one", "default")
+    only_complete: bool = option("Leave out the residues that lack N, CA, C or O, such as caps", flag="clear")
+    prefer_pi: bool = option("Where both fit, prefer a pi helix to an alpha helix", flag="pihelix")
+    polyproline: bool = option("Look for polyproline helices", True, flag="polypro")
+    polyproline_stretch: Literal["shortened", "default"] = option(
+        "Whether two or three residues make one", "default", flag="ppstretch"
+    )
 
-    o = Samples("dssp.dat", "Secondary structure", kind=StructureMap, always=True)
-    num = Series("num.xvg", "Number of secondary structures", label="Residues", legends=NAMES, decimals=0)
+    secondary_structure = Samples("dssp.dat", "Secondary structure", kind=StructureMap, always=True, flag="o")
+    state_counts = Series(
+        "num.xvg", "Number of secondary structures", label="Residues", legends=NAMES, decimals=0, flag="num"
+    )
     totals = Sum()
 
     def prepare(self, system: System) -> None:
-        stretch = 2 if self.ppstretch == "shortened" else 3
+        stretch = 2 if self.polyproline_stretch == "shortened" else 3
         rules = Rules(
-            own_hydrogens=self.hmode == "gromacs",
-            geometric=self.hbond == "geometry",
-            prefer_pi=self.pihelix,
-            polyproline=stretch if self.polypro else 0,
-            search_radius=self.cutoff if self.nb else np.inf,
+            own_hydrogens=self.hydrogens == "gromacs",
+            geometric=self.bond_criterion == "geometry",
+            prefer_pi=self.prefer_pi,
+            polyproline=stretch if self.polyproline else 0,
+            search_radius=self.cutoff if self.grid_search else np.inf,
         )
-        self.peptides = peptides_of(system, self.sel, rules, only_complete=self.clear)
+        self.peptides = peptides_of(system, self.sel, rules, only_complete=self.only_complete)
         self.backbone = system.select(self.peptides.atoms)
 
     def analyze_block(self, block: Block) -> Measurements:
         states = self.peptides.with_breaks(self.peptides.states(block.cell, block[self.backbone]), BREAK)
-        return {"o": states} | dict.fromkeys(["num", "totals"], state_counts(states))
+        return {"secondary_structure": states} | dict.fromkeys(["state_counts", "totals"], state_counts(states))
 
     def finish(self) -> Findings:
         levels = sorted(LEVELS, key=lambda level: CODES.index(level.code))
-        rows = map_rows(self.sel.topology, self.peptides)
-        found = StructureMap.of(self.o.times, self.o[0], levels, rows) if self.o.wanted else None
-        return {"o": found, "summary": summary(self.sel, self.peptides, self.totals.mean())}
+        states, rows = self.secondary_structure, map_rows(self.sel.topology, self.peptides)
+        found = StructureMap.of(states.times, states[0], levels, rows) if states.wanted else None
+        return {"secondary_structure": found, "summary": summary(self.sel, self.peptides, self.totals.mean())}
 
 
 def summary(selection: Selection, peptides: Peptides, mean_counts: Array) -> Iterator[str]:

@@ -21,7 +21,6 @@ from selana import (
     option,
 )
 from selana.model.backbone import MISSING
-from selana.numerics.geometry.vectors import dihedral_angles
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -74,7 +73,7 @@ class Rama(TrajectoryAnalysisModule):
 
     sel: Selection | None = option("Positions in the residues to show, if not all", masked=True)
 
-    o = Rows("rama.xvg", "Ramachandran plot", always=True)
+    angles = Rows("rama.xvg", "Ramachandran plot", always=True, flag="o")
 
     def prepare(self, system: System) -> None:
         topology, quintets = system.topology, system.backbone.quintets
@@ -94,17 +93,18 @@ class Rama(TrajectoryAnalysisModule):
 
     def analyze_block(self, block: Block) -> Measurements:
         atoms = block.tuples(self.atoms, 5)
-        phi, psi = dihedral_angles(block.cell, *atoms[:4]), dihedral_angles(block.cell, *atoms[1:])
+        phi, psi = block.dihedral(*atoms[:4]), block.dihedral(*atoms[1:])
         if self.sel is None:
-            return {"o": [phi, psi, np.ones(phi.shape, bool)]}
-        return {"o": [phi, psi, np.logical_or.reduceat(block.present(self.sel)[:, self.positions], self.starts, 1)]}
+            return {"angles": [phi, psi, np.ones(phi.shape, bool)]}
+        selected = np.logical_or.reduceat(block.present(self.sel)[:, self.positions], self.starts, 1)
+        return {"angles": [phi, psi, selected]}
 
     def finish(self) -> Findings:
-        phi, psi, which = self.o[0], self.o[1], self.o[2]
+        phi, psi, which = self.angles[0], self.angles[1], self.angles[2]
         if not len(phi):
             raise SelanaError("-sel selects no residue with phi and psi in any frame.")
         axes: dict[str, Any] = {"xlabel": "Phi", "xunit": "degrees", "ylabel": "Psi", "unit": "degrees"}
         table = Ramachandran(phi, psi, row_labels=Labels(self.names, which), look="points", decimals=4, **axes)
         table.xvg_extra_lines = 17  # GROMACS sets up the axes and the symbols
         found = f"Found {len(self.names)} phi-psi combinations"
-        return {"o": table, "summary": [found, f"The frames give {counted(len(phi), 'pair')} of phi and psi"]}
+        return {"angles": table, "summary": [found, f"The frames give {counted(len(phi), 'pair')} of phi and psi"]}

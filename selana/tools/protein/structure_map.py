@@ -6,8 +6,8 @@ from typing import IO
 import numpy as np
 
 from selana import Array, Level, Matrix, ResidueAxis, Style, Text
-from selana.numerics.arrays import row_chunks
 from selana.numerics.physics.secondary import CODES
+from selana.toolbox import row_chunks
 
 # The names, colours and order of GROMACS's map, which scripts that read the .xpm rely on.
 LEVELS = (

@@ -73,38 +73,40 @@ class Wheel(Tool):
     of a selection in a structure.
     """
 
-    f: Path = option("Sequence", file="nnnice.dat")
-    s: Path | None = option("Structure to take the sequence from, in place of -f", file="topol.tpr")
+    sequence: Path = option("Sequence", file="nnnice.dat", flag="f")
+    structure: Path | None = option("Structure to take the sequence from, in place of -f", file="topol.tpr", flag="s")
     sel: str = option("Atoms of the residues to take from -s", "protein")
-    r0: int = option("Number of the first residue", 1)
-    rot0: float = option("Direction of the first residue, anticlockwise from the right", 0.0, unit="degrees")
-    T: str = option("Title in the centre", "")
-    nn: bool = option("Show the numbers of the residues", True)
+    first_number: int = option("Number of the first residue", 1, flag="r0")
+    first_angle: float = option(
+        "Direction of the first residue, anticlockwise from the right", 0.0, unit="degrees", flag="rot0"
+    )
+    centre_title: str = option("Title in the centre", "", flag="T")
+    numbered: bool = option("Show the numbers of the residues", True, flag="nn")
 
-    o = Output("plot.eps", "Helical wheel", kind=HelicalWheel, always=True)
+    picture = Output("plot.eps", "Helical wheel", kind=HelicalWheel, always=True, flag="o")
 
     def check(self) -> None:
-        if self.s and self.given("f"):
+        if self.structure and self.given("sequence"):
             raise SelanaError("-f and -s both give a sequence. Use one of them.")
-        if self.given("sel") and not self.s:
+        if self.given("sel") and not self.structure:
             raise SelanaError("-sel needs a structure. Give one with -s.")
 
     def finish(self) -> Findings:
-        names, numbers = self._selected(self.s) if self.s else (self._listed(), [])
-        if not numbers or self.given("r0"):
-            numbers = list(range(self.r0, self.r0 + len(names)))
+        names, numbers = self._selected(self.structure) if self.structure else (self._listed(), [])
+        if not numbers or self.given("first_number"):
+            numbers = list(range(self.first_number, self.first_number + len(names)))
         bare = [name.rstrip("+-") for name in names]
         numbered = [f"{stem}-{n}{name[len(stem) :]}" for name, stem, n in zip(names, bare, numbers, strict=True)]
-        angles = (self.rot0 + TWIST * np.arange(len(names))) % 360
+        angles = (self.first_angle + TWIST * np.arange(len(names))) % 360
         hydrophobic = [standard_name(name) in HYDROPHOBIC for name in bare]
-        return {"o": HelicalWheel(numbered if self.nn else names, angles, hydrophobic, self.T)}
+        return {"picture": HelicalWheel(numbered if self.numbered else names, angles, hydrophobic, self.centre_title)}
 
     def _listed(self) -> list[str]:
-        count, *names = [line.split()[0] for line in read_lines(self.f) if line.strip()] or [""]
+        count, *names = [line.split()[0] for line in read_lines(self.sequence) if line.strip()] or [""]
         if not count.isdecimal() or not int(count):
-            raise SelanaError(f"{self.f} must start with the number of residues, not with '{count}'.")
+            raise SelanaError(f"{self.sequence} must start with the number of residues, not with '{count}'.")
         if len(names) < int(count):
-            raise SelanaError(f"{self.f} announces {counted(int(count), 'residue')}, but lists {len(names)}.")
+            raise SelanaError(f"{self.sequence} announces {counted(int(count), 'residue')}, but lists {len(names)}.")
         return names[: int(count)]
 
     def _selected(self, structure: Path) -> tuple[list[str], list[int]]:
