@@ -12,7 +12,7 @@ from matplotlib.colors import LogNorm, Normalize, to_rgb
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import LogLocator, MaxNLocator
 
 from selana.numerics.arrays import Array
 from selana.results.base import Style, with_unit
@@ -179,7 +179,9 @@ def _draw_density(axes: Axes, curves: list[Curve], keywords: dict[str, Any]) -> 
     scale = LogNorm(keywords.pop("vmin", 1), keywords.pop("vmax", max(counts.max(), 2)))
     look: Any = {"aspect": "auto", "norm": scale, "interpolation": "nearest"} | keywords
     image = axes.imshow(np.ma.masked_equal(counts.T, 0), origin="lower", extent=(xs[0], xs[-1], ys[0], ys[-1]), **look)
-    axes.figure.colorbar(image, ax=axes, label="Points")
+    # The usual labels of a logarithmic scale are formulas, which would be shown as their source.
+    bar = axes.figure.colorbar(image, ax=axes, label="Points", ticks=LogLocator(subs=(1, 2, 5)), format="{x:,.0f}")
+    bar.minorticks_off()
 
 
 def _for_an_image(keywords: dict[str, Any]) -> dict[str, Any]:

@@ -52,7 +52,7 @@ class ResidueAxis:
         from matplotlib.axis import XAxis
 
         starts, rows = self.starts, self._ticks(places)
-        labels = [f"{self.chains[row]}:" * bool(len(starts)) + str(self.numbers[row]) for row in rows]
+        labels = [f"{self.chains[row] if len(starts) else ''}:{self.numbers[row]}".lstrip(":") for row in rows]
         axis.set_ticks(places[rows], labels)
         axis.set_label_text("Chain:residue" if len(starts) else "Residue")
         line = axis.axes.axvline if isinstance(axis, XAxis) else axis.axes.axhline

@@ -60,6 +60,7 @@ def test_dense_dots_become_a_density():
     x, y = np.random.default_rng(0).normal(size=(2, 3000))
     axes = Table(x, y, look="points").figure(Style()).axes[0]
     assert (len(axes.lines), axes.images[0].get_array().sum()) == (0, 3000)
+    assert {"1", "2", "5"} <= {label.get_text() for label in axes.figure.axes[1].get_yticklabels()}
 
 
 @pytest.mark.parametrize("shape", ["tric", "rect", "compact"])

@@ -29,7 +29,8 @@ def test_files_and_bars_have_the_real_numbers(example):
 @pytest.mark.parametrize("names", ["12", "HL"])
 def test_each_chain_has_its_own_stretch_of_the_axis(example, names):
     topology = example.topology
-    chains = {"chains": np.where(topology.molindex == 0, "H", "L")} if names == "HL" else {}
+    blank = np.full(topology.n_atoms, "")
+    chains = {"chains": np.where(topology.molindex == 0, "H", "L") if names == "HL" else blank, "segnames": blank}
     axes = ResidueValues(renumbered(topology, **chains), range(28), np.arange(28)).figure(Style()).axes[0]
     heights = {round(bar.get_center()[0]): bar.get_height() for bar in axes.patches}
     rows = {label: heights[place] for label, place in ticks(axes.xaxis).items()}
