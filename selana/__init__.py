@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from selana.formats.edr import Energies, read_energies
     from selana.formats.xpm import Level
     from selana.framework.accumulators import Histogram, Maximum, Minimum, Moments, Sum
+    from selana.framework.by_residue import ByResidue
     from selana.framework.collectors import Averages, Collector, Lifetimes, Lists, Samples, Series
     from selana.framework.correlation import Correlation, Correlations
     from selana.framework.covariance import Covariance
@@ -38,9 +39,12 @@ if TYPE_CHECKING:
     from selana.model.topology import Topology
     from selana.numerics.arrays import Array
     from selana.results.base import Result, Style
+    from selana.results.grid import Grid
     from selana.results.listings import IndexGroups, NumberLists, Records, Several, Text
     from selana.results.matrix import Matrix
     from selana.results.movie import Movie
+    from selana.results.residue_axis import ResidueAxis
+    from selana.results.residue_values import ResidueValues
     from selana.results.structure import Structure
     from selana.results.table import Table, Tables
     from selana.selection.keywords import Keyword
@@ -51,6 +55,7 @@ _HOMES = {
     "formats.edr": "Energies read_energies",
     "formats.xpm": "Level",
     "framework.accumulators": "Histogram Maximum Minimum Moments Sum",
+    "framework.by_residue": "ByResidue",
     "framework.collectors": "Averages Collector Lifetimes Lists Samples Series",
     "framework.correlation": "Correlation Correlations",
     "framework.covariance": "Covariance",
@@ -72,9 +77,12 @@ _HOMES = {
     "model.topology": "Topology",
     "numerics.arrays": "Array",
     "results.base": "Result Style",
+    "results.grid": "Grid",
     "results.listings": "IndexGroups NumberLists Records Several Text",
     "results.matrix": "Matrix",
     "results.movie": "Movie",
+    "results.residue_axis": "ResidueAxis",
+    "results.residue_values": "ResidueValues",
     "results.structure": "Structure",
     "results.table": "Table Tables",
     "selection.keywords": "Keyword",
@@ -84,6 +92,7 @@ __all__ = [
     "Array",
     "Averages",
     "Block",
+    "ByResidue",
     "Collector",
     "Correlation",
     "Correlations",
@@ -93,6 +102,7 @@ __all__ = [
     "Findings",
     "Frame",
     "Frames",
+    "Grid",
     "Group",
     "Histogram",
     "IndexGroups",
@@ -112,6 +122,8 @@ __all__ = [
     "PartialResults",
     "Questions",
     "Records",
+    "ResidueAxis",
+    "ResidueValues",
     "Result",
     "Results",
     "Samples",

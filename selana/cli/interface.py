@@ -37,7 +37,11 @@ def _members(kind: type) -> Iterator[str]:
         inner = member.func if isinstance(member, cached_property) else getattr(member, "__func__", member)
         is_property = isinstance(member, property | cached_property)
         inherited = any(name in vars(base) for base in kind.__mro__[1:]) and not _own_text(inner)
-        if not inherited and (name == "__getitem__" or not name.startswith("_")) and (is_property or inspect.isfunction(inner)):
+        if (
+            not inherited
+            and (name == "__getitem__" or not name.startswith("_"))
+            and (is_property or inspect.isfunction(inner))
+        ):
             call = name if is_property else name + _signature(inner)
             call = f"[{call.partition('(')[2][:-1]}]" if name == "__getitem__" else call
             yield f"- `{call}`{': ' * bool(text := ' '.join(_own_text(inner).split()))}{text}"

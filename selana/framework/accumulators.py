@@ -109,8 +109,8 @@ class Maximum(Sum):
 class Histogram(Accumulator):
     """The distribution of each set's samples, as a density that integrates to 1.
 
-    The bins run from `low` to `high`, and as in GROMACS the outer ones take in what lies beyond. Without these
-    limits, the edges are the multiples of `width`, as far as the samples reach.
+    The bins run from `low` to `high`, and as in GROMACS the outer ones take in what lies beyond. Without `high`,
+    they go as far as the samples reach, with an edge at `low` or else at 0.
     """
 
     makes = Table
@@ -135,7 +135,7 @@ class Histogram(Accumulator):
         if self.high is not None:
             low = self.low or 0.0
             return 0, bin_counts(values, low, self.width, self._checked(np.floor((self.high - low) / self.width + 0.5)))
-        numbers = np.floor(values[np.isfinite(values)].astype(float) / self.width)
+        numbers = np.floor((values[np.isfinite(values)].astype(float) - (self.low or 0.0)) / self.width)
         if not len(numbers):
             return 0, np.zeros(0, np.int64)
         first = int(numbers.min())
@@ -160,7 +160,7 @@ class Histogram(Accumulator):
 
     @property
     def centres(self) -> Array:
-        start = self._aligned(self.parts)[0] * self.width if self.high is None else self.low or 0.0
+        start = self._aligned(self.parts)[0] * self.width + (self.low or 0.0)
         return np.asarray(np.round(start + (np.arange(len(self.counts)) + 0.5) * self.width, 12))
 
     def result(self) -> Table:

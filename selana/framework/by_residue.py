@@ -39,4 +39,6 @@ class ByResidue(Sum):
         structure = Structure(system.topology, atoms, frame[system.select(atoms)], frame.unturned_box)
         values = np.column_stack([self.mean(number) for number in range(len(self.parts))])
         labels: dict[str, Any] = {"title": self.title, "ylabel": self.label or self.title, "unit": self.unit}
-        return ResidueValues(system.topology, self.residues, values, legends=self.legends, structure=structure, **labels)
+        return ResidueValues(
+            system.topology, self.residues, values, legends=self.legends, structure=structure, **labels
+        )

@@ -10,12 +10,13 @@ from selana.framework.naming import former_name
 from selana.framework.options import Option
 from selana.model.selection import Selection
 from selana.results.base import PICTURES, Result
+from selana.results.grid import Grid
 from selana.results.listings import IndexGroups, Text
 from selana.results.matrix import Matrix
 from selana.results.structure import Structure
 from selana.results.table import Table
 
-KINDS: tuple[type[Result], ...] = (Table, Matrix, Structure, IndexGroups, Text)
+KINDS: tuple[type[Result], ...] = (Table, Matrix, Structure, IndexGroups, Text, Grid)
 DATA_SUFFIXES = {suffix for kind in KINDS for suffix in kind.suffixes} | {
     ".gif",
     ".html",

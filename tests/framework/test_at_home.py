@@ -180,3 +180,20 @@ def test_the_plugin_template_passes_its_own_test(command, monkeypatch):
     monkeypatch.syspath_prepend("near-by")
     importlib.import_module("test_selana_near_by").test_one_point_and_its_nearest_neighbour()
     assert "exists already" in command("template near-by -kind plugin", status=1).err
+
+
+class Counting(TrajectoryAnalysisModule):
+    sel: Selection = option("Atoms", default="resindex 15 to 18", static=True)
+    atoms = selana.ByResidue("atoms.xvg", "Atoms", of=sel)
+    sizes = selana.Histogram("sizes.xvg", "Sizes", width=1, low=0.5)
+
+    def analyze_frame(self, frame):
+        return {"atoms": self.sel.sum_by("residue", np.ones(len(self.sel))), "sizes": np.array([2, 2, 2, 3])}
+
+
+def test_values_by_residue_and_bins_around_whole_numbers(example):
+    found = selana.run(example, Counting(atoms="atoms.pdb", sizes=True))
+    counts = np.diff(example.topology.residue_starts)[14:18]
+    assert (found.atoms.x.tolist(), found.atoms[0].tolist()) == ([15, 16, 1, 2], counts.tolist())
+    assert selana.load("atoms.pdb").topology.bfactors.tolist() == np.repeat(counts, counts).tolist()
+    assert (found.sizes.x.tolist(), found.sizes[0].tolist()) == ([2, 3], [0.75, 0.25])
