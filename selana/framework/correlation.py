@@ -26,6 +26,23 @@ class Correlations(NamedTuple):
     curves: Array  # (lags, curves)
 
 
+def lag_count(asked: int, frames: int, longest: int | None = None) -> int:
+    """As many lags as -acflen asks for. Without it, those of half the frames, but no more than `longest`."""
+    if asked > frames:
+        warn(f"-acflen {asked} is more than the {frames} frames allow, so it is cut to that.")
+    return min(asked, frames) if asked > 0 else min(correlation.default_lags(frames), longest or frames)
+
+
+def lag_times(spacing: float, count: int) -> Array:
+    """Rounded, so that they are written without noise in their last digits."""
+    return np.round(spacing * np.arange(count), 10)
+
+
+def fit_window(lags: Array, begin: float, end: float = -1.0) -> Array:
+    """Which lags lie from `begin` to `end`, both included. An end that is not positive stands for the last."""
+    return (lags >= begin - 1e-9) & ((lags <= end + 1e-9) | (end <= 0))
+
+
 class Correlation(Part):
     """The part of a tool that computes, fits and reports time correlation functions, with GROMACS's flags for that."""
 
@@ -51,9 +68,7 @@ class Correlation(Part):
     lag_label, lag_unit = "Time", "ps"  # a tool that reads tables takes these from its file
 
     def lag_count(self, frames: int) -> int:
-        if self.most_lags > frames:
-            warn(f"-acflen {self.most_lags} is more than the {frames} frames allow, so it is cut to that.")
-        return min(self.most_lags, frames) if self.most_lags > 0 else correlation.default_lags(frames)
+        return lag_count(self.most_lags, frames)
 
     def correlate(
         self,
@@ -95,7 +110,7 @@ class Correlation(Part):
     def present(self, spacing: float, curves: Array, legends: Sequence[str] = (), unit: str = "") -> Correlations:
         """Normalise, integrate and fit correlation functions of the shape (lags, curves), as the flags say."""
         curves = correlation.normalised(curves) if self.normalize else curves
-        lags, unit = np.round(spacing * np.arange(len(curves)), 10), "" if self.normalize else unit
+        lags, unit = lag_times(spacing, len(curves)), "" if self.normalize else unit
         legends = legends or [
             f"set {number + 1}" if curves.shape[1] > 1 else "C(t)" for number in range(curves.shape[1])
         ]
@@ -139,8 +154,7 @@ class Correlation(Part):
 
     def _fit_from(self, begin: float, lags: Array, curve: Array) -> Fit:
         """As in GROMACS, a squared residual weighs 1 / (t + a first estimate of the correlation time)."""
-        used = (lags >= begin - 1e-9) & ((lags <= self.fit_end + 1e-9) | (self.fit_end <= 0))
-        later = curve[lags >= begin - 1e-9]
+        used, later = fit_window(lags, begin, self.fit_end), curve[fit_window(lags, begin)]
         positive = later[np.logical_and.accumulate(later > 0)]
         estimate = (positive.sum() / positive[0] - 0.5) * lags[min(1, len(lags) - 1)] if len(positive) else lags[-1]
         return fit(self.fit_function, lags[used], curve[used], np.sqrt(estimate + lags[used]))
