@@ -1,6 +1,5 @@
 """`selana msd`"""
 
-import builtins
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import ClassVar, Literal
@@ -21,13 +20,11 @@ from selana import (
     Table,
     Tool,
     TrajectoryAnalysisModule,
-    counted,
     note,
     option,
     warn,
 )
-from selana.numerics.geometry.bodies import Bodies
-from selana.numerics.series.correlation import even_spacing
+from selana.framework.correlation import lag_times
 from selana.numerics.series.diffusion import (
     DIFFUSION_UNIT,
     PER_NM2_PS,
@@ -36,6 +33,7 @@ from selana.numerics.series.diffusion import (
     slope_gaps,
     slopes,
 )
+from selana.toolbox import Bodies, even_spacing
 from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
 from selana.tools.motion.tracks import Paths, Track, box_swings
 
@@ -70,72 +68,74 @@ class Msd(TrajectoryAnalysisModule):
     left_out: ClassVar[Mapping[str, str]] = {"pdb": "-mol writes the same diffusion constants as a table."}
 
     sel: list[Selection] = option("Positions to follow", static=True)
-    type: Axis = option("Measure only along this axis", "unused")
+    axis: Axis = option("Measure only along this axis", "unused", flag="type")
     lateral: Axis = option("Measure only in the plane normal to this axis", "unused")
-    ten: bool = option("Also write the six elements of the displacement tensor")
-    trestart: float = option("Time between origins; 0 makes every frame one", 10.0, unit="ps", least=0)
-    maxtau: float | None = option("Longest lag", unit="ps", above=0)
-    beginfit: float = option("Lag at which the fit begins; -1 for 10% of the longest", -1.0, unit="ps")
-    endfit: float = option("Lag at which the fit ends; -1 for 90% of the longest", -1.0, unit="ps")
-    mw: bool = option("Weight the mean over the positions by their masses")
-    rmcomm: bool = option("Remove the drift of the whole system, or that of -drift")
+    tensor: bool = option("Also write the six elements of the displacement tensor", flag="ten")
+    origin_spacing: float = option(
+        "Time between origins; 0 makes every frame one", 10.0, unit="ps", least=0, flag="trestart"
+    )
+    longest_lag: float | None = option("Longest lag", unit="ps", above=0, flag="maxtau")
+    fit_begin: float = option(
+        "Lag at which the fit begins; -1 for 10% of the longest", -1.0, unit="ps", flag="beginfit"
+    )
+    fit_end: float = option("Lag at which the fit ends; -1 for 90% of the longest", -1.0, unit="ps", flag="endfit")
+    mass_weighted: bool = option("Weight the mean over the positions by their masses", flag="mw")
+    remove_drift: bool = option("Remove the drift of the whole system, or that of -drift", flag="rmcomm")
     drift: Selection | None = option("Group whose centre of mass is held still", static=True)
-    ngroup: int | None = option("Number of selections to ask for", least=1)
+    group_count: int | None = option("Number of selections to ask for", least=1, flag="ngroup")
 
-    o = Output("msdout.xvg", "Mean square displacement")
-    mol = Output("diff_mol.xvg", "Diffusion constant of each molecule", extra=True)
+    curve = Output("msdout.xvg", "Mean square displacement", flag="o")
+    by_molecule = Output("diff_mol.xvg", "Diffusion constant of each molecule", extra=True, flag="mol")
     paths = Paths()
     unwrapped = Samples()
 
     @classmethod
-    def dialect(cls, words: Sequence[str]) -> builtins.type[Tool]:
+    def dialect(cls, words: Sequence[str]) -> type[Tool]:
         older = OLDER_FLAGS & set(words) or {("-type", "no"), ("-lateral", "no")} & set(pairwise(words))
         return OlderMsd if older and not {"-sel", "-sf"} & set(words) else cls
 
     def check(self) -> None:
-        along, across = (None if axis in ("unused", "no") else axis for axis in (self.type, self.lateral))
-        if bool(along) + bool(across) + self.ten > 1:
+        along, across = (None if axis in ("unused", "no") else axis for axis in (self.axis, self.lateral))
+        if bool(along) + bool(across) + self.tensor > 1:
             raise SelanaError("-type, -lateral and -ten exclude one another. Give one of them.")
         self.axes = [i for i, name in enumerate("xyz") if along in (name, None) and name != across]
 
     def ask(self, questions: Questions) -> None:
-        questions.selections("sel", self.ngroup)
-        if self.ngroup not in (None, len(self.sel)) and self.given("ngroup"):
-            raise SelanaError(f"-ngroup is {self.ngroup}, but -sel has {counted(len(self.sel), 'selection')}.")
-        if self.rmcomm and self.classic:
+        questions.counted_selections("sel", "group_count")
+        if self.remove_drift and self.classic:
             questions.selections("drift")
 
     def prepare(self, system: System) -> None:
-        if self.mol.wanted and len(self.sel) > 1:
+        if self.by_molecule.wanted and len(self.sel) > 1:
             raise SelanaError(f"-mol takes one selection, and -sel has {len(self.sel)}.")
         self._plan_lags(system.times)
-        split = [(each, molecules_of(each) if self.mol.wanted else None) for each in self.sel]
-        if self.rmcomm and not self.drift:
+        split = [(each, molecules_of(each) if self.by_molecule.wanted else None) for each in self.sel]
+        if self.remove_drift and not self.drift:
             self.drift = system.select("all")
         if self.drift:
             split.append((self.drift, Bodies.of_runs([len(self.drift)])))
         for selection, bodies in split:
-            if bodies or self.mw:
+            if bodies or self.mass_weighted:
                 require_mass(selection, bodies or Bodies.of_runs([len(selection)]))
         self.tracks = [Track.of(system, selection, bodies) for selection, bodies in split]
         self.paths.follow(self.tracks, self.unwrapped.absorb, rewrap=not box_swings(system))
 
     def _plan_lags(self, times: Array) -> None:
         self.spacing = even_spacing(times)
-        self.every = max(1, round(self.trestart / self.spacing))
-        if self.trestart and abs(self.every * self.spacing / self.trestart - 1) > 1e-3:
+        self.every = max(1, round(self.origin_spacing / self.spacing))
+        if self.origin_spacing and abs(self.every * self.spacing / self.origin_spacing - 1) > 1e-3:
             note(
                 f"Frames are {self.spacing:g} ps apart, so the time origins are {self.every * self.spacing:g} ps apart."
             )
         self._fit_range(self._lag_count(len(times)))
 
     def _lag_count(self, frames: int) -> int:
-        return frames if self.maxtau is None else min(frames, int(self.maxtau / self.spacing + 1e-3) + 1)
+        return frames if self.longest_lag is None else min(frames, int(self.longest_lag / self.spacing + 1e-3) + 1)
 
     def _fit_range(self, lags: int) -> slice:
         first, last = (
             round((lags - 1) * share) if time < 0 else min(lags - 1, round(time / self.spacing))
-            for time, share in ((self.beginfit, 0.1), (self.endfit, 0.9))
+            for time, share in ((self.fit_begin, 0.1), (self.fit_end, 0.9))
         )
         if last <= first:
             raise SelanaError(
@@ -151,7 +151,7 @@ class Msd(TrajectoryAnalysisModule):
     def finish(self) -> Findings:
         self._warn_of_long_steps()
         lags = self._lag_count(len(self.paths.times))
-        fitted, taus = self._fit_range(lags), np.round(self.spacing * np.arange(lags), 10)
+        fitted, taus = self._fit_range(lags), lag_times(self.spacing, lags)
         summary = [
             f"Along {', '.join('xyz'[axis] for axis in self.axes)}; origins every {self.every * self.spacing:g} ps; "
             f"fit from {taus[fitted][0]:g} to {taus[fitted][-1]:g} ps"
@@ -164,28 +164,28 @@ class Msd(TrajectoryAnalysisModule):
         for number, selection in enumerate(self.sel):
             curves, each_molecule = self._curves(number, lags, fitted)
             name = selection.name.strip()
-            names = [name, *(f"{name} {element}" for element in TENSOR if self.ten)]
+            names = [name, *(f"{name} {element}" for element in TENSOR if self.tensor)]
             dimensions = np.array([len(self.axes)] + [1] * (len(names) - 1))
             constants, errors = (
                 fit(curves[fitted], self.spacing) * PER_NM2_PS / (2 * dimensions) for fit in (slopes, slope_gaps)
             )
             legends += map(_described, names, constants, errors)
             columns.append(curves)
-        found = {"o": Table(taus, np.hstack(columns), xlabel="Lag", ylabel="MSD", unit="nm²", legends=legends)}
+        found = {"curve": Table(taus, np.hstack(columns), xlabel="Lag", ylabel="MSD", unit="nm²", legends=legends)}
         summary += legends
-        if self.mol.wanted:
+        if self.by_molecule.wanted:
             numbers = np.arange(len(each_molecule))
-            found["mol"] = Table(
+            found["by_molecule"] = Table(
                 numbers, each_molecule, xlabel="Molecule", xunit="", ylabel="D", unit=DIFFUSION_UNIT, look="points"
             )
-            found["mol"].xvg_extra_lines = 0
+            found["by_molecule"].xvg_extra_lines = 0
             summary += _spread(each_molecule)
         return {**found, "summary": summary}
 
     def _curves(self, number: int, lags: int, fitted: slice) -> tuple[Array, Array]:
         """A selection's columns of -o, and with -mol each molecule's D."""
         track = self.tracks[number]
-        weights = track.masses.astype(float) if self.mw else np.ones(len(track))
+        weights = track.masses.astype(float) if self.mass_weighted else np.ones(len(track))
         drift = np.asfortranarray(self.unwrapped[len(self.sel)], float) if self.drift else None
         each_molecule = np.zeros(len(track))
 
@@ -194,14 +194,14 @@ class Msd(TrajectoryAnalysisModule):
                 paths -= drift
             if len(self.axes) < 3:
                 paths = np.asfortranarray(paths[..., self.axes])
-            if self.mol.wanted:
+            if self.by_molecule.wanted:
                 own = mean_square_displacement(paths, lags, self.every)
                 each_molecule[items] = self._molecule_slopes(own, fitted) * PER_NM2_PS / (2 * len(self.axes))
-                if not self.ten:
+                if not self.tensor:
                     return np.asarray(own @ weights[items, None])
-            if self.mw:
+            if self.mass_weighted:
                 paths *= np.sqrt(weights[items, None])
-            if self.ten:
+            if self.tensor:
                 tensor = displacement_tensor(paths, lags, self.every)
                 return np.column_stack([tensor[:, :3].sum(axis=1), tensor])
             return mean_square_displacement(paths, lags, self.every, total=True)
@@ -224,21 +224,27 @@ class OlderMsd(Msd):
     __doc__ = Msd.__doc__
     classic = True
 
-    trestart: float = option("Time between origins; 0 makes every frame one", 10.0, least=0, in_time_unit=True)
-    beginfit: float = option("Lag at which the fit begins; -1 for 10% of the longest", -1.0, in_time_unit=True)
-    endfit: float = option("Lag at which the fit ends; -1 for 90% of the longest", -1.0, in_time_unit=True)
-    mw: bool = option("Weight the mean over the positions by their masses", True)
-    ngroup: int | None = option("Number of groups to ask for", 1, least=1)
+    origin_spacing: float = option(
+        "Time between origins; 0 makes every frame one", 10.0, least=0, in_time_unit=True, flag="trestart"
+    )
+    fit_begin: float = option(
+        "Lag at which the fit begins; -1 for 10% of the longest", -1.0, in_time_unit=True, flag="beginfit"
+    )
+    fit_end: float = option(
+        "Lag at which the fit ends; -1 for 90% of the longest", -1.0, in_time_unit=True, flag="endfit"
+    )
+    mass_weighted: bool = option("Weight the mean over the positions by their masses", True, flag="mw")
+    group_count: int | None = option("Number of groups to ask for", 1, least=1, flag="ngroup")
 
-    o = Output("msd.xvg", "Mean square displacement", always=True)
+    curve = Output("msd.xvg", "Mean square displacement", always=True, flag="o")
 
     def check(self) -> None:
         super().check()
-        if self.mol.wanted and not self.given("mw"):
-            self.mw = False  # molecules counted alike
+        if self.by_molecule.wanted and not self.given("mass_weighted"):
+            self.mass_weighted = False  # molecules counted alike
 
     def _molecule_slopes(self, curves: Array, fitted: slice) -> Array:
-        first, end = 1 if self.beginfit < 0 else max(1, fitted.start), len(curves) if self.endfit < 0 else fitted.stop
+        first, end = 1 if self.fit_begin < 0 else max(1, fitted.start), len(curves) if self.fit_end < 0 else fitted.stop
         if end - first < 2:
             raise SelanaError("-mol needs two lags above 0 to fit. Check -beginfit, -endfit and -maxtau.")
         origins = (len(self.paths.times) - 1 - np.arange(first, end)) // self.every + 1

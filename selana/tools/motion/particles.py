@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from selana import Array, Samples, SelanaError, Selection
-from selana.numerics.geometry.bodies import Bodies
 from selana.numerics.series.correlation import cache_sized
 from selana.numerics.threads import map_in_threads
+from selana.toolbox import Bodies
 
 
 def molecules_of(selection: Selection) -> Bodies:

@@ -6,7 +6,7 @@ import numpy as np
 
 from selana import Array, SelanaError, Selection, System, note
 from selana.numerics.arrays import ranges
-from selana.numerics.geometry.bodies import Bodies
+from selana.toolbox import Bodies
 from selana.tools.motion.particles import molecules_of
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, Block, Collector, Selection, System
-from selana.numerics.geometry.bodies import Bodies
 from selana.numerics.periodic.cell import Cell
 from selana.numerics.periodic.unwrapping import Unwrapper, rewrapped
+from selana.toolbox import Bodies
 
 
 @dataclass(frozen=True)

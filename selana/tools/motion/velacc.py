@@ -18,10 +18,9 @@ from selana import (
     counted,
     option,
 )
-from selana.numerics.geometry.bodies import Bodies
-from selana.numerics.series.correlation import even_spacing, running_integral, vector_correlation
 from selana.numerics.series.diffusion import DIFFUSION_UNIT, PER_NM2_PS
 from selana.numerics.units import LIGHT_SPEED
+from selana.toolbox import Bodies, even_spacing, running_integral, vector_correlation
 from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
 
 
@@ -42,25 +41,27 @@ class Velacc(TrajectoryAnalysisModule):
     needs = ("velocities",)
 
     sel: Selection = option("Positions whose velocities are correlated", static=True)
-    m: bool = option("Correlate momenta")
-    mol: bool = option("Split the selection into whole molecules, and take their centres of mass")
-    recip: bool = option("Give the spectrum against wavenumbers in 1/cm, and not frequencies in 1/ps", True)
+    momenta: bool = option("Correlate momenta", flag="m")
+    by_molecule: bool = option("Split the selection into whole molecules, and take their centres of mass", flag="mol")
+    wavenumbers: bool = option(
+        "Give the spectrum against wavenumbers in 1/cm, and not frequencies in 1/ps", True, flag="recip"
+    )
     correlation = Correlation()
 
-    o = Output("vac.xvg", "Velocity autocorrelation", always=True)
-    os = Output("spectrum.xvg", "Vibrational power spectrum")
-    oi = Output("vacint.xvg", "Diffusion constant by Green-Kubo")
+    curve = Output("vac.xvg", "Velocity autocorrelation", always=True, flag="o")
+    spectrum = Output("spectrum.xvg", "Vibrational power spectrum", flag="os")
+    diffusion = Output("vacint.xvg", "Diffusion constant by Green-Kubo", flag="oi")
     velocities = Samples()
 
     def check(self) -> None:
-        if not (self.mol or self.m):
+        if not (self.by_molecule or self.momenta):
             self.default_index = "index.ndx"
-        if self.m:
-            self.o.title = "Momentum autocorrelation"
+        if self.momenta:
+            self.curve.title = "Momentum autocorrelation"
 
     def prepare(self, system: System) -> None:
         even_spacing(system.times)
-        self.molecules = self._whole_molecules() if self.mol else None
+        self.molecules = self._whole_molecules() if self.by_molecule else None
 
     def _whole_molecules(self) -> Bodies:
         molindex, molecules = self.sel.topology.molindex, molecules_of(self.sel)
@@ -80,13 +81,9 @@ class Velacc(TrajectoryAnalysisModule):
     def finish(self) -> Findings:
         frames, spacing = len(self.velocities.times), even_spacing(self.velocities.times)
         lags = self.correlation.lag_count(frames)
-        plain = self._mean_correlation(lags)
-        curve = (
-            self._mean_correlation(lags, self.correlation.legendre_order, self.m)
-            if self.correlation.legendre_order or self.m
-            else plain
-        )
-        unit = "" if self.correlation.legendre_order else "u² nm²/ps²" if self.m else "nm²/ps²"
+        plain, order = self._mean_correlation(lags), self.correlation.legendre_order
+        curve = self._mean_correlation(lags, order, self.momenta) if order or self.momenta else plain
+        unit = "" if order else "u² nm²/ps²" if self.momenta else "nm²/ps²"
         shown = self.correlation.present(spacing, curve[:, None], unit=unit)
         constants = running_integral(plain, spacing) * PER_NM2_PS / 3
         late = constants[lags // 2 :]
@@ -97,10 +94,11 @@ class Velacc(TrajectoryAnalysisModule):
             f"Green-Kubo: D = {constants[-1]:.5g} ({DIFFUSION_UNIT}) at a lag of {shown.lags[-1]:g} ps; "
             f"from {late.min():.4g} to {late.max():.4g} over the later half of the lags",
         ]
+        transformed = lags if self.correlation.most_lags > 0 else frames // 2
         return {
-            "o": shown.result,
-            "os": self._spectrum(shown.curves[: lags if self.correlation.most_lags > 0 else frames // 2, 0], spacing),
-            "oi": Table(shown.lags, constants, xlabel="Upper limit", ylabel="D", unit=DIFFUSION_UNIT),
+            "curve": shown.result,
+            "spectrum": self._spectrum(shown.curves[:transformed, 0], spacing),
+            "diffusion": Table(shown.lags, constants, xlabel="Upper limit", ylabel="D", unit=DIFFUSION_UNIT),
             "summary": summary,
         }
 
@@ -121,6 +119,6 @@ class Velacc(TrajectoryAnalysisModule):
         below_nyquist = slice((len(curve) + 1) // 2)
         power = np.abs(np.fft.rfft(curve)[below_nyquist]) ** 2
         frequencies = np.fft.rfftfreq(len(curve), spacing)[below_nyquist]
-        if self.recip:
+        if self.wavenumbers:
             return Table(frequencies / LIGHT_SPEED, power, xlabel="Wavenumber", xunit="1/cm", ylabel="Power")
         return Table(frequencies, power, xlabel="Frequency", xunit="1/ps", ylabel="Power")

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from selana import Array, Table, warn
-from selana.numerics.geometry.vectors import length
 from selana.numerics.physics.multipoles import dielectric_constant, infinite_kirkwood
+from selana.toolbox import length
 
 
 def running_mean(values: Array) -> Array:
@@ -45,9 +45,9 @@ class Fluctuations:
             "|<M>|² / <|M|²>": self.squared_mean / np.where(self.mean_square > 0, self.mean_square, np.inf),
         }
         return {
-            "o": table(components | {"|M|": length(self.totals)}, "Total dipole", "Debye"),
-            "a": table(averages, "Running average", "Debye²"),
-            "eps": table(self.factors, "Running value"),
+            "total_dipole": table(components | {"|M|": length(self.totals)}, "Total dipole", "Debye"),
+            "fluctuation": table(averages, "Running average", "Debye²"),
+            "dielectric_constant": table(self.factors, "Running value"),
         }
 
     def lines(self) -> Iterator[str]:

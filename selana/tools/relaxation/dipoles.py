@@ -28,21 +28,19 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.geometry.vectors import length, unit
 from selana.numerics.pairs.orientation_pairs import mean_alignment
 from selana.numerics.physics.multipoles import principal_quadrupoles
-from selana.numerics.series.correlation import even_spacing
-from selana.numerics.series.statistics import Spread, row_means
+from selana.toolbox import Spread, even_spacing, length, row_means, unit
 from selana.tools.relaxation.dielectric import Fluctuations, running_mean
 from selana.tools.relaxation.dipoles_from_energies import DipolesFromEnergies
 from selana.tools.relaxation.kirkwood import Shells
 from selana.tools.relaxation.molecules import Molecules
 
-# Flags that act only on one output.
+# Options that act only on one output.
 SERVING = {
-    "c": tuple(each.formerly for each in Correlation.options.values()),
-    "g": ("gkratom", "gkratom2", "rcmax", "phi", "nlevels", "ndegrees"),
-    "cos": ("pairs",),
+    "autocorrelation": tuple(Correlation.options),
+    "kirkwood_factor": ("site_atom", "partner_site_atom", "largest_distance", "torsion", "levels", "angle_bins"),
+    "alignment": ("pairs",),
 }
 
 
@@ -75,36 +73,46 @@ class Dipoles(TrajectoryAnalysisModule):
     left_out: ClassVar = {"dip3d": "It is no analysis, but a gnuplot script that draws each dipole."}
 
     sel: Selection = option("Whole molecules", atoms=True)
-    sel2: Selection | None = option("The molecules that -g pairs with those of -sel", atoms=True, static=True)
-    mu: float = option("Dipole of a molecule for the Kirkwood factors; -1 for the mean", -1.0, unit="Debye")
-    mumax: float = option("Largest dipole in -d", 5.0, unit="Debye", above=0)
-    epsilonRF: float = option("Dielectric constant of the reaction field; 0 for infinity, as with PME", 0.0, least=0)
-    temp: float = option("Temperature of the simulation", 300.0, unit="K", above=0)
+    partners: Selection | None = option(
+        "The molecules that -g pairs with those of -sel", atoms=True, static=True, flag="sel2"
+    )
+    molecular_dipole: float = option(
+        "Dipole of a molecule for the Kirkwood factors; -1 for the mean", -1.0, unit="Debye", flag="mu"
+    )
+    largest_dipole: float = option("Largest dipole in -d", 5.0, unit="Debye", above=0, flag="mumax")
+    reaction_field_epsilon: float = option(
+        "Dielectric constant of the reaction field; 0 for infinity, as with PME", 0.0, least=0, flag="epsilonRF"
+    )
+    temperature: float = option("Temperature of the simulation", 300.0, unit="K", above=0, flag="temp")
     skip: int = option("Write only every so many frames; all are used", 0, least=0)
-    corr: Literal["none", "mol", "molsep", "total"] = option("Which dipoles to correlate, for -c", "none")
+    correlated: Literal["none", "mol", "molsep", "total"] = option(
+        "Which dipoles to correlate, for -c", "none", flag="corr"
+    )
     pairs: bool = option("Include the mean over all pairs in -cos", True)
-    quad: bool = option("Report the principal quadrupole moments too")
-    ncos: Literal[1, 2] = option("Number of groups for -g, which it turns on", 1)
+    with_quadrupoles: bool = option("Report the principal quadrupole moments too", flag="quad")
+    group_count: Literal[1, 2] = option("Number of groups for -g, which it turns on", 1, flag="ncos")
     axis: Literal["X", "Y", "Z"] = option("The axis that -slab divides", "Z")
-    sl: int = option("Number of slices in -slab", 10, least=1)
-    gkratom: int = option("The atom of a molecule that -g measures from; 0 for its centre of charge", 0, least=0)
-    gkratom2: int = option("The same for the second group", 0, least=0)
-    rcmax: float = option("Largest distance in -cmap; 0 for all", 0.0, unit="nm", least=0)
-    phi: bool = option("In -cmap, take the torsion of two dipoles about the line between them")
-    nlevels: int = option("Number of shades in -cmap", 20, least=2)
-    ndegrees: int = option("Number of bins for the angle in -cmap", 90, least=2)
+    slices: int = option("Number of slices in -slab", 10, least=1, flag="sl")
+    site_atom: int = option(
+        "The atom of a molecule that -g measures from; 0 for its centre of charge", 0, least=0, flag="gkratom"
+    )
+    partner_site_atom: int = option("The same for the second group", 0, least=0, flag="gkratom2")
+    largest_distance: float = option("Largest distance in -cmap; 0 for all", 0.0, unit="nm", least=0, flag="rcmax")
+    torsion: bool = option("In -cmap, take the torsion of two dipoles about the line between them", flag="phi")
+    levels: int = option("Number of shades in -cmap", 20, least=2, flag="nlevels")
+    angle_bins: int = option("Number of bins for the angle in -cmap", 90, least=2, flag="ndegrees")
     correlation = Correlation()
 
-    o = Output("Mtot.xvg", "Total dipole", always=True)
-    eps = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True)
-    a = Output("aver.xvg", "Fluctuation of the total dipole", always=True)
-    d = Sum("dipdist.xvg", "Distribution of molecular dipoles", always=True)
-    c = Samples("dipcorr.xvg", "Dipole autocorrelation")
-    g = Sum("gkr.xvg", "Kirkwood factor by distance")
-    adip = Output("adip.xvg", "Mean molecular dipole")
-    cos = Series("cosaver.xvg", "Alignment of dipoles")
-    cmap = Output("cmap.xpm", "Orientation of dipole pairs")
-    slab = Sum("slab.xvg", "Dipole of each slice")
+    total_dipole = Output("Mtot.xvg", "Total dipole", always=True, flag="o")
+    dielectric_constant = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True, flag="eps")
+    fluctuation = Output("aver.xvg", "Fluctuation of the total dipole", always=True, flag="a")
+    histogram = Sum("dipdist.xvg", "Distribution of molecular dipoles", always=True, flag="d")
+    autocorrelation = Samples("dipcorr.xvg", "Dipole autocorrelation", flag="c")
+    kirkwood_factor = Sum("gkr.xvg", "Kirkwood factor by distance", flag="g")
+    average = Output("adip.xvg", "Mean molecular dipole", flag="adip")
+    alignment = Series("cosaver.xvg", "Alignment of dipoles", flag="cos")
+    orientation_map = Output("cmap.xpm", "Orientation of dipole pairs", flag="cmap")
+    by_slice = Sum("slab.xvg", "Dipole of each slice", flag="slab")
     frames = Series()  # M; the volume; the box along -axis; the number of molecules, and the sum of their |mu|
     magnitudes = Moments(pooled=True)
     quadrupoles = Moments(pooled=True)
@@ -114,71 +122,79 @@ class Dipoles(TrajectoryAnalysisModule):
         return DipolesFromEnergies if "-en" in words else cls
 
     def check(self) -> None:
-        if self.c.wanted and self.corr == "none":
+        if self.autocorrelation.wanted and self.correlated == "none":
             raise SelanaError("-c needs -corr mol, molsep or total.")
-        if self.mu <= 0 and self.mu != -1:
-            raise SelanaError(f"-mu must be positive, or -1 for the measured mean, not {self.mu:g}.")
-        if self.given("sel2"):
-            self.ncos = 2
-        if self.gkratom2 and self.ncos == 1:
+        if self.molecular_dipole <= 0 and self.molecular_dipole != -1:
+            raise SelanaError(f"-mu must be positive, or -1 for the measured mean, not {self.molecular_dipole:g}.")
+        if self.given("partners"):
+            self.group_count = 2
+        if self.partner_site_atom and self.group_count == 1:
             raise SelanaError("-gkratom2 is for a second group. Add -ncos 2 or -sel2.")
-        by_distance = self.g.wanted or self.cmap.wanted or self.given("ncos") or self.ncos == 2
-        sliced = self.given("sl") or self.given("axis")
+        grouped = self.given("group_count") or self.group_count == 2
+        by_distance = self.kirkwood_factor.wanted or self.orientation_map.wanted or grouped
+        sliced = self.given("slices") or self.given("axis")
         # GROMACS writes these files without their flags.
-        implied = {self.c: self.corr != "none", self.g: by_distance, self.cmap: by_distance, self.slab: sliced}
+        implied = {
+            self.autocorrelation: self.correlated != "none",
+            self.kirkwood_factor: by_distance,
+            self.orientation_map: by_distance,
+            self.by_slice: sliced,
+        }
         for output, needed in implied.items():
             if needed and not output.wanted:
-                output.request_beside(self.o)
-        self.quadrupoles.wanted = self.quad
-        for name, flags in SERVING.items():
-            if not getattr(self, name).wanted and (idle := [flag for flag in flags if self.given(flag)]):
-                warn(f"-{idle[0]} acts only on -{name}, which was not asked for.")
+                output.request_beside(self.total_dipole)
+        self.quadrupoles.wanted = self.with_quadrupoles
+        for name, options in SERVING.items():
+            if not (output := getattr(self, name)).wanted and (idle := list(filter(self.given, options))):
+                warn(f"-{self.options[idle[0]].flag} acts only on -{output.flag}, which was not asked for.")
 
     def ask(self, questions: Questions) -> None:
-        questions.selections("sel", static=self.g.wanted or self.corr in ("mol", "molsep"))
-        if self.ncos == 2:
-            questions.selections("sel2")
+        questions.selections("sel", static=self.kirkwood_factor.wanted or self.correlated in ("mol", "molsep"))
+        if self.group_count == 2:
+            questions.selections("partners")
 
     def prepare(self, system: System) -> None:
-        self.groups = [Molecules.of(self.sel, "sel", self.gkratom, "gkratom")]
-        if self.sel2 is not None:
-            if np.isin(self.sel2.atoms, self.sel.atoms).any():
+        self.groups = [Molecules.of(self.sel, "sel", self.site_atom, "gkratom")]
+        if self.partners is not None:
+            if np.isin(self.partners.atoms, self.sel.atoms).any():
                 raise SelanaError("The two groups share molecules. For pairs within one group, use -ncos 1.")
-            self.groups.append(Molecules.of(self.sel2, "sel2", self.gkratom2, "gkratom2"))
+            self.groups.append(Molecules.of(self.partners, "sel2", self.partner_site_atom, "gkratom2"))
         self.polar = np.concatenate([group.polar for group in self.groups])
         if not self.polar.any():
             raise SelanaError(f"-sel: no molecule of '{self.sel.name}' has partial charges that could give a dipole.")
-        if self.c.wanted:
+        if self.autocorrelation.wanted:
             even_spacing(system.times)
-        self.bins = 1 + int(self.mumax / 0.01 + 1e-9)
-        self.shells = Shells.filling(system.first_frame.unturned_box, self.groups, self.ndegrees, self.phi)
+        self.bins = 1 + int(self.largest_dipole / 0.01 + 1e-9)
+        self.shells = Shells.filling(system.first_frame.unturned_box, self.groups, self.angle_bins, self.torsion)
 
     def analyze_block(self, block: Block) -> Measurements:
         if not block.volumes.all():
             raise SelanaError(f"The frame at {block.times[block.volumes.argmin()]:g} ps has no box, and so no volume.")
         dipoles = np.concatenate([group.dipoles(block) for group in self.groups], axis=1)
         sizes, axis = length(dipoles), "XYZ".index(self.axis)
-        boxes = block.upright_boxes(axis) if self.slab.wanted else block.unturned_boxes
+        boxes = block.upright_boxes(axis) if self.by_slice.wanted else block.unturned_boxes
         present, heights = ~np.isnan(sizes), boxes[:, axis, axis]
         totals = np.einsum("fmd->fd", np.nan_to_num(dipoles) if self.sel.dynamic else dipoles)
         found: dict[str, object] = {
             "frames": [totals, block.volumes, heights, present.sum(axis=1), np.nansum(sizes, axis=1)],
             "magnitudes": sizes,
-            "d": _binned(np.floor(sizes * self.bins / self.mumax + 0.5), present, self.bins),
+            "histogram": _binned(np.floor(sizes * self.bins / self.largest_dipole + 0.5), present, self.bins),
         }
-        if self.c.wanted:
-            found["c"] = totals[:, None] if self.corr == "total" else dipoles[:, self.polar].astype(np.float32)
-        if self.g.wanted:
-            found["g"] = [_spread_over(sums, len(block)) for sums in self.shells.measure(block, dipoles)]
-        if self.cos.wanted:
-            found["cos"] = self._alignment(unit(dipoles))
-        if self.slab.wanted:
+        if self.autocorrelation.wanted:
+            found["autocorrelation"] = (
+                totals[:, None] if self.correlated == "total" else dipoles[:, self.polar].astype(np.float32)
+            )
+        if self.kirkwood_factor.wanted:
+            found["kirkwood_factor"] = [_spread_over(sums, len(block)) for sums in self.shells.measure(block, dipoles)]
+        if self.alignment.wanted:
+            found["alignment"] = self._alignment(unit(dipoles))
+        if self.by_slice.wanted:
             middles = np.concatenate([group.middles(block)[..., axis] for group in self.groups], axis=1)
-            slices = np.floor(middles * self.sl / heights[:, None]) % self.sl
-            found["slab"] = [
-                _binned(slices, component, self.sl) for component in np.nan_to_num(dipoles).transpose(2, 0, 1)
+            slices = np.floor(middles * self.slices / heights[:, None]) % self.slices
+            found["by_slice"] = [
+                _binned(slices, component, self.slices) for component in np.nan_to_num(dipoles).transpose(2, 0, 1)
             ]
-        if self.quad:
+        if self.with_quadrupoles:
             found["quadrupoles"] = self._quadrupoles(block)
         return found
 
@@ -199,42 +215,49 @@ class Dipoles(TrajectoryAnalysisModule):
         totals, (volumes, heights, counts, sizes) = self.frames.values[:, :3], self.frames.values[:, 3:].T
         if not counts.any():
             raise SelanaError(f"-sel: selection '{self.sel.name}' is empty in every frame.")
-        mu = self.mu if self.mu > 0 else np.cumsum(sizes) / np.maximum(np.cumsum(counts), 1)
-        fluctuations = Fluctuations(totals, volumes, running_mean(counts) * mu**2, self.temp, self.epsilonRF)
-        correlations = self._correlations() if self.c.wanted else None
+        mu = self.molecular_dipole if self.molecular_dipole > 0 else np.cumsum(sizes) / np.maximum(np.cumsum(counts), 1)
+        fluctuations = Fluctuations(
+            totals, volumes, running_mean(counts) * mu**2, self.temperature, self.reaction_field_epsilon
+        )
+        correlations = self._correlations() if self.autocorrelation.wanted else None
         means = sizes / np.where(counts > 0, counts, np.nan)
         return {
             **fluctuations.tables(times, rows),
-            "d": self._distribution(counts.sum()),
-            "adip": Table(times[rows], means[rows], ylabel="Mean dipole", unit="Debye", xvg_extra_lines=9),
-            "c": correlations.result if correlations else None,
-            "g": self.shells.factors(self.g[0], len(times), volumes.mean()) if self.g.wanted else None,
-            "cmap": self.shells.map(self.g[1], self.rcmax, self.nlevels) if self.g.wanted else None,
-            "cos": self._cosines(rows) if self.cos.wanted else None,
-            "slab": self._slices(heights[-1]) if self.slab.wanted else None,
+            "histogram": self._distribution(counts.sum()),
+            "average": Table(times[rows], means[rows], ylabel="Mean dipole", unit="Debye", xvg_extra_lines=9),
+            "autocorrelation": correlations.result if correlations else None,
+            **(self._by_distance(volumes) if self.kirkwood_factor.wanted else {}),
+            "alignment": self._cosines(rows) if self.alignment.wanted else None,
+            "by_slice": self._slices(heights[-1]) if self.by_slice.wanted else None,
             "summary": [*self._moments(counts), *fluctuations.lines(), *(correlations.summary if correlations else [])],
         }
 
+    def _by_distance(self, volumes: Array) -> Findings:
+        return {
+            "kirkwood_factor": self.shells.factors(self.kirkwood_factor[0], len(volumes), volumes.mean()),
+            "orientation_map": self.shells.map(self.kirkwood_factor[1], self.largest_distance, self.levels),
+        }
+
     def _distribution(self, samples: float) -> Table:
-        if (beyond := 1 - self.d[0].sum() / samples) > 1e-3:
-            warn(f"-d leaves out the {beyond:.1%} of the dipoles that exceed -mumax {self.mumax:g} Debye.")
-        centres = np.arange(self.bins) * self.mumax / self.bins
-        return Table(centres, self.d.mean(), xlabel="Dipole", xunit="Debye", ylabel="Molecules per frame")
+        if (beyond := 1 - self.histogram[0].sum() / samples) > 1e-3:
+            warn(f"-d leaves out the {beyond:.1%} of the dipoles that exceed -mumax {self.largest_dipole:g} Debye.")
+        centres = np.arange(self.bins) * self.largest_dipole / self.bins
+        return Table(centres, self.histogram.mean(), xlabel="Dipole", xunit="Debye", ylabel="Molecules per frame")
 
     def _correlations(self) -> Correlations:
-        apart = self.corr == "molsep"
+        apart = self.correlated == "molsep"
         legends = np.concatenate([group.labels for group in self.groups])[self.polar].tolist() if apart else ()
-        chunks = (chunk for _, chunk in self.c.columns(values=1 << 21))
-        return self.correlation.correlate(self.c.times, chunks, "vector", not apart, legends, "Debye²")
+        chunks = (chunk for _, chunk in self.autocorrelation.columns(values=1 << 21))
+        return self.correlation.correlate(self.autocorrelation.times, chunks, "vector", not apart, legends, "Debye²")
 
     def _cosines(self, rows: slice) -> Table:
         legends = [*["Between pairs"] * self.pairs, "Anisotropy", "With x", "With y", "With z"]
-        return Table(self.cos.times[rows], self.cos.values[rows], ylabel="<|cos|>", legends=legends)
+        return Table(self.alignment.times[rows], self.alignment.values[rows], ylabel="<|cos|>", legends=legends)
 
     def _slices(self, height: float) -> Table:
-        dipoles = np.column_stack([self.slab.mean(axis) for axis in range(3)])
+        dipoles = np.column_stack([self.by_slice.mean(axis) for axis in range(3)])
         return Table(
-            (np.arange(self.sl) + 0.5) * height / self.sl,
+            (np.arange(self.slices) + 0.5) * height / self.slices,
             np.column_stack([dipoles, length(dipoles)]),
             xlabel=self.axis.lower(),
             xunit="nm",
@@ -252,7 +275,7 @@ class Dipoles(TrajectoryAnalysisModule):
         dipole = self.magnitudes[0]
         yield from _underlined("Dipole moment (Debye)")
         yield f"Average  = {dipole.mean:8.4f}  Std. Dev. = {dipole.deviation:8.4f}  Error = {_error(dipole):8.4f}"
-        if self.quad:
+        if self.with_quadrupoles:
             moments = self.quadrupoles.parts
             yield from _underlined("Quadrupole moment (Debye-Ang): lowest, highest, middle")
             yield "Averages  = " + "  ".join(f"{each.mean:8.4f}" for each in moments)

@@ -19,51 +19,56 @@ class DipolesFromEnergies(Tool):
     the Kirkwood factors, which also need -mu.
     """
 
-    en: Path = option("Energy file", file="ener.edr")
-    s: Path = option("Run input", file="topol.tpr")
-    b: float | None = option("Time of the first frame to use", in_time_unit=True)
-    e: float | None = option("Time of the last frame to use", in_time_unit=True)
-    mu: float | None = option("Dipole of a molecule, for the Kirkwood factors", unit="Debye", above=0)
-    epsilonRF: float = option("Dielectric constant of the reaction field; 0 for infinity, as with PME", 0.0, least=0)
-    temp: float = option("Temperature of the simulation", 300.0, unit="K", above=0)
+    energy_file: Path = option("Energy file", file="ener.edr", flag="en")
+    structure_file: Path = option("Run input", file="topol.tpr", flag="s")
+    begin: float | None = option("Time of the first frame to use", in_time_unit=True, flag="b")
+    end: float | None = option("Time of the last frame to use", in_time_unit=True, flag="e")
+    molecular_dipole: float | None = option(
+        "Dipole of a molecule, for the Kirkwood factors", unit="Debye", above=0, flag="mu"
+    )
+    reaction_field_epsilon: float = option(
+        "Dielectric constant of the reaction field; 0 for infinity, as with PME", 0.0, least=0, flag="epsilonRF"
+    )
+    temperature: float = option("Temperature of the simulation", 300.0, unit="K", above=0, flag="temp")
     skip: int = option("Write only every so many frames; all are used", 0, least=0)
-    corr: Literal["none", "total"] = option("Which dipole to correlate, for -c", "none")
+    correlated: Literal["none", "total"] = option("Which dipole to correlate, for -c", "none", flag="corr")
     correlation = Correlation()
 
-    o = Output("Mtot.xvg", "Total dipole", always=True)
-    eps = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True)
-    a = Output("aver.xvg", "Fluctuation of the total dipole", always=True)
-    c = Output("dipcorr.xvg", "Dipole autocorrelation")
+    total_dipole = Output("Mtot.xvg", "Total dipole", always=True, flag="o")
+    dielectric_constant = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True, flag="eps")
+    fluctuation = Output("aver.xvg", "Fluctuation of the total dipole", always=True, flag="a")
+    autocorrelation = Output("dipcorr.xvg", "Dipole autocorrelation", flag="c")
 
     def check(self) -> None:
-        if self.corr == "total" and not self.c.wanted:
-            self.c.request_beside(self.o)
-        if not self.c.wanted and (
-            idle := [each.flag for each in Correlation.options.values() if self.given(each.name)]
-        ):
-            warn(f"-{idle[0]} acts only on -c, which was not asked for.")
+        if self.correlated == "total" and not self.autocorrelation.wanted:
+            self.autocorrelation.request_beside(self.total_dipole)
+        if not self.autocorrelation.wanted and (idle := list(filter(self.given, Correlation.options))):
+            warn(f"-{self.options[idle[0]].flag} acts only on -c, which was not asked for.")
 
     def finish(self) -> Findings:
-        names = Energies.names_in(self.en)
-        if not set(COMPONENTS) <= set(names):
-            raise SelanaError(f"{self.en} holds no total dipole (Mu-X, Mu-Y, Mu-Z). Use the trajectory, without -en.")
-        warn(f"The dipole in {self.en} is wrong if the run split molecules over the boundary. Check -o for jumps.")
-        energies = read_energies(self.en, [name for name in (*COMPONENTS, "Volume") if name in names], self.b, self.e)
+        energies = self._read()
         times, totals = energies.times, np.column_stack([energies[name] for name in COMPONENTS]).astype(float)
-        uncorrelated = np.full(len(times), (load(self.s).topology.molindex[-1] + 1) * self.mu**2) if self.mu else None
-        fluctuations = Fluctuations(totals, self._volumes(energies), uncorrelated, self.temp, self.epsilonRF)
-        correlations = (
-            self.correlation.correlate(times, [totals[:, None]], "vector", unit="Debye²") if self.c.wanted else None
-        )
-        return {
-            **fluctuations.tables(times, slice(None, None, self.skip or 1)),
-            "c": correlations.result if correlations else None,
-            "summary": [*fluctuations.lines(), *(correlations.summary if correlations else [])],
-        }
+        uncorrelated = None
+        if mu := self.molecular_dipole:
+            uncorrelated = np.full(len(times), (load(self.structure_file).topology.molindex[-1] + 1) * mu**2)
+        volumes = self._volumes(energies)
+        fluctuations = Fluctuations(totals, volumes, uncorrelated, self.temperature, self.reaction_field_epsilon)
+        tables, summary = fluctuations.tables(times, slice(None, None, self.skip or 1)), list(fluctuations.lines())
+        if not self.autocorrelation.wanted:
+            return {**tables, "summary": summary}
+        found = self.correlation.correlate(times, [totals[:, None]], "vector", unit="Debye²")
+        return {**tables, "autocorrelation": found.result, "summary": [*summary, *found.summary]}
+
+    def _read(self) -> Energies:
+        names = Energies.names_in(path := self.energy_file)
+        if not set(COMPONENTS) <= set(names):
+            raise SelanaError(f"{path} holds no total dipole (Mu-X, Mu-Y, Mu-Z). Use the trajectory, without -en.")
+        warn(f"The dipole in {path} is wrong if the run split molecules over the boundary. Check -o for jumps.")
+        return read_energies(path, [name for name in (*COMPONENTS, "Volume") if name in names], self.begin, self.end)
 
     def _volumes(self, energies: Energies) -> Array:
         if "Volume" in energies.names:
             return energies["Volume"]
-        if not (volume := load(self.s).reference.volume):
-            raise SelanaError(f"Neither {self.en} nor {self.s} holds a volume.")
+        if not (volume := load(self.structure_file).reference.volume):
+            raise SelanaError(f"Neither {self.energy_file} nor {self.structure_file} holds a volume.")
         return np.full(len(energies.times), volume)

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from selana import Array, Block, Matrix, SelanaError, Style, Table
-from selana.numerics.geometry.vectors import unit
 from selana.numerics.pairs.orientation_pairs import pair_orientations
 from selana.numerics.units import COULOMB
+from selana.toolbox import unit
 from selana.tools.relaxation.molecules import Molecules
 
 if TYPE_CHECKING:

@@ -19,8 +19,7 @@ from selana import (
     counted,
     option,
 )
-from selana.numerics.geometry.vectors import cross
-from selana.numerics.series.correlation import even_spacing
+from selana.toolbox import cross, even_spacing
 
 
 class Rotacf(TrajectoryAnalysisModule):
@@ -41,15 +40,15 @@ class Rotacf(TrajectoryAnalysisModule):
     default_index = "index.ndx"
 
     sel: Selection = option("Triplets for planes, or with -d pairs for vectors", static=True)
-    d: bool = option("Take pairs of positions, not triplets")
-    aver: bool = option("Average over the vectors; else write a curve for each", True)
+    pairs: bool = option("Take pairs of positions, not triplets", flag="d")
+    average: bool = option("Average over the vectors; else write a curve for each", True, flag="aver")
     correlation = Correlation()
 
-    o = Samples("rotacf.xvg", "Rotational correlation function", always=True)
+    curve = Samples("rotacf.xvg", "Rotational correlation function", always=True, flag="o")
 
     @property
     def size(self) -> int:
-        return 2 if self.d else 3
+        return 2 if self.pairs else 3
 
     def ask(self, questions: Questions) -> None:
         questions.selections("sel", multiple_of=self.size)
@@ -61,7 +60,7 @@ class Rotacf(TrajectoryAnalysisModule):
             self.unbroken = np.diff(system.topology.molindex[self.sel.first_atoms].reshape(-1, self.size)) == 0
 
     def analyze_block(self, block: Block) -> Measurements:
-        return {"o": self._leg(block, 0) if self.d else cross(self._leg(block, 0), self._leg(block, 1))}
+        return {"curve": self._leg(block, 0) if self.pairs else cross(self._leg(block, 0), self._leg(block, 1))}
 
     def _leg(self, block: Block, number: int) -> Array:
         start, end = block.tuples(self.sel, self.size)[number : number + 2]
@@ -69,14 +68,14 @@ class Rotacf(TrajectoryAnalysisModule):
         return end - start if unbroken.all() else np.where(unbroken, end - start, block.displacement(start, end))
 
     def finish(self) -> Findings:
-        legends = () if self.aver else self.sel.set_labels(self.size)
-        unit = "nm²" if self.d else "nm⁴"
-        found = self.correlation.correlate(self.o.times, self._vectors(), "vector", self.aver, legends, unit)
-        count = counted(len(self.sel) // self.size, "vector" if self.d else "plane")
-        return {"o": found.result, "summary": [f"{self.sel.name}: {count}", *found.summary]}
+        legends = () if self.average else self.sel.set_labels(self.size)
+        unit = "nm²" if self.pairs else "nm⁴"
+        found = self.correlation.correlate(self.curve.times, self._vectors(), "vector", self.average, legends, unit)
+        count = counted(len(self.sel) // self.size, "vector" if self.pairs else "plane")
+        return {"curve": found.result, "summary": [f"{self.sel.name}: {count}", *found.summary]}
 
     def _vectors(self) -> Iterator[Array]:
-        for items, vectors in self.o.columns(values=1 << 21):
+        for items, vectors in self.curve.columns(values=1 << 21):
             if not (directed := vectors.any(axis=(0, 2))).all():
                 label = self.sel.set_labels(self.size)[items][directed.argmin()]
                 raise SelanaError(f"-sel: {label} has no direction, since its positions coincide or lie on a line.")

@@ -27,12 +27,11 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.geometry.vectors import length
+from selana.framework.correlation import fit_window, lag_count, lag_times
 from selana.numerics.physics.currents import transverse_currents, wave_vectors
 from selana.numerics.physics.multipoles import shares, weighted_sums
-from selana.numerics.series.correlation import autocorrelation, default_lags, even_spacing, normalised
-from selana.numerics.series.fitting import FitFailed, fit
 from selana.numerics.units import KG_PER_M3
+from selana.toolbox import FitFailed, autocorrelation, even_spacing, fit, length, normalised
 
 X, Y, Z = np.eye(3, dtype=np.int64)
 # Each wave's periods along the box vectors, and two directions across it in a cubic box.
@@ -85,33 +84,37 @@ class Tcaf(TrajectoryAnalysisModule):
     }
 
     sel: Selection = option("The particles that carry the current")
-    mol: bool = option("Take the centres of mass of molecules")
-    k34: bool = option("Add the waves with three and four periods along a box vector")
-    wt: float = option("Decay time of the fit's weights; the curves end at five times this", 5.0, unit="ps", above=0)
-    acflen: int = option("Number of lags; -1 for half the frames, or fewer as -wt says", -1, least=-1)
+    by_molecule: bool = option("Take the centres of mass of molecules", flag="mol")
+    short_waves: bool = option("Add the waves with three and four periods along a box vector", flag="k34")
+    weight_time: float = option(
+        "Decay time of the fit's weights; the curves end at five times this", 5.0, unit="ps", above=0, flag="wt"
+    )
+    most_lags: int = option("Number of lags; -1 for half the frames, or fewer as -wt says", -1, least=-1, flag="acflen")
     normalize: bool = option("Divide the curves of -o by their value at lag 0", True)
-    beginfit: float = option("Time at which the fit begins", 0.0, unit="ps")
-    endfit: float = option("Time at which the fit ends; -1 for the last", -1.0, unit="ps")
+    fit_begin: float = option("Time at which the fit begins", 0.0, unit="ps", flag="beginfit")
+    fit_end: float = option("Time at which the fit ends; -1 for the last", -1.0, unit="ps", flag="endfit")
 
-    ot = Output("transcur.xvg", "Transverse currents")
-    oa = Output("tcaf_all.xvg", "Autocorrelation of each transverse current", always=True)
-    o = Output("tcaf.xvg", "Transverse current autocorrelation", always=True)
-    of = Output("tcaf_fit.xvg", "Fits of the transverse current autocorrelation", always=True)
-    oc = Output("tcaf_cub.xvg", "Averages over equally long wave vectors, and their fits", extra=True)
-    ov = Output("visc_k.xvg", "Viscosity", always=True)
+    transverse_currents = Output("transcur.xvg", "Transverse currents", flag="ot")
+    by_current = Output("tcaf_all.xvg", "Autocorrelation of each transverse current", always=True, flag="oa")
+    curve = Output("tcaf.xvg", "Transverse current autocorrelation", always=True, flag="o")
+    fits = Output("tcaf_fit.xvg", "Fits of the transverse current autocorrelation", always=True, flag="of")
+    cubic_average = Output(
+        "tcaf_cub.xvg", "Averages over equally long wave vectors, and their fits", extra=True, flag="oc"
+    )
+    viscosity = Output("visc_k.xvg", "Viscosity", always=True, flag="ov")
     currents = Series()
     cells = Sum()  # the wave numbers, and the inverse volume
 
     def ask(self, questions: Questions) -> None:
-        self.numbers_molecules = self.mol and self.sel is None
-        questions.selections("sel", static=self.mol, atoms=self.mol)
+        self.numbers_molecules = self.by_molecule and self.sel is None
+        questions.selections("sel", static=self.by_molecule, atoms=self.by_molecule)
 
     def prepare(self, system: System) -> None:
         self.spacing = even_spacing(system.times)
-        self.shell_starts = SHELL_STARTS if self.k34 else SHELL_STARTS[:5]
+        self.shell_starts = SHELL_STARTS if self.short_waves else SHELL_STARTS[:5]
         self.waves = WAVES[: self.shell_starts[-1]]
         self.total_mass = system.topology.masses_of(np.arange(system.topology.n_atoms)).sum(dtype=float)
-        if self.mol:
+        if self.by_molecule:
             self.sel = self._molecules(system)
             self.starts = self.sel.runs("molecule")
 
@@ -130,7 +133,7 @@ class Tcaf(TrajectoryAnalysisModule):
     def analyze_block(self, block: Block) -> Measurements:
         self._check_boxes(block)
         positions, velocities = block[self.sel], block.velocities(self.sel)
-        if self.mol:
+        if self.by_molecule:
             positions = weighted_sums(positions, shares(self.sel.masses, self.starts), self.starts)
             momenta = weighted_sums(velocities, self.sel.masses, self.starts)
         else:
@@ -146,37 +149,40 @@ class Tcaf(TrajectoryAnalysisModule):
     def _check_boxes(self, block: Block) -> None:
         if not block.volumes.all():
             raise SelanaError(f"The frame at {block.times[block.volumes.argmin()]:g} ps has no box for waves to fit.")
-        if self.oc.wanted and not np.allclose(block.boxes / block.boxes[:, :1, :1], np.eye(3), atol=1e-3):
+        if self.cubic_average.wanted and not np.allclose(block.boxes / block.boxes[:, :1, :1], np.eye(3), atol=1e-3):
             raise SelanaError("-oc needs a cubic box: in this one, the waves that it averages differ in length.")
 
     def finish(self) -> Findings:
         currents, names = self.currents.values, ["({} {} {})".format(*wave) for wave in self.waves[:, 0]]
         if not currents.any():
             raise SelanaError(f"-sel: selection '{self.sel.name}' has no momentum in any frame.")
-        each = autocorrelation(currents, self._lag_count(len(currents)))
+        longest = round(5 * self.weight_time / self.spacing) + 1
+        each = autocorrelation(currents, lag_count(self.most_lags, len(currents), longest))
         by_wave = each.reshape(len(each), -1, len(PARTS)).mean(axis=2)
-        lags, k = np.round(self.spacing * np.arange(len(each)), 10), self.cells.mean(0)
+        lags, k = lag_times(self.spacing, len(each)), self.cells.mean(0)
         legends = [f"{name} {part}" for name in names for part in PARTS]
         fits = self._fits(lags, normalised(by_wave), k, names)
         shown, unit = (normalised(by_wave), "") if self.normalize else (by_wave, SQUARED_CURRENT)
         elapsed = self.currents.times - self.currents.times[0]
         findings = {
-            "ot": Table(elapsed, currents, ylabel="Current", unit=CURRENT, legends=legends, xvg_legends=()),
-            "oa": Tables(_curves(lags, each, legends, SQUARED_CURRENT)),
-            "o": Table(lags, shown, ylabel="C(t)", unit=unit, legends=names, xvg_legends=()),
-            "of": Tables(fits.curves),
+            "transverse_currents": Table(
+                elapsed, currents, ylabel="Current", unit=CURRENT, legends=legends, xvg_legends=()
+            ),
+            "by_current": Tables(_curves(lags, each, legends, SQUARED_CURRENT)),
+            "curve": Table(lags, shown, ylabel="C(t)", unit=unit, legends=names, xvg_legends=()),
+            "fits": Tables(fits.curves),
         }
         summary = [f"Density = {self.density:.6g} (kg/m^3)", *fits.lines]
-        if not self.oc.wanted:
-            return {**findings, "ov": fits.viscosities, "summary": [*summary, *_extrapolation(fits.viscosities)]}
+        if not self.cubic_average.wanted:
+            return {**findings, "viscosity": fits.viscosities, "summary": [*summary, *_extrapolation(fits.viscosities)]}
         shells = [slice(*ends) for ends in pairwise(self.shell_starts)]
         means = normalised(np.column_stack([by_wave[:, shell].mean(axis=1) for shell in shells]))
         shell_names = [names[shell.start] for shell in shells]
         cubic = self._fits(lags, means, k[list(self.shell_starts[:-1])], shell_names, AVERAGED)
         return {
             **findings,
-            "oc": Tables([*_curves(lags, means, shell_names), *cubic.curves]),
-            "ov": Tables([fits.viscosities, cubic.viscosities]),
+            "cubic_average": Tables([*_curves(lags, means, shell_names), *cubic.curves]),
+            "viscosity": Tables([fits.viscosities, cubic.viscosities]),
             "summary": [*summary, "Averaged over k-vectors:", *cubic.lines, *_extrapolation(cubic.viscosities)],
         }
 
@@ -184,20 +190,13 @@ class Tcaf(TrajectoryAnalysisModule):
     def density(self) -> float:
         return float(KG_PER_M3 * self.total_mass * self.cells.mean(1))
 
-    def _lag_count(self, frames: int) -> int:
-        if self.acflen > frames:
-            warn(f"-acflen {self.acflen} is more than the {frames} frames allow, so it is cut to that.")
-        if self.acflen > 0:
-            return min(self.acflen, frames)
-        return min(default_lags(frames), round(5 * self.wt / self.spacing) + 1)
-
     def _fits(self, lags: Array, curves: Array, k: Array, names: Sequence[str], legend: str = "Each wave") -> Fits:
-        used = (lags >= self.beginfit - 1e-9) & ((lags <= self.endfit + 1e-9) | (self.endfit <= 0))
-        used &= lags < 100 * self.wt  # later points weigh nothing
+        used = fit_window(lags, self.fit_begin, self.fit_end)
+        used &= lags < 100 * self.weight_time  # later points weigh nothing
         fitted_curves, viscosities, lines, doubtful = [], [], [], []
         for curve, wave_number, name in zip(curves.T, k, names, strict=True):
             try:
-                fitted = fit("vac", lags[used], curve[used], np.exp(lags[used] / (2 * self.wt)))
+                fitted = fit("vac", lags[used], curve[used], np.exp(lags[used] / (2 * self.weight_time)))
             except FitFailed as error:
                 raise SelanaError(f"{error} Use more frames, a larger -wt, or a wider range for the fit.") from None
             if fitted.doubt:
@@ -212,7 +211,7 @@ class Tcaf(TrajectoryAnalysisModule):
         table = Table(
             k, np.array(viscosities), xlabel="k", xunit="1/nm", ylabel="Viscosity", unit="mPa s", look="points"
         )
-        table.legends, table.xvg_legends, table.xvg_extra_lines = [legend], (), 5 if self.oc.wanted else 3
+        table.legends, table.xvg_legends, table.xvg_extra_lines = [legend], (), 5 if self.cubic_average.wanted else 3
         return Fits(_curves(lags, np.column_stack(fitted_curves), [f"{name}, fit" for name in names]), table, lines)
 
 
