@@ -15,22 +15,22 @@ from selana.tools.series.data_sets import DataSets, read_sets
 
 Parts = Iterator[tuple[dict[str, Result], list[str]]]  # of each analysis: its outputs, and its lines of the summary
 MOST_BALLISTIC_TERMS = 8
-SERVED = {  # flags, and the analyses that they bear on
-    "bw": "dist",
-    "errbar": "av",
-    "dp": "d",
-    "aver_start": "integrate",
-    "xydy": "integrate regression luzar fitfn",
-    "beginfit endfit": "fitfn",
-    "subav acflen normalize origins ncskip": "ac xc",
-    "oneacf P": "ac",
-    "xcset": "xc",
-    "smooth": "ac luzar",
-    "nbmin resol eeexpfit eenlc eefitac": "ee",
-    "temp": "luzar",
-    "fitstart": "luzar gem",
-    "nbalexp baltime": "bal",
-    "fitend rcut D": "gem",
+SERVED = {  # options, and the analyses that they bear on
+    "bin_width": "histogram",
+    "error_bars": "average",
+    "derivative_steps": "derivative",
+    "average_from": "integrate",
+    "with_errors": "integrate regression luzar fit_function",
+    "fit_begin fit_end": "fit_function",
+    "subtract_average most_lags normalize origins lag_stride": "autocorrelation cross_correlation",
+    "average_correlations legendre_order": "autocorrelation",
+    "reference_set": "cross_correlation",
+    "smooth": "autocorrelation luzar",
+    "fewest_blocks block_resolution single_exponential negative_slow_term error_from_correlation": "error_estimate",
+    "temperature": "luzar",
+    "rate_fit_begin": "luzar geminate",
+    "ballistic_terms ballistic_time": "without_ballistic",
+    "rate_fit_end contact_distance diffusion_constant": "geminate",
 }
 
 
@@ -86,54 +86,73 @@ class Analyze(Tool):
     is given: ka of binding, kd of parting, and with `-D 0` also kD = 4 pi rcut D.
     """
 
-    f: Path = option("The table", file="graph.xvg", suffixes=(".csv", ".dat", ".txt", ".npz"))
-    time: bool = option("The first column is the time; if not, the points are at 0, 1, 2, ...", True)
-    b: float | None = option("First time to use")
-    e: float | None = option("Last time to use")
-    tu: Literal["fs", "ps", "ns", "us", "ms", "s"] | None = option("Unit to convert the file's times to")
-    n: int = option("Number of sets to read that are separated by &", 1, least=1)
-    d: bool = option("Analyse the derivative")
-    dp: int = option("Number of steps that the derivative spans", 1, least=1)
-    bw: float = option("Bin width of -dist", 0.1, above=0)
-    errbar: Literal["none", "stddev", "error", "90"] = option("Error bars of -av", "none")
+    table_file: Path = option("The table", file="graph.xvg", suffixes=(".csv", ".dat", ".txt", ".npz"), flag="f")
+    time_column: bool = option(
+        "The first column is the time; if not, the points are at 0, 1, 2, ...", True, flag="time"
+    )
+    begin: float | None = option("First time to use", flag="b")
+    end: float | None = option("Last time to use", flag="e")
+    time_unit: Literal["fs", "ps", "ns", "us", "ms", "s"] | None = option(
+        "Unit to convert the file's times to", flag="tu"
+    )
+    set_count: int = option("Number of sets to read that are separated by &", 1, least=1, flag="n")
+    derivative: bool = option("Analyse the derivative", flag="d")
+    derivative_steps: int = option("Number of steps that the derivative spans", 1, least=1, flag="dp")
+    bin_width: float = option("Bin width of -dist", 0.1, above=0, flag="bw")
+    error_bars: Literal["none", "stddev", "error", "90"] = option("Error bars of -av", "none", flag="errbar")
     integrate: bool = option("Integrate the sets")
-    aver_start: float = option("Average the running integral from this time on; 0 for the whole integral", 0.0, least=0)
-    xydy: bool = option("The second set holds the errors of the first")
+    average_from: float = option(
+        "Average the running integral from this time on; 0 for the whole integral", 0.0, least=0, flag="aver_start"
+    )
+    with_errors: bool = option("The second set holds the errors of the first", flag="xydy")
     regression: bool = option("Fit a straight line, or the first set to a sum of the others")
-    power: bool = option("Fit b t^a")
-    filter: float = option("Length of a cosine filter, to measure the fluctuation about", 0.0, least=0)
-    subav: bool = option("Take off each set's average before correlating", True)
-    oneacf: bool = option("Average the autocorrelations of all sets")
-    xcset: int = option("The set that -xc correlates with the others; 0 for every pair", 0, least=0)
+    power_law: bool = option("Fit b t^a", flag="power")
+    filter_length: float = option(
+        "Length of a cosine filter, to measure the fluctuation about", 0.0, least=0, flag="filter"
+    )
+    subtract_average: bool = option("Take off each set's average before correlating", True, flag="subav")
+    average_correlations: bool = option("Average the autocorrelations of all sets", flag="oneacf")
+    reference_set: int = option(
+        "The set that -xc correlates with the others; 0 for every pair", 0, least=0, flag="xcset"
+    )
     smooth: float = option("From this time on, replace the curves of -ac and -luzar by a fit to A exp(-t/tau)", -1.0)
     fit_begin: float = option("Time at which the fit begins; if not given, the first", 0.0, flag="beginfit")
     fit_end: float = option("Time at which the fit ends; -1 for the last", -1.0, flag="endfit")
-    nbmin: int = option("Fewest blocks for -ee", 4, least=2)
-    resol: int = option("Block lengths of -ee for each factor of two", 10, least=1)
-    eeexpfit: bool = option("Fit -ee with one exponential")
-    eenlc: bool = option("Let the slow term of -ee be negative")
-    eefitac: bool = option("Add to -ee the curve that follows from a fit to the autocorrelation")
+    fewest_blocks: int = option("Fewest blocks for -ee", 4, least=2, flag="nbmin")
+    block_resolution: int = option("Block lengths of -ee for each factor of two", 10, least=1, flag="resol")
+    single_exponential: bool = option("Fit -ee with one exponential", flag="eeexpfit")
+    negative_slow_term: bool = option("Let the slow term of -ee be negative", flag="eenlc")
+    error_from_correlation: bool = option(
+        "Add to -ee the curve that follows from a fit to the autocorrelation", flag="eefitac"
+    )
     luzar: bool = option("Fit the rates of hydrogen bonds after Luzar and Chandler")
-    temp: float = option("Temperature for the barriers of -luzar", 298.15, unit="K", above=0)
-    fitstart: float = option("Time at which the fits of -luzar and -gem begin", 1.0, unit="ps", least=0)
-    fitend: float = option("Time at which the fit of -gem ends; -1 for the last", 60.0, unit="ps")
-    nbalexp: int = option("Most exponentials that -bal fits; it takes fewer if more gain nothing", 4, least=1)
-    baltime: float = option("Time up to which -bal fits", 0.2, unit="ps", above=0)
-    rcut: float = option("Distance at which a pair binds, for -gem", 0.35, unit="nm", above=0)
-    D: float = option("Relative diffusion constant of a pair, for -gem; 0 to fit it", 5e-5, unit="cm²/s", least=0)
+    temperature: float = option("Temperature for the barriers of -luzar", 298.15, unit="K", above=0, flag="temp")
+    rate_fit_begin: float = option(
+        "Time at which the fits of -luzar and -gem begin", 1.0, unit="ps", least=0, flag="fitstart"
+    )
+    rate_fit_end: float = option("Time at which the fit of -gem ends; -1 for the last", 60.0, unit="ps", flag="fitend")
+    ballistic_terms: int = option(
+        "Most exponentials that -bal fits; it takes fewer if more gain nothing", 4, least=1, flag="nbalexp"
+    )
+    ballistic_time: float = option("Time up to which -bal fits", 0.2, unit="ps", above=0, flag="baltime")
+    contact_distance: float = option("Distance at which a pair binds, for -gem", 0.35, unit="nm", above=0, flag="rcut")
+    diffusion_constant: float = option(
+        "Relative diffusion constant of a pair, for -gem; 0 to fit it", 5e-5, unit="cm²/s", least=0, flag="D"
+    )
     correlation = SmoothedCorrelation()
 
-    ac = Output("autocorr.xvg", "Autocorrelation", extra=True)
-    xc = Output("crosscorr.xvg", "Cross-correlation", extra=True)
+    autocorrelation = Output("autocorr.xvg", "Autocorrelation", extra=True, flag="ac")
+    cross_correlation = Output("crosscorr.xvg", "Cross-correlation", extra=True, flag="xc")
     msd = Output("msd.xvg", "Mean square displacement", extra=True)
-    cc = Output("coscont.xvg", "Cosine content", extra=True)
-    dist = Output("distr.xvg", "Distribution", extra=True)
-    av = Output("average.xvg", "Average over the sets")
-    ee = Output("errest.xvg", "Error estimates from blocks", extra=True)
-    bal = Output("ballisitc.xvg", "Correlation without its ballistic term", extra=True)  # spelt as in GROMACS
-    gem = Output("geminate.xvg", "Fit of geminate recombination", extra=True)
+    cosine_content = Output("coscont.xvg", "Cosine content", extra=True, flag="cc")
+    histogram = Output("distr.xvg", "Distribution", extra=True, flag="dist")
+    average = Output("average.xvg", "Average over the sets", flag="av")
+    error_estimate = Output("errest.xvg", "Error estimates from blocks", extra=True, flag="ee")
+    # The name of the file is spelt as in GROMACS.
+    without_ballistic = Output("ballisitc.xvg", "Correlation without its ballistic term", extra=True, flag="bal")
+    geminate = Output("geminate.xvg", "Fit of geminate recombination", extra=True, flag="gem")
     fitted = Output("fitted.xvg", "Data and fit", extra=True)
-    g = Output("fitlog.log", "Parameters of the fits to the sets", extra=True)
+    log = Output("fitlog.log", "Parameters of the fits to the sets", extra=True, flag="g")
 
     @classmethod
     def dialect(cls, words: Sequence[str]) -> type["Analyze"]:
@@ -146,22 +165,23 @@ class Analyze(Tool):
         return value.wanted if isinstance(value, Output) else value not in (False, "none")
 
     def check(self) -> None:
-        if self.correlation.fit_function == "none" and (self.g.wanted or self.fitted.wanted):
+        if self.correlation.fit_function == "none" and (self.log.wanted or self.fitted.wanted):
             raise SelanaError("-g and -fitted hold a fit, so they need a function from -fitfn.")
-        if self.correlation.fit_function != "none" and not self.ac.wanted:
-            self.g.wanted = self.fitted.wanted = True  # for Python; without a name they are not saved
-        if self.nbalexp > MOST_BALLISTIC_TERMS:
-            raise SelanaError(f"-nbalexp must be at most {MOST_BALLISTIC_TERMS}, not {self.nbalexp}.")
-        for flags, analyses in SERVED.items():
-            for flag in flags.split():
-                changed = getattr(self, flag) != self.options[flag].default
-                if changed and not any(map(self._asked, analyses.split())):
-                    warn(f"-{flag} has no effect without -{' or -'.join(analyses.split())}.")
+        if self.correlation.fit_function != "none" and not self.autocorrelation.wanted:
+            self.log.wanted = self.fitted.wanted = True  # for Python; without a name they are not saved
+        if self.ballistic_terms > MOST_BALLISTIC_TERMS:
+            raise SelanaError(f"-nbalexp must be at most {MOST_BALLISTIC_TERMS}, not {self.ballistic_terms}.")
+        flags = {name: each.flag for declared in (self.options, self.outputs) for name, each in declared.items()}
+        for names, analyses in SERVED.items():
+            needed = " or -".join(flags[each] for each in analyses.split())
+            for name in () if any(map(self._asked, analyses.split())) else names.split():
+                if getattr(self, name) != self.options[name].default:
+                    warn(f"-{flags[name]} has no effect without -{needed}.")
 
     def finish(self) -> Findings:
-        read = read_sets(self.f, self.time, self.n)
-        read = (read.in_unit(self.tu, "-tu") if self.tu else read).between(self.b, self.e)
-        sets = read.derivative(self.dp) if self.d else read
+        read = read_sets(self.table_file, self.time_column, self.set_count)
+        read = (read.in_unit(self.time_unit, "-tu") if self.time_unit else read).between(self.begin, self.end)
+        sets = read.derivative(self.derivative_steps) if self.derivative else read
         results, summary = dict[str, Result](), set_statistics.moments(sets)
         for outputs, lines in (*self._measures(sets), *self._correlations(sets), *self._fits(sets), *self._rates(read)):
             results |= outputs
@@ -169,36 +189,32 @@ class Analyze(Tool):
         return {**results, "summary": summary}
 
     def _measures(self, sets: DataSets) -> Parts:
-        if self.av.wanted:
-            yield {"av": set_statistics.average(sets, self.errbar)}, []
-        if self.dist.wanted:
-            yield {"dist": set_statistics.distributions(sets, self.bw)}, []
+        if self.average.wanted:
+            yield {"average": set_statistics.average(sets, self.error_bars)}, []
+        if self.histogram.wanted:
+            yield {"histogram": set_statistics.distributions(sets, self.bin_width)}, []
         if self.msd.wanted:
             yield {"msd": set_statistics.displacements(sets)}, []
-        if self.cc.wanted:
+        if self.cosine_content.wanted:
             table, lines = set_statistics.cosine_contents(sets)
-            yield {"cc": table}, lines
+            yield {"cosine_content": table}, lines
         if self.integrate:
-            yield {}, set_statistics.integrals(sets, self.xydy, self.aver_start)
-        if self.filter:
-            yield {}, set_statistics.fluctuations(sets, self.filter)
+            yield {}, set_statistics.integrals(sets, self.with_errors, self.average_from)
+        if self.filter_length:
+            yield {}, set_statistics.fluctuations(sets, self.filter_length)
 
     def _correlations(self, sets: DataSets) -> Parts:
-        prepared = replace(sets, y=centred(sets.y)) if self.subav else sets
-        if self.ac.wanted:
+        prepared = replace(sets, y=centred(sets.y)) if self.subtract_average else sets
+        if self.autocorrelation.wanted:
             found = self._autocorrelations(sets if self.correlation.legendre_order else prepared)
-            yield {"ac": found.result}, found.summary
-        if self.xc.wanted:
-            lags = self.correlation.lag_count(len(sets.x))
+            yield {"autocorrelation": found.result}, found.summary
+        if self.cross_correlation.wanted:
+            part = self.correlation
+            lags, every = part.lag_count(len(sets.x)), part.lag_stride or 1
             table, lines = set_statistics.cross_correlations(
-                prepared,
-                self.xcset,
-                lags,
-                self.correlation.origins,
-                self.correlation.normalize,
-                self.correlation.lag_stride or 1,
+                prepared, self.reference_set, lags, part.origins, part.normalize, every
             )
-            yield {"xc": table}, lines
+            yield {"cross_correlation": table}, lines
 
     def _autocorrelations(self, sets: DataSets) -> Correlations:
         sets.spacing()  # so that a refusal names the file
@@ -209,42 +225,51 @@ class Analyze(Tool):
                 raise SelanaError(f"-P takes each three sets as a vector, and {sets.source} has {sets.count}.")
             items = items.reshape(len(items), -1, 3)
             names = [f"vector {number + 1}" for number in range(items.shape[1])]
-        legends = ["all sets"] if self.oneacf else names
+        legends = ["all sets"] if self.average_correlations else names
         kind: Literal["vector", "scalar"] = "vector" if self.correlation.legendre_order else "scalar"
-        return self.correlation.correlate(sets.x, [items], kind, self.oneacf, legends, sets.squared_unit)
+        return self.correlation.correlate(sets.x, [items], kind, self.average_correlations, legends, sets.squared_unit)
 
     def _fits(self, sets: DataSets) -> Parts:
-        if self.ee.wanted:
-            blocking = set_fits.Blocking(self.nbmin, self.resol, self.eeexpfit, self.eenlc, self.eefitac)
-            tables, lines = set_fits.error_estimates(sets, blocking)
-            yield {"ee": tables}, lines
-        if self.g.wanted or self.fitted.wanted:
-            begin, end = (
-                self.correlation.fit_begin if self.given("beginfit") else None,
-                None if self.correlation.fit_end == -1 else self.correlation.fit_end,
+        if self.error_estimate.wanted:
+            blocking = set_fits.Blocking(
+                self.fewest_blocks,
+                self.block_resolution,
+                self.single_exponential,
+                self.negative_slow_term,
+                self.error_from_correlation,
             )
-            curves, log, lines = set_fits.decays(sets, self.correlation.fit_function, begin, end, self.xydy)
-            yield {"fitted": curves, "g": log}, lines
-        if self.power:
+            tables, lines = set_fits.error_estimates(sets, blocking)
+            yield {"error_estimate": tables}, lines
+        if self.log.wanted or self.fitted.wanted:
+            begin = self.fit_begin if self.given("fit_begin") else None
+            end = None if self.fit_end == -1 else self.fit_end
+            curves, log, lines = set_fits.decays(sets, self.correlation.fit_function, begin, end, self.with_errors)
+            yield {"fitted": curves, "log": log}, lines
+        if self.power_law:
             yield {}, set_fits.power_laws(sets)
         if self.regression:
-            yield {}, set_fits.regression(sets, self.xydy)
+            yield {}, set_fits.regression(sets, self.with_errors)
 
     def _rates(self, sets: DataSets) -> Parts:
         if self.luzar:
-            yield {}, set_kinetics.luzar(sets.in_unit("ps", "-luzar"), self.xydy, self.temp, self.fitstart, self.smooth)
-        if self.bal.wanted or self.gem.wanted:
-            flag = "-bal" if self.bal.wanted else "-gem"
+            curves = sets.in_unit("ps", "-luzar")
+            yield {}, set_kinetics.luzar(curves, self.with_errors, self.temperature, self.rate_fit_begin, self.smooth)
+        if self.without_ballistic.wanted or self.geminate.wanted:
+            flag = "-bal" if self.without_ballistic.wanted else "-gem"
             sets = set_kinetics.correlation_functions(sets.in_unit("ps", flag), flag)
-        if self.bal.wanted:
-            sets, lines = set_kinetics.without_ballistic(sets, self.nbalexp, self.baltime, steepest=self.d)
-            yield {"bal": set_kinetics.curves_of(sets)}, lines
-        if self.gem.wanted:
-            table, lines = set_kinetics.geminate(sets, self.fitstart, self.fitend, self.rcut, self.D)
-            yield {"gem": table}, lines
+        if self.without_ballistic.wanted:
+            sets, lines = set_kinetics.without_ballistic(
+                sets, self.ballistic_terms, self.ballistic_time, steepest=self.derivative
+            )
+            yield {"without_ballistic": set_kinetics.curves_of(sets)}, lines
+        if self.geminate.wanted:
+            table, lines = set_kinetics.geminate(
+                sets, self.rate_fit_begin, self.rate_fit_end, self.contact_distance, self.diffusion_constant
+            )
+            yield {"geminate": table}, lines
 
 
 class LoggedAnalyze(Analyze):
     __doc__ = Analyze.__doc__
 
-    g = Output(Analyze.g.file, Analyze.g.title, always=True)
+    log = Output(Analyze.log.file, Analyze.log.title, always=True, flag="g")

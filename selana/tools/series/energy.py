@@ -15,16 +15,17 @@ from selana import (
     Questions,
     SelanaError,
     Table,
+    Tool,
     counted,
     note,
     option,
     warn,
 )
 from selana.numerics.physics import thermodynamics
-from selana.numerics.series import correlation
 from selana.numerics.series.run_averages import Sampled
+from selana.toolbox import autocorrelation, normalised, running_integral
 from selana.tools.series.energy_fluctuations import fluctuation_report
-from selana.tools.series.energy_input import SHEARS, EnergyTool, Run, sampling_doubt
+from selana.tools.series.energy_input import SHEARS, EnergyInput, Run, sampling_doubt
 from selana.tools.series.energy_terms import Menu
 
 ENERGY_UNIT = "kJ/mol"
@@ -32,7 +33,7 @@ IDLE = "It has none in GROMACS either."
 EVERY_ORIGIN = "The Einstein relation uses every time origin."
 
 
-class Energy(EnergyTool):
+class Energy(Tool):
     """Terms of an energy file over time, with their averages, errors and drifts.
 
     Choose terms with -terms, from a pipe or at the prompt: by number, by name, or by the start of several names. Case
@@ -67,27 +68,34 @@ class Energy(EnergyTool):
     """
 
     terms: list[str] | None = option("Terms, by name or number")
-    f2: Path | None = option("Energies of the same frames under another Hamiltonian", file="ener.edr")
+    perturbed_file: Path | None = option(
+        "Energies of the same frames under another Hamiltonian", file="ener.edr", flag="f2"
+    )
     sum: bool = option("Write the sum of the terms in place of each")
-    nmol: int = option("Number of molecules, by which energies are divided", 1, least=1)
+    molecule_count: int = option("Number of molecules, by which energies are divided", 1, least=1, flag="nmol")
     zero: float = option("Subtract this from energies", 0.0, unit=ENERGY_UNIT)
-    dp: bool = option("Write twelve decimals in place of six")
-    aver: bool = option("For one term, also write the mean and RMSD of the steps that each frame sums up")
-    nbmin: int = option("Fewest blocks for the error", 5, least=2)
-    nbmax: int = option("Most blocks for the error", 5, least=2)
-    fluct_props: bool = option("Report heat capacity, compressibility and thermal expansion")
-    driftcorr: bool = option("Subtract the drift before -fluct_props")
-    fluc: bool = option("Subtract the mean before -corr")
-    fee: bool = option("Estimate the free energy relative to an ideal gas")
-    fetemp: float = option("Temperature for -fee and -f2", 300.0, unit="K", above=0)
+    full_precision: bool = option("Write twelve decimals in place of six", flag="dp")
+    frame_averages: bool = option(
+        "For one term, also write the mean and RMSD of the steps that each frame sums up", flag="aver"
+    )
+    fewest_blocks: int = option("Fewest blocks for the error", 5, least=2, flag="nbmin")
+    most_blocks: int = option("Most blocks for the error", 5, least=2, flag="nbmax")
+    fluctuation_properties: bool = option(
+        "Report heat capacity, compressibility and thermal expansion", flag="fluct_props"
+    )
+    remove_drift: bool = option("Subtract the drift before -fluct_props", flag="driftcorr")
+    subtract_average: bool = option("Subtract the mean before -corr", flag="fluc")
+    free_energy: bool = option("Estimate the free energy relative to an ideal gas", flag="fee")
+    temperature: float = option("Temperature for -fee and -f2", 300.0, unit="K", above=0, flag="fetemp")
     correlation = Correlation()
+    input = EnergyInput()
 
-    o = Output("energy.xvg", "Energy terms", always=True)
-    corr = Output("enecorr.xvg", "Autocorrelation")
-    vis = Output("visco.xvg", "Viscosity by the Green-Kubo relation")
-    evisco = Output("evisco.xvg", "Shear viscosity by the Einstein relation")
-    eviscoi = Output("eviscoi.xvg", "Time integral of the shear viscosity")
-    ravg = Output("runavgdf.xvg", "Running free energy difference")
+    energies = Output("energy.xvg", "Energy terms", always=True, flag="o")
+    autocorrelation = Output("enecorr.xvg", "Autocorrelation", flag="corr")
+    viscosity = Output("visco.xvg", "Viscosity by the Green-Kubo relation", flag="vis")
+    einstein_viscosity = Output("evisco.xvg", "Shear viscosity by the Einstein relation", flag="evisco")
+    einstein_integral = Output("eviscoi.xvg", "Time integral of the shear viscosity", flag="eviscoi")
+    running_free_energy = Output("runavgdf.xvg", "Running free energy difference", flag="ravg")
 
     without_effect: ClassVar = dict.fromkeys(("viol", "pairs", "orinst", "ovec", "mutot"), IDLE)
     left_out: ClassVar = {
@@ -97,79 +105,86 @@ class Energy(EnergyTool):
 
     @property
     def viscous(self) -> bool:
-        return self.vis.wanted or self.evisco.wanted or self.eviscoi.wanted
+        return self.viscosity.wanted or self.einstein_viscosity.wanted or self.einstein_integral.wanted
 
     def check(self) -> None:
-        if self.nbmin > self.nbmax:
-            raise SelanaError(f"-nbmin {self.nbmin} is more than -nbmax {self.nbmax}.")
-        if self.ravg.wanted and not self.f2:
+        if self.fewest_blocks > self.most_blocks:
+            raise SelanaError(f"-nbmin {self.fewest_blocks} is more than -nbmax {self.most_blocks}.")
+        if self.running_free_energy.wanted and not self.perturbed_file:
             raise SelanaError("-ravg needs a second energy file, -f2.")
-        if self.viscous and (self.terms or self.sum or self.aver or self.f2):
+        if self.viscous and (self.terms or self.sum or self.frame_averages or self.perturbed_file):
             raise SelanaError("A viscosity chooses its own terms, so it goes with none of -terms, -sum, -aver and -f2.")
         if self.correlation.legendre_order:
             raise SelanaError("-P is for the correlation of vectors, and energy terms are single numbers.")
-        for output in (self.corr, self.evisco, self.eviscoi):  # GROMACS writes these along with -vis
-            if self.vis.wanted and output.name not in self._given:
-                output.request_beside(self.vis)
+        # GROMACS writes these along with -vis.
+        for output in (self.autocorrelation, self.einstein_viscosity, self.einstein_integral):
+            if self.viscosity.wanted and output.name not in self._given:
+                output.request_beside(self.viscosity)
         self._warn_of_idle_flags()
 
     def _warn_of_idle_flags(self) -> None:
+        of_curves = ("subtract_average", "normalize", "lag_stride", "fit_function", "fit_begin", "fit_end")
         needs = {
-            "-corr": (self.corr.wanted, ("fluc", "normalize", "ncskip", "fitfn", "beginfit", "endfit")),
-            "-corr or -vis": (self.corr.wanted or self.vis.wanted, ("acflen", "origins")),
-            "-vis": (self.viscous, ("s", "volume")),
-            "-fluct_props": (self.fluct_props, ("driftcorr",)),
-            "-fee or -f2": (self.fee or self.f2, ("fetemp",)),
+            "-corr": (self.autocorrelation.wanted, of_curves),
+            "-corr or -vis": (self.autocorrelation.wanted or self.viscosity.wanted, ("most_lags", "origins")),
+            "-vis": (self.viscous, ("structure_file", "volume")),
+            "-fluct_props": (self.fluctuation_properties, ("remove_drift",)),
+            "-fee or -f2": (self.free_energy or self.perturbed_file, ("temperature",)),
         }
-        for need, (met, flags) in needs.items():
-            for flag in filter(self.given, () if met else flags):
-                warn(f"-{flag} has no effect without {need}.")
+        for need, (met, names) in needs.items():
+            for name in filter(self.given, () if met else names):
+                warn(f"-{self.options[name].flag} has no effect without {need}.")
 
     def ask(self, questions: Questions) -> None:
         if self.viscous:
-            self.ask_volume(questions)
+            self.input.ask_volume(questions)
             return
-        menu = Menu(Energies.names_in(self.f[0]))
+        menu = Menu(self.input.term_names)
         self.columns = menu.named(" ".join(self.terms)) if self.terms else menu.ask(questions)
-        if self.aver and len(self.columns) > 1:
+        if self.frame_averages and len(self.columns) > 1:
             raise SelanaError(f"-aver takes one term, not {len(self.columns)}.")
 
     def finish(self) -> Findings:
-        run = self.read_pressures() if self.viscous else Run(self.read(self.columns))
+        run = self.input.read_pressures() if self.viscous else Run(self.input.read(self.columns))
         if self.sum and len(set(run.energies.units)) > 1:
             warn(f"-sum adds terms of different units: {', '.join(dict.fromkeys(run.energies.units))}.")
         curves, summary = self._curves(run.energies), list(self._statistics(run))
-        found: dict[str, Any] = {"o": self._frame_averages(run, curves) if self.aver else curves, "summary": summary}
-        if self.fluct_props:
-            summary += fluctuation_report(run, self.nmol, self.driftcorr, "Volume" in Energies.names_in(self.f[0]))
+        shown = self._frame_averages(run, curves) if self.frame_averages else curves
+        found: dict[str, Any] = {"energies": shown, "summary": summary}
+        if self.fluctuation_properties:
+            summary += fluctuation_report(
+                run, self.molecule_count, self.remove_drift, "Volume" in self.input.term_names
+            )
         if self.viscous:
             found |= self._viscosities(run, summary)
-        elif self.corr.wanted:
-            correlation.even_spacing(curves.x, str(self.f[0]))  # so that a refusal names the file
-            series = curves.y - curves.y.mean(axis=0) if self.fluc else curves.y
+        elif self.autocorrelation.wanted:
+            self.input.spacing(curves.x)  # so that a refusal names the file
+            series = curves.y - curves.y.mean(axis=0) if self.subtract_average else curves.y
             correlations = self.correlation.correlate(
                 curves.x, [series], "scalar", False, curves.legends, f"({curves.unit})^2"
             )
-            found["corr"] = correlations.result
+            found["autocorrelation"] = correlations.result
             summary += ["", *correlations.summary]
-        if self.f2:
-            found["ravg"] = self._perturbation(run.energies, self.f2, summary)
+        if self.perturbed_file:
+            found["running_free_energy"] = self._perturbation(run.energies, self.perturbed_file, summary)
         return found
 
     def _scale(self, unit: str) -> tuple[int, float]:
         """What a term is divided by, and what is then subtracted."""
-        return (self.nmol, self.zero) if unit == ENERGY_UNIT else (1, 0.0)
+        return (self.molecule_count, self.zero) if unit == ENERGY_UNIT else (1, 0.0)
 
     def _curves(self, energies: Energies) -> Table:
         values, names = energies.values.astype(float), energies.names
         if self.sum:
-            values, names = values.sum(axis=1) / self.nmol - self.zero, ["Sum"]
+            values, names = values.sum(axis=1) / self.molecule_count - self.zero, ["Sum"]
         else:
             divisors, zeros = np.transpose([self._scale(unit) for unit in energies.units])
             values /= divisors
             values -= zeros
         unit, label = ", ".join(filter(None, dict.fromkeys(energies.units))), names[0] if len(names) == 1 else "Terms"
-        table = Table(energies.times, values, ylabel=label, unit=unit, legends=names, decimals=12 if self.dp else 6)
+        table = Table(
+            energies.times, values, ylabel=label, unit=unit, legends=names, decimals=12 if self.full_precision else 6
+        )
         table.xvg_extra_lines = len(energies.names) if self.sum else 0  # GROMACS has legends for the summed terms too
         return table
 
@@ -177,7 +192,7 @@ class Energy(EnergyTool):
         read, name = run.energies, run.energies.names[0]
         rows, (divisor, zero) = read.counts > 1, self._scale(read.units[0])
         if not rows.any() or (read.values[rows].any() and not read.sums[rows].any()):
-            raise SelanaError(f"-aver: {self.f[0]} holds no sums of {name} over the steps between its frames.")
+            raise SelanaError(f"-aver: {self.input.path} holds no sums of {name} over the steps between its frames.")
         means, deviations = read.sums[:, 0] / read.counts, np.sqrt(read.squares[:, 0] / read.counts)
         columns = np.column_stack([curve[0], means / divisor - zero, deviations / divisor])[rows]
         legends = [name, "Mean", "RMSD"]
@@ -190,7 +205,7 @@ class Energy(EnergyTool):
         summed = [run.is_summed(column) for column in range(len(read.names))]
         yield from _basis(run, summed)
         yield ""
-        titles = ["Average", "Err.Est.", "RMSD", "Tot-Drift", *[" -kT ln<e^(E/kT)>"] * self.fee]
+        titles = ["Average", "Err.Est.", "RMSD", "Tot-Drift", *[" -kT ln<e^(E/kT)>"] * self.free_energy]
         yield f"{'Energy':<24}" + "".join(f" {title:>10}" for title in titles)
         yield "-" * 79
         for column, (name, unit) in enumerate(zip(read.names, read.units, strict=True)):
@@ -201,59 +216,55 @@ class Energy(EnergyTool):
             if all(summed):  # the spread within a frame is unknown for a sum
                 first, sums = run.samples(0), sum(run.samples(column).sums for column in range(len(summed)))
                 total = Sampled(first.steps, first.spans, first.counts, np.asarray(sums), np.full(len(values), np.nan))
-            yield self._row("Total", read.units[0], total, values, self.nmol, self.zero)
+            yield self._row("Total", read.units[0], total, values, self.molecule_count, self.zero)
 
     def _row(self, name: str, unit: str, samples: Sampled, values: Array, divisor: int, zero: float) -> str:
-        error = samples.error(self.nbmin, self.nbmax)
+        error = samples.error(self.fewest_blocks, self.most_blocks)
         numbers = [
             samples.mean / divisor - zero,
             np.nan if error is None else float(f"{error / divisor:.2g}"),
             np.sqrt(samples.variance) / divisor,
             samples.drift / divisor,
         ]
-        if self.fee:
-            free = thermodynamics.exponential_average(values.astype(float) / divisor, self.fetemp)[-1]
+        if self.free_energy:
+            free = thermodynamics.exponential_average(values.astype(float) / divisor, self.temperature)[-1]
             numbers.append(free if unit == ENERGY_UNIT else np.nan)
         cells = ("--" if np.isnan(number) else f"{number:g}" for number in numbers)
         return f"{name:<24}{''.join(f' {cell:>10}' for cell in cells)}  ({unit})"
 
     def _viscosities(self, run: Run, summary: list[str]) -> dict[str, Any]:
-        frames, spacing = len(run.steps), correlation.even_spacing(run.energies.times, str(self.f[0]))
+        frames, spacing = len(run.steps), self.input.spacing(run.energies.times)
         factor = thermodynamics.viscosity_factor(run["Volume"].mean, run["Temperature"].mean)
-        if self.correlation.most_lags > frames // 2:
-            note(f"A viscosity uses at most half the frames as lags, so -acflen is cut to {frames // 2}.")
-        lags, legends = (
-            min(self.correlation.most_lags, frames // 2) if self.correlation.most_lags > 1 else frames // 2,
-            ["Shear", "Bulk"],
-        )
+        asked, half = self.correlation.most_lags, frames // 2
+        if asked > half:
+            note(f"A viscosity uses at most half the frames as lags, so -acflen is cut to {half}.")
+        lags, legends = min(asked, half) if asked > 1 else half, ["Shear", "Bulk"]
         pressures = run.shear_stresses(), run.excess_pressure()
         curves = np.column_stack(
-            [
-                correlation.autocorrelation(each, lags, self.correlation.origins, total=True) / each.shape[1]
-                for each in pressures
-            ]
+            [autocorrelation(each, lags, self.correlation.origins, total=True) / each.shape[1] for each in pressures]
         )
-        times, integrals = spacing * np.arange(lags), factor * correlation.running_integral(curves, spacing)
-        found: dict[str, Any] = {"vis": Table(times[1:], integrals[1:], ylabel="Viscosity", unit="cP", legends=legends)}
+        times, integrals = spacing * np.arange(lags), factor * running_integral(curves, spacing)
+        found: dict[str, Any] = {
+            "viscosity": Table(times[1:], integrals[1:], ylabel="Viscosity", unit="cP", legends=legends)
+        }
         summary.append("")
         for curve, integral, legend, each in zip(curves.T, integrals.T, legends, pressures, strict=True):
             if doubt := sampling_doubt(legend, curve, spacing):
                 warn(doubt)
-            last = thermodynamics.Decay.of(correlation.normalised(curve), each.size).lags - 1
+            last = thermodynamics.Decay.of(normalised(curve), each.size).lags - 1
             summary.append(f"{legend} viscosity, integrated to {times[last]:g} ps: {integral[last]:.4g} cP")
-        if self.corr.wanted:
+        if self.autocorrelation.wanted:
             self.correlation.normalize = self.correlation.normalize and self.given("normalize")
-            correlations = self.correlation.present(
-                spacing, curves[:, ::-1], legends[::-1], "bar^2"
-            )  # GROMACS has only bulk
-            found["corr"] = correlations.result
+            # Bulk comes first, since GROMACS has only that.
+            correlations = self.correlation.present(spacing, curves[:, ::-1], legends[::-1], "bar^2")
+            found["autocorrelation"] = correlations.result
             summary += correlations.summary if self.correlation.fit_function != "none" else []
-        if self.evisco.wanted or self.eviscoi.wanted:
+        if self.einstein_viscosity.wanted or self.einstein_integral.wanted:
             found |= _einstein(run.shear_stresses(smoothed=True), spacing, factor)
         return found
 
     def _perturbation(self, first: Energies, path: Path, summary: list[str]) -> Table:
-        second = self.read(first.names, [path])
+        second = self.input.read(first.names, [path])
         count = min(len(first.times), len(second.times))
         for frame in np.flatnonzero(~np.isclose(first.times[:count], second.times[:count], 1e-7, 1e-6))[:1]:
             raise SelanaError(
@@ -262,13 +273,13 @@ class Energy(EnergyTool):
             )
         if len(first.times) != len(second.times):
             warn(f"-f and -f2 differ in length, so the difference is that of their first {counted(count, 'frame')}.")
-        summary += ["", f"Free energy difference to {path}, at {self.fetemp:g} K:"]
+        summary += ["", f"Free energy difference to {path}, at {self.temperature:g} K:"]
         columns, legends = [], []
         for column, name in enumerate(first.names):
             if first.units[column] != ENERGY_UNIT:
                 raise SelanaError(f"-f2 compares energies, and {name} is not one.")
             gaps = second.values[:count, column].astype(float) - first.values[:count, column]
-            columns += [gaps, 0 - thermodynamics.exponential_average(-gaps, self.fetemp)]
+            columns += [gaps, 0 - thermodynamics.exponential_average(-gaps, self.temperature)]
             legends += [f"{name}: difference", f"{name}: free energy so far"]
             summary.append(f"{name:<24} {round(columns[-1][-1], 10) + 0:11g}  ({ENERGY_UNIT})")
         table = Table(first.times[:count], np.transpose(columns), ylabel="Energy", unit=ENERGY_UNIT, legends=legends)
@@ -297,6 +308,8 @@ def _einstein(stresses: Array, spacing: float, factor: float) -> dict[str, Table
     times, slopes = spacing * np.arange(lags), np.diff(growth, axis=0, prepend=0) / spacing
     legends = [*map(str.lower, SHEARS), "Mean"]
     return {
-        "eviscoi": Table(times, growth, ylabel="Integral", unit="Pa s ps", legends=legends, xvg_legends=()),
-        "evisco": Table(times + spacing / 2, slopes, ylabel="Viscosity", unit="Pa s", legends=legends, xvg_legends=()),
+        "einstein_integral": Table(times, growth, ylabel="Integral", unit="Pa s ps", legends=legends, xvg_legends=()),
+        "einstein_viscosity": Table(
+            times + spacing / 2, slopes, ylabel="Viscosity", unit="Pa s", legends=legends, xvg_legends=()
+        ),
     }

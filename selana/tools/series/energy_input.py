@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 
 import selana
-from selana import Array, Energies, Questions, SelanaError, Tool, option, warn
+from selana import Array, Energies, Part, Questions, SelanaError, option, warn
 from selana.numerics.series.run_averages import Sampled
+from selana.toolbox import even_spacing
 
 TENSOR = [f"Pres-{row}{column}" for row in "XYZ" for column in "XYZ"]
 VISCOSITY_TERMS = [*TENSOR, "Temperature", "Volume", "Pressure"]
@@ -66,20 +67,33 @@ class Run:
         return np.asarray(self.energies["Pressure"].astype(float)[:, None] - self["Pressure"].mean)
 
 
-class EnergyTool(Tool):
-    """A base for tools that read energy files."""
+class EnergyInput(Part):
+    """The part of a tool that reads energy files, and the pressures for a viscosity."""
 
-    f: list[Path] = option("Energy file; several are read as one run", file="ener.edr")
-    s: Path | None = option(
-        "Structure whose box gives the volume for a viscosity", file="topol.tpr", suffixes=(".gro", ".pdb")
+    energy_files: list[Path] = option("Energy file; several are read as one run", file="ener.edr", flag="f")
+    structure_file: Path | None = option(
+        "Structure whose box gives the volume for a viscosity", file="topol.tpr", suffixes=(".gro", ".pdb"), flag="s"
     )
     volume: float | None = option("Volume for a viscosity, if the energy file has none", unit="nm^3", above=0)
-    b: float | None = option("Time of the first frame to use", in_time_unit=True)
-    e: float | None = option("Time of the last frame to use", in_time_unit=True)
+    begin: float | None = option("Time of the first frame to use", in_time_unit=True, flag="b")
+    end: float | None = option("Time of the last frame to use", in_time_unit=True, flag="e")
+
+    @property
+    def path(self) -> Path:
+        """The first file, which stands for the run in messages."""
+        return self.energy_files[0]
+
+    @property
+    def term_names(self) -> Sequence[str]:
+        return Energies.names_in(self.path)
+
+    def spacing(self, times: Array) -> float:
+        """The time between frames. Uneven ones are refused, with the file's name."""
+        return even_spacing(times, str(self.path))
 
     def read(self, terms: Sequence[str | int], paths: Sequence[Path] = ()) -> Energies:
-        paths = paths or self.f
-        energies = selana.read_energies(paths, terms, self.b, self.e)
+        paths = paths or self.energy_files
+        energies = selana.read_energies(paths, terms, self.begin, self.end)
         for frame, column in np.argwhere(~np.isfinite(energies.values))[:1]:
             raise SelanaError(
                 f"{', '.join(map(str, paths))}: {energies.names[column]} is not a finite number at "
@@ -89,15 +103,16 @@ class EnergyTool(Tool):
 
     def ask_volume(self, questions: Questions) -> None:
         """Leaves `volume` None if the energy file has it."""
-        names = Energies.names_in(self.f[0])
+        names = self.term_names
         if missing := [name for name in VISCOSITY_TERMS if name not in (*names, "Volume")]:
-            raise SelanaError(f"A viscosity needs {', '.join(missing)}, which {self.f[0]} does not hold.")
+            raise SelanaError(f"A viscosity needs {', '.join(missing)}, which {self.path} does not hold.")
         if "Volume" in names:
             if self.volume:
-                raise SelanaError(f"-volume is for runs at constant volume, and {self.f[0]} holds its own.")
+                raise SelanaError(f"-volume is for runs at constant volume, and {self.path} holds its own.")
             warn("This run has pressure coupling, which disturbs the pressure's fluctuations and so the viscosity.")
         elif not self.volume:
-            self.volume = _box_volume(self.s) if self.s else _typed_volume(questions.word("Box volume (nm^3)"))
+            path = self.structure_file
+            self.volume = _box_volume(path) if path else _typed_volume(questions.word("Box volume (nm^3)"))
 
     def read_pressures(self) -> Run:
         """The `VISCOSITY_TERMS`, with a constant volume filled in."""
@@ -113,9 +128,9 @@ class EnergyTool(Tool):
                 squares=np.insert(read.squares, at, 0, axis=1),
             )
         if len(read.times) < 4:
-            raise SelanaError(f"A viscosity needs many frames, and {self.f[0]} has {len(read.times)} in use.")
+            raise SelanaError(f"A viscosity needs many frames, and {self.path} has {len(read.times)} in use.")
         if not read["Temperature"].mean() > 0:
-            raise SelanaError(f"A viscosity needs a temperature above 0 K, which {self.f[0]} does not have.")
+            raise SelanaError(f"A viscosity needs a temperature above 0 K, which {self.path} does not have.")
         return Run(read)
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from selana import Array, Result, SelanaError, Several, Table, Tables, Text, warn
 from selana.numerics.series import block_error
 from selana.numerics.series.curve_statistics import centred, linear_fit, straight_line
-from selana.numerics.series.fitting import FitFailed, fit
+from selana.toolbox import FitFailed, fit
 from selana.tools.series.data_sets import DataSets, within
 
 FROM_BLOCKS, FROM_CORRELATION = "err.est.", "ac err.est."

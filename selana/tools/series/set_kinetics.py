@@ -7,7 +7,7 @@ import numpy as np
 from selana import Array, SelanaError, Table, warn
 from selana.numerics.physics import recombination
 from selana.numerics.physics.kinetics import luzar_chandler, reactive_flux
-from selana.numerics.series.fitting import FitFailed
+from selana.toolbox import FitFailed
 from selana.tools.series.data_sets import DataSets, within
 
 NM2_PER_PS = 100.0  # in 1 cm²/s

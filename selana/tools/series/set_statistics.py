@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from selana import Array, SelanaError, Style, Table, Tables, warn
-from selana.framework.correlation import MOST_DESCRIBED
+from selana.framework.correlation import MOST_DESCRIBED, lag_times
 from selana.numerics.series import curve_statistics as measures
-from selana.numerics.series.correlation import Origins, cross_correlation
+from selana.numerics.series.correlation import Origins
+from selana.toolbox import cross_correlation
 from selana.tools.series.data_sets import DataSets, within
 
 MOST_VALUES = 50_000_000  # in one output
@@ -68,7 +69,7 @@ def distributions(sets: DataSets, width: float) -> Tables:
 
 
 def displacements(sets: DataSets) -> Tables:
-    lags = np.round(sets.spacing() * np.arange(len(sets.x) // 2 + 1), 10)
+    lags = lag_times(sets.spacing(), len(sets.x) // 2 + 1)
     labels = sets.axes(ylabel="MSD", unit=sets.squared_unit)
     return _one_by_one(lags, (measures.square_displacement(curve, len(lags)) for curve in sets.y.T), sets.names, labels)
 

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selana import Array, Findings, Output, Questions, SelanaError, Table, Tables, counted, option, warn
+from selana import Array, Findings, Output, Questions, SelanaError, Table, Tables, Tool, counted, option, warn
+from selana.framework.correlation import fit_window
 from selana.numerics.physics.thermodynamics import Decay, viscosity_factor
-from selana.numerics.series import correlation
-from selana.numerics.series.fitting import fit
-from selana.tools.series.energy_input import EnergyTool, sampling_doubt
+from selana.numerics.series.correlation import default_lags
+from selana.toolbox import autocorrelation, fit, running_integral
+from selana.tools.series.energy_input import EnergyInput, sampling_doubt
 
 MOST_EXTRAPOLATED = 0.25  # of the viscosity, before a warning
 
@@ -20,7 +21,7 @@ class Estimate:
     summary: list[str]
 
 
-class Viscosity(EnergyTool):
+class Viscosity(Tool):
     """Shear and bulk viscosity from the pressures in an energy file.
 
     The Green-Kubo integral gathers noise without end. So the autocorrelation f of the pressure is fitted with a fast,
@@ -41,48 +42,49 @@ class Viscosity(EnergyTool):
     box of -s, or is asked for. T is the mean temperature.
     """
 
-    beginfit: float = option("Lag at which the fits begin", 0.0, unit="ps", least=0)
-    endfit: float = option("Lag at which the fits end; -1 to find it from the noise", -1.0, unit="ps")
+    fit_begin: float = option("Lag at which the fits begin", 0.0, unit="ps", least=0, flag="beginfit")
+    fit_end: float = option("Lag at which the fits end; -1 to find it from the noise", -1.0, unit="ps", flag="endfit")
+    input = EnergyInput()
 
-    o = Output("viscosity.xvg", "Running viscosity integrals", always=True)
-    oc = Output("prescorr.xvg", "Pressure autocorrelation")
+    integrals = Output("viscosity.xvg", "Running viscosity integrals", always=True, flag="o")
+    autocorrelation = Output("prescorr.xvg", "Pressure autocorrelation", flag="oc")
 
     def check(self) -> None:
-        if 0 <= self.endfit <= self.beginfit:
+        if 0 <= self.fit_end <= self.fit_begin:
             raise SelanaError("-endfit must be later than -beginfit.")
 
     def ask(self, questions: Questions) -> None:
-        self.ask_volume(questions)
+        self.input.ask_volume(questions)
 
     def finish(self) -> Findings:
-        run = self.read_pressures()
-        spacing = correlation.even_spacing(run.energies.times, str(self.f[0]))
+        run = self.input.read_pressures()
+        spacing = self.input.spacing(run.energies.times)
         volume, temperature = run["Volume"].mean, run["Temperature"].mean
         factor = viscosity_factor(volume, temperature)
         shear = self._estimate("Shear", run.shear_stresses(), spacing, factor)
         bulk = self._estimate("Bulk", run.excess_pressure(), spacing, factor)
         basis = f"{counted(len(run.steps), 'frame')}, {spacing:g} ps apart, at {temperature:g} K in {volume:g} nm^3"
         return {
-            "o": Tables([shear.integrals, bulk.integrals]),
-            "oc": Tables([shear.correlations, bulk.correlations]),
+            "integrals": Tables([shear.integrals, bulk.integrals]),
+            "autocorrelation": Tables([shear.correlations, bulk.correlations]),
             "summary": [basis, "", *shear.summary, "", *bulk.summary],
         }
 
     def _estimate(self, kind: str, pressures: Array, spacing: float, factor: float) -> Estimate:
-        components = correlation.autocorrelation(pressures, correlation.default_lags(len(pressures)))
+        components = autocorrelation(pressures, default_lags(len(pressures)))
         variance = components[0].mean()
         if not variance > 0:
             raise SelanaError(
-                f"The pressure in {self.f[0]} does not fluctuate, so it gives no {kind.lower()} viscosity."
+                f"The pressure in {self.input.path} does not fluctuate, so it gives no {kind.lower()} viscosity."
             )
         curve = components.mean(axis=1) / variance
         if doubt := sampling_doubt(kind, curve, spacing):
-            if self.endfit < 0:
+            if self.fit_end < 0:
                 raise SelanaError(f"{doubt} To fit all the same, give -endfit.")
             warn(doubt)
         curve = curve[: self._lag_count(kind, curve, pressures.size, spacing)]
         lags, scale = spacing * np.arange(len(curve)), factor * variance
-        used = lags >= self.beginfit - 1e-9
+        used = fit_window(lags, self.fit_begin)
         fitted = fit("pressure", lags[used], curve[used])
         if fitted.doubt:
             warn(f"{kind}: {fitted.doubt}")
@@ -91,10 +93,10 @@ class Viscosity(EnergyTool):
                 f"{kind}: much of the viscosity comes from the fit's tail beyond {lags[-1]:g} ps. Try another -endfit."
             )
 
-        plain = factor * correlation.running_integral(components[: len(lags)], spacing)[-1]
+        plain = factor * running_integral(components[: len(lags)], spacing)[-1]
         error = f" ± {plain.std(ddof=1) / np.sqrt(len(plain)):.2g}" if len(plain) > 1 else ""
         curves, legends = np.column_stack([curve, fitted(lags)]), [kind, f"{kind}, fit"]
-        integrals = scale * correlation.running_integral(curves, spacing)
+        integrals = scale * running_integral(curves, spacing)
         return Estimate(
             Table(lags, integrals, ylabel="Viscosity", unit="cP", legends=legends),
             Table(lags, curves, ylabel="C(t)", legends=legends),
@@ -106,8 +108,8 @@ class Viscosity(EnergyTool):
         )
 
     def _lag_count(self, kind: str, curve: Array, samples: int, spacing: float) -> int:
-        if self.endfit >= 0:
-            count = int(self.endfit / spacing + 1e-6) + 1
+        if self.fit_end >= 0:
+            count = int(self.fit_end / spacing + 1e-6) + 1
             if count > len(curve):
                 warn(f"{kind}: -endfit is cut to half the run, {spacing * (len(curve) - 1):g} ps.")
             return count
