@@ -41,36 +41,49 @@ class Check(Tool):
         "m": "It has no effect in GROMACS either.",
     }
 
-    f: Path | None = option("Trajectory", file="traj.xtc", suffixes=TRAJECTORIES)
-    f2: Path | None = option("Trajectory to compare with -f", file="traj.xtc", suffixes=TRAJECTORIES)
-    s1: Path | None = option("Run input, for the bonds of -f or to compare with -s2", file="top1.tpr", aliases=("s",))
-    s2: Path | None = option("Run input to compare with -s1", file="top2.tpr")
-    c: Path | None = option("Structure", file="topol.tpr", suffixes=(".gro", ".g96", ".pdb"))
-    e: Path | None = option("Energies", file="ener.edr")
-    e2: Path | None = option("Energies to compare with -e", file="ener2.edr")
-    n: Path | None = option("Index groups", file="index.ndx")
+    trajectory_file: Path | None = option("Trajectory", file="traj.xtc", suffixes=TRAJECTORIES, flag="f")
+    second_trajectory_file: Path | None = option(
+        "Trajectory to compare with -f", file="traj.xtc", suffixes=TRAJECTORIES, flag="f2"
+    )
+    run_input_file: Path | None = option(
+        "Run input, for the bonds of -f or to compare with -s2", file="top1.tpr", aliases=("s",), flag="s1"
+    )
+    second_run_input_file: Path | None = option("Run input to compare with -s1", file="top2.tpr", flag="s2")
+    structure_file: Path | None = option("Structure", file="topol.tpr", suffixes=(".gro", ".g96", ".pdb"), flag="c")
+    energy_file: Path | None = option("Energies", file="ener.edr", flag="e")
+    second_energy_file: Path | None = option("Energies to compare with -e", file="ener2.edr", flag="e2")
+    index_file: Path | None = option("Index groups", file="index.ndx", flag="n")
 
-    vdwfac: float = option("Share of the sum of two radii within which atoms are too close", 0.8, least=0)
-    bonlo: float = option("Least share of that sum for bonded atoms", 0.4, least=0)
-    bonhi: float = option("Greatest share of that sum for bonded atoms", 0.7, least=0)
+    contact_share: float = option(
+        "Share of the sum of two radii within which atoms are too close", 0.8, least=0, flag="vdwfac"
+    )
+    least_bond_share: float = option("Least share of that sum for bonded atoms", 0.4, least=0, flag="bonlo")
+    greatest_bond_share: float = option("Greatest share of that sum for bonded atoms", 0.7, least=0, flag="bonhi")
     rmsd: bool = option("Compare coordinates, velocities and forces by their root mean square difference")
-    tol: float = option("Relative tolerance", 0.001, least=0)
-    abstol: float = option("Absolute tolerance", 0.001, least=0)
-    lastener: str | None = option("Compare the energy terms only up to the first that has this in its name")
-    maxlines: int = option("Most lines in a list of differences or of faults in frames; 0 shows all", 1000, least=0)
+    relative_tolerance: float = option("Relative tolerance", 0.001, least=0, flag="tol")
+    absolute_tolerance: float = option("Absolute tolerance", 0.001, least=0, flag="abstol")
+    last_term: str | None = option(
+        "Compare the energy terms only up to the first that has this in its name", flag="lastener"
+    )
+    most_lines: int = option(
+        "Most lines in a list of differences or of faults in frames; 0 shows all", 1000, least=0, flag="maxlines"
+    )
 
     def check(self) -> None:
-        for second, first in {"f2": "f", "e2": "e", "s2": "s1"}.items():
-            if getattr(self, second) and not getattr(self, first):
-                raise SelanaError(f"-{second} is compared with the file of -{first}. Give that too.")
-        if self.s1 and not (self.f or self.s2):
-            raise SelanaError(f"-s1 goes with -f or with -s2. To check {self.s1} alone, give it with -c.")
-        for path in (self.s1, self.s2) if self.s2 else ():
+        for first in ("trajectory_file", "energy_file", "run_input_file"):
+            if getattr(self, second := f"second_{first}") and not getattr(self, first):
+                flag, other = self.options[second].flag, self.options[first].flag
+                raise SelanaError(f"-{flag} is compared with the file of -{other}. Give that too.")
+        if self.run_input_file and not (self.trajectory_file or self.second_run_input_file):
+            raise SelanaError(f"-s1 goes with -f or with -s2. To check {self.run_input_file} alone, give it with -c.")
+        for path in (self.run_input_file, self.second_run_input_file) if self.second_run_input_file else ():
             if path and ".tpr" not in map(str.lower, path.suffixes):
                 raise SelanaError(
                     f"-s1 and -s2 compare .tpr files, and {path} is none. -f and -f2 compare coordinates."
                 )
-        if not (self.f or self.e or self.c or self.n or self.s1):
+        if not (
+            self.trajectory_file or self.energy_file or self.structure_file or self.index_file or self.run_input_file
+        ):
             raise SelanaError(
                 "Give a file to check: a trajectory (-f), energies (-e), a structure (-c) or groups (-n)."
             )
@@ -92,34 +105,38 @@ class Check(Tool):
 
     @property
     def _comparison(self) -> Comparison:
-        return Comparison(self.tol, self.abstol, self.rmsd, self.maxlines)
+        return Comparison(self.relative_tolerance, self.absolute_tolerance, self.rmsd, self.most_lines)
 
     def _trajectories(self) -> Iterator[str]:
-        files = [StoredTrajectory(path, self.s1) for path in (self.f, self.f2) if path]
+        paths = filter(None, (self.trajectory_file, self.second_trajectory_file))
+        files = [StoredTrajectory(path, self.run_input_file) for path in paths]
         self.opened += files
-        if self.f2:
+        if self.second_trajectory_file:
             yield from self._comparison.trajectories(*files)
-        elif self.f:
-            yield from trajectory_report(files[0], self.tol, self.maxlines)
+        elif self.trajectory_file:
+            yield from trajectory_report(files[0], self.relative_tolerance, self.most_lines)
 
     def _energies(self) -> Iterator[str]:
-        files = [StoredEnergies(path, keep_values=bool(self.e2)) for path in (self.e, self.e2) if path]
+        paths = filter(None, (self.energy_file, self.second_energy_file))
+        files = [StoredEnergies(path, keep_values=bool(self.second_energy_file)) for path in paths]
         self.opened += files
-        if self.e2:
-            yield from self._comparison.energies(files[0], files[1], self.lastener)
-        elif self.e:
-            yield from energy_report(files[0], self.maxlines)
+        if self.second_energy_file:
+            yield from self._comparison.energies(files[0], files[1], self.last_term)
+        elif self.energy_file:
+            yield from energy_report(files[0], self.most_lines)
 
     def _run_inputs(self) -> Iterator[str]:
-        if self.s1 and self.s2:
-            relative = self.tol if self.given("tol") else RUN_INPUT_TOLERANCE
-            absolute = self.abstol if self.given("abstol") else 0.0
-            yield from Comparison(relative, absolute, self.rmsd, self.maxlines).run_inputs(self.s1, self.s2)
+        if self.run_input_file and self.second_run_input_file:
+            relative = self.relative_tolerance if self.given("relative_tolerance") else RUN_INPUT_TOLERANCE
+            absolute = self.absolute_tolerance if self.given("absolute_tolerance") else 0.0
+            comparison = Comparison(relative, absolute, self.rmsd, self.most_lines)
+            yield from comparison.run_inputs(self.run_input_file, self.second_run_input_file)
 
     def _structure(self) -> Iterator[str]:
-        if self.c:
-            yield from structure_report(self.c, self.vdwfac, (self.bonlo, self.bonhi))
+        if self.structure_file:
+            bonded = self.least_bond_share, self.greatest_bond_share
+            yield from structure_report(self.structure_file, self.contact_share, bonded)
 
     def _index(self) -> Iterator[str]:
-        if self.n:
-            yield from index_report(self.n)
+        if self.index_file:
+            yield from index_report(self.index_file)

@@ -7,9 +7,9 @@ import numpy as np
 from selana import Array, Topology, counted
 from selana.framework.stored import StoredEnergies, StoredFrames, StoredTrajectory, decode_all
 from selana.model.topology import NO_PAIRS
-from selana.numerics.geometry.vectors import length
 from selana.numerics.periodic.cell import Cell
 from selana.numerics.series.timeline import find_irregularities
+from selana.toolbox import length
 from selana.tools.files.remarks import Listing, Remarks
 
 MISMATCH = 0.1  # two steps in a row match if they differ by no more than this share of their sum

@@ -29,33 +29,33 @@ class ConvertTpr(Tool):
         ["extend", "until", "zeroq", "generate_velocities", "velocity_temp", "velocity_seed"], FOR_RUNS
     )
 
-    s: Path = option("Run input file", file="topol.tpr")
-    n: Path | None = option("Index groups, in place of the default ones", file="index.ndx")
+    run_input_file: Path = option("Run input file", file="topol.tpr", flag="s")
+    index_file: Path | None = option("Index groups, in place of the default ones", file="index.ndx", flag="n")
     sel: Selection = option("Atoms to keep; a dynamic selection is evaluated on the coordinates of -s", atoms=True)
     merge: bool = option("Make one molecule of all the atoms; by default only to keep residue numbers")
-    nsteps: int | None = option("Only -1 is taken, which old scripts give, and it has no effect")
+    step_count: int | None = option("Only -1 is taken, which old scripts give, and it has no effect", flag="nsteps")
 
-    o = Output("tprout.tpr", "Run input file", always=True, kind=RunInput)
+    run_input = Output("tprout.tpr", "Run input file", always=True, kind=RunInput, flag="o")
 
     def check(self) -> None:
-        if self.nsteps == -1:
+        if self.step_count == -1:
             note("-nsteps -1 has no effect: a subset does not need it, and the length of the run stays as it is.")
-        elif self.nsteps is not None:
+        elif self.step_count is not None:
             raise SelanaError(f"selana convert-tpr leaves out GROMACS's -nsteps. {FOR_RUNS}")
 
     def ask(self, questions: Questions) -> None:
-        system = load(self.s, index=self.n)
+        system = load(self.run_input_file, index=self.index_file)
         if not system.topology.has("molindex"):
-            raise SelanaError(f"{self.s} is not a run input file (.tpr).")
+            raise SelanaError(f"{self.run_input_file} is not a run input file (.tpr).")
         questions.about(system)
         self.topology, self.atoms = system.topology, questions.atoms("sel")
 
     def finish(self) -> Findings:
         with held_warnings():  # those about the file were given when it was loaded
-            subset = RunInput(self.s, self.atoms, self.merge)
+            subset = RunInput(self.run_input_file, self.atoms, self.merge)
             if not self.given("merge") and (subset.topology.resnrs != self.topology.resnrs[self.atoms]).any():
                 note("To keep their residue numbers, the atoms become one molecule, as in GROMACS. See -nomerge.")
-                subset = RunInput(self.s, self.atoms, True)
+                subset = RunInput(self.run_input_file, self.atoms, True)
         before, after = self.topology.resnrs[self.atoms], subset.topology.resnrs
         if len(changed := np.flatnonzero(before != after)):
             count, first = len(np.unique(subset.topology.resindex[changed])), changed[0]
@@ -64,5 +64,5 @@ class ConvertTpr(Tool):
                 f"{before[first]}, which becomes {after[first]}. A .tpr numbers the molecules of one residue without "
                 "gaps. To keep the numbers, use -merge on a file of GROMACS 4.5 or later."
             )
-        summary = f"Subset {self.sel.name} of {self.s}, containing {len(self.atoms)} atoms"
-        return {"o": subset, "summary": f"{summary} in {counted(int(subset.topology.molindex[-1]) + 1, 'molecule')}"}
+        size = f"{len(self.atoms)} atoms in {counted(int(subset.topology.molindex[-1]) + 1, 'molecule')}"
+        return {"run_input": subset, "summary": f"Subset {self.sel.name} of {self.run_input_file}, containing {size}"}

@@ -47,87 +47,87 @@ class Editconf(Tool):
         "visbox": "selana view draws the box.",
     }
 
-    f: Path = option("Structure", file="conf.gro", suffixes=(".g96", ".pdb", ".tpr"))
-    n: Path | None = option("Index groups to choose from", file="index.ndx")
-    bf: Path | None = option("B-factors for a .pdb", file="bfact.dat")
-    ndef: bool = option("Choose from the default groups")
+    structure_file: Path = option("Structure", file="conf.gro", suffixes=(".g96", ".pdb", ".tpr"), flag="f")
+    index_file: Path | None = option("Index groups to choose from", file="index.ndx", flag="n")
+    bfactor_file: Path | None = option("B-factors for a .pdb", file="bfact.dat", flag="bf")
+    default_groups: bool = option("Choose from the default groups", flag="ndef")
     sel: Selection | None = option("Atoms to write", atoms=True)
-    sizesel: Selection | None = option("Atoms that give the size and the centre", atoms=True)
-    princsel: Selection | None = option("Atoms that give the axes of -princ", atoms=True)
-    alignsel: Selection | None = option("Atoms that -align turns", atoms=True)
-    transsel: Selection | None = option("Atoms that -translate moves", atoms=True)
+    size_selection: Selection | None = option("Atoms that give the size and the centre", atoms=True, flag="sizesel")
+    principal_selection: Selection | None = option("Atoms that give the axes of -princ", atoms=True, flag="princsel")
+    align_selection: Selection | None = option("Atoms that -align turns", atoms=True, flag="alignsel")
+    translate_selection: Selection | None = option("Atoms that -translate moves", atoms=True, flag="transsel")
 
-    bt: BoxType = option("Type of the box of -box and -d", "triclinic")
+    box_type: BoxType = option("Type of the box of -box and -d", "triclinic", flag="bt")
     box: Vector | None = option("Lengths of the box vectors a, b and c", unit="nm", least=0)
     angles: Vector | None = option("Angles bc, ac and ab of a triclinic box", unit="degrees", above=0)
-    d: float | None = option("Distance between the atoms and the box", unit="nm")
-    c: bool = option("Centre the atoms in the box; -box, -d and -center imply it")
+    margin: float | None = option("Distance between the atoms and the box", unit="nm", flag="d")
+    centre_in_box: bool = option("Centre the atoms in the box; -box, -d and -center imply it", flag="c")
     center: Vector | None = option("Put the geometric centre here, and not in the middle of the box", unit="nm")
     align: Vector | None = option("Turn the longest principal axis onto this direction")
-    aligncenter: Vector = option("The point that -align turns about", (0.0, 0.0, 0.0), unit="nm")
+    align_pivot: Vector = option("The point that -align turns about", (0.0, 0.0, 0.0), unit="nm", flag="aligncenter")
     translate: Vector | None = option("Move the atoms by this vector", unit="nm")
     rotate: Vector | None = option("Turn about the x, then the y and then the z axis", unit="degrees")
-    princ: bool = option("Turn the principal axes onto x, y and z, the longest onto x")
+    principal_axes: bool = option("Turn the principal axes onto x, y and z, the longest onto x", flag="princ")
     scale: Vector | None = option("Multiply the coordinates and the box by these factors")
     density: float | None = option("Scale the coordinates and the box to this density", unit="g/L", above=0)
     pbc: bool = option("Make molecules whole")
-    resnr: int = option("Number the residues from this, unless it is negative", -1)
-    label: str | None = option("Chain identifier for all atoms")
-    atom: bool = option("The numbers in -bf are those of atoms")
+    first_residue: int = option("Number the residues from this, unless it is negative", -1, flag="resnr")
+    chain: str | None = option("Chain identifier for all atoms", flag="label")
+    by_atom: bool = option("The numbers in -bf are those of atoms", flag="atom")
     legend: bool = option("Add to a .pdb a row of atoms that shows the range of the B-factors")
-    conect: bool = option("List the bonds in a .pdb")
+    list_bonds: bool = option("List the bonds in a .pdb", flag="conect")
 
-    o = Output("out.gro", "Structure", always=True, in_place=True)
+    structure = Output("out.gro", "Structure", always=True, in_place=True, flag="o")
 
     def check(self) -> None:
-        self.sized = self.box is not None or self.d is not None
+        self.sized = self.box is not None or self.margin is not None
         self.scaled = bool(self.scale or self.density)
-        self.centred = self.c if self.given("c") else self.sized or self.center is not None
-        self.measured = self.centred or self.scaled or self.princ or self.rotate is not None
+        self.centred = self.centre_in_box if self.given("centre_in_box") else self.sized or self.center is not None
+        self.measured = self.centred or self.scaled or self.principal_axes or self.rotate is not None
         if self.align and not any(self.align):
             raise SelanaError("-align needs a direction, and 0 0 0 is none.")
         if self.scale and not all(self.scale):
             raise SelanaError("-scale cannot be 0, which would flatten the structure.")
-        self.to_pdb = all(path.suffix.lower() in PDB_SUFFIXES for path in self.o.paths)
-        triclinic = self.bt == "triclinic"
+        self.to_pdb = all(path.suffix.lower() in PDB_SUFFIXES for path in self.structure.paths)
+        triclinic, measures = self.box_type == "triclinic", self.measured or self.margin is not None
         without_effect = {
             "scale": self.density and "beside -density",
-            "box": triclinic and self.d is not None and "beside -d, for a triclinic box",
-            "d": not triclinic and self.box and f"beside -box, with -bt {self.bt}",
-            "angles": not triclinic and f"with -bt {self.bt}",
-            "bt": not (triclinic or self.sized) and "without -box or -d",
+            "box": triclinic and self.margin is not None and "beside -d, for a triclinic box",
+            "margin": not triclinic and self.box and f"beside -box, with -bt {self.box_type}",
+            "angles": not triclinic and f"with -bt {self.box_type}",
+            "box_type": not (triclinic or self.sized) and "without -box or -d",
             "center": not self.centred and "with -noc",
-            "sizesel": not (self.measured or self.d is not None) and "unless the atoms are centred or measured",
-            "princsel": not self.princ and "without -princ",
-            "transsel": not self.translate and "without -translate",
-            **dict.fromkeys(("alignsel", "aligncenter"), not self.align and "without -align"),
-            **dict.fromkeys(("bf", "legend", "conect"), not self.to_pdb and "unless -o is a .pdb"),
+            "size_selection": not measures and "unless the atoms are centred or measured",
+            "principal_selection": not self.principal_axes and "without -princ",
+            "translate_selection": not self.translate and "without -translate",
+            **dict.fromkeys(("align_selection", "align_pivot"), not self.align and "without -align"),
+            **dict.fromkeys(("bfactor_file", "legend", "list_bonds"), not self.to_pdb and "unless -o is a .pdb"),
         }
         for name, reason in without_effect.items():
             if reason and self.given(name) and getattr(self, name) is not False:
-                warn(f"-{name} has no effect {reason}.")
+                warn(f"-{self.options[name].flag} has no effect {reason}.")
 
     def ask(self, questions: Questions) -> None:
-        self.system = load(self.f, index=self.n)
+        self.system = load(self.structure_file, index=self.index_file)
         if not self.system.topology.has("names"):
-            raise SelanaError(f"{self.f} holds no names of atoms, so it is no structure.")
-        indexed, everything = bool(self.n or self.ndef), np.arange(self.system.topology.n_atoms)
+            raise SelanaError(f"{self.structure_file} holds no names of atoms, so it is no structure.")
+        indexed, everything = bool(self.index_file or self.default_groups), np.arange(self.system.topology.n_atoms)
         asked = {
-            "sizesel": indexed and self.measured,
-            "princsel": self.princ,
-            "alignsel": indexed and self.align,
-            "transsel": indexed and self.translate,
+            "size_selection": indexed and self.measured,
+            "principal_selection": self.principal_axes,
+            "align_selection": indexed and self.align,
+            "translate_selection": indexed and self.translate,
             "sel": indexed,
         }
         questions.about(self.system)
         chosen = {name: questions.atoms(name) for name in asked if asked[name] or self.given(name)}
-        self.groups = dict.fromkeys(asked, everything) | {"sizesel": chosen.get("sel", everything)} | chosen
+        self.groups = dict.fromkeys(asked, everything) | {"size_selection": chosen.get("sel", everything)} | chosen
 
     def finish(self) -> Findings:
         pose = Pose.of(self.system)
         summary = [*self._begin(pose), *self._move(pose), *self._place_in_box(pose)]
         pose.warn_of_unusable_box()
-        return {"o": self._structure(pose), "summary": summary}
+        return {"structure": self._structure(pose), "summary": summary}
 
     def _begin(self, pose: Pose) -> Iterator[str]:
         yield f"Read {len(pose.positions)} atoms"
@@ -138,40 +138,42 @@ class Editconf(Tool):
         if self.pbc:
             pose.make_whole()
         if self.measured:
-            atoms = self.groups["sizesel"]
+            atoms = self.groups["size_selection"]
             yield f"    system size :{in_columns(pose.size(atoms))} (nm)"
-            if self.bt != "triclinic":
+            if self.box_type != "triclinic":
                 yield f"    diameter    :{in_columns([diameter(pose.positions[atoms])]):21} (nm)"
             yield f"    center      :{in_columns(pose.centre(atoms))} (nm)"
             yield from pose.box_report("    ")
 
     def _move(self, pose: Pose) -> Iterator[str]:
-        if self.princ:
-            centre, axes = pose.axes(self.groups["princsel"])
+        if self.principal_axes:
+            centre, axes = pose.axes(self.groups["principal_selection"])
             pose.turn(axes, centre)
         if self.density:
             yield from self._scale_to_density(pose, self.density)
         elif self.scale:
             pose.scale(np.array(self.scale))
         if self.align:
-            atoms = self.groups["alignsel"]
+            atoms = self.groups["align_selection"]
             longest = pose.axes(atoms)[1][0]
-            pose.turn(onto_line(longest, np.array(self.align)), np.array(self.aligncenter), atoms)
+            pose.turn(onto_line(longest, np.array(self.align)), np.array(self.align_pivot), atoms)
             yield f"Aligning {len(atoms)} atoms (out of {len(pose.positions)}) to {_plain(self.align)}"
             yield f"Using {_plain(longest)} as principal axis"
         if self.translate:
-            atoms = self.groups["transsel"]
+            atoms = self.groups["translate_selection"]
             pose.positions[atoms] += self.translate
             yield f"Translating {len(atoms)} atoms (out of {len(pose.positions)}) by {_plain(self.translate)} nm"
         if self.rotate:
             pose.turn(about_x_y_z(np.array(self.rotate)), np.zeros(3))
-        if self.princ or self.scaled or self.rotate:
-            yield f"new system size :{in_columns(pose.size(self.groups['sizesel']))}"
+        if self.principal_axes or self.scaled or self.rotate:
+            yield f"new system size :{in_columns(pose.size(self.groups['size_selection']))}"
 
     def _scale_to_density(self, pose: Pose, wanted: float) -> Iterator[str]:
         mass = pose.topology.masses_of(np.arange(len(pose.positions))).sum(dtype=float)
         if not (mass and pose.volume):
-            raise SelanaError(f"-density needs a box and masses, and {self.f} has no {'box' if mass else 'mass'}.")
+            raise SelanaError(
+                f"-density needs a box and masses, and {self.structure_file} has no {'box' if mass else 'mass'}."
+            )
         density = KG_PER_M3 * mass / pose.volume
         factor = np.cbrt(density / wanted)
         yield f"Volume  of input {pose.volume:g} (nm^3)"
@@ -181,8 +183,8 @@ class Editconf(Tool):
         pose.scale(np.full(3, factor))
 
     def _place_in_box(self, pose: Pose) -> Iterator[str]:
-        atoms = self.groups["sizesel"]
-        reshaped = self.sized or (self.angles is not None and self.bt == "triclinic")
+        atoms = self.groups["size_selection"]
+        reshaped = self.sized or (self.angles is not None and self.box_type == "triclinic")
         if reshaped:
             pose.box = self._new_box(pose, atoms)
         if self.centred:
@@ -191,40 +193,40 @@ class Editconf(Tool):
             yield f"    shift       :{in_columns(shift)} (nm)"
         if self.measured:
             yield f"new center      :{in_columns(pose.centre(atoms))} (nm)"
-        if reshaped or self.princ or self.scaled:
+        if reshaped or self.principal_axes or self.scaled:
             yield from pose.box_report("new ")
 
     def _new_box(self, pose: Pose, atoms: Array) -> Array:
-        if self.bt != "triclinic":
-            lengths = np.array(self.box[0] if self.box else diameter(pose.positions[atoms]) + 2 * (self.d or 0))
-        elif self.d is not None:
-            lengths = pose.size(atoms) + 2 * self.d
+        if self.box_type != "triclinic":
+            lengths = np.array(self.box[0] if self.box else diameter(pose.positions[atoms]) + 2 * (self.margin or 0))
+        elif self.margin is not None:
+            lengths = pose.size(atoms) + 2 * self.margin
         else:
             lengths = np.array(self.box or np.linalg.norm(pose.box, axis=1))
         if (lengths < 0).any():
-            raise SelanaError(f"-d {self.d:g} would give the box a negative length.")
-        if self.bt != "triclinic":
-            return np.asarray(lengths * UNIT_BOXES[self.bt])
+            raise SelanaError(f"-d {self.margin:g} would give the box a negative length.")
+        if self.box_type != "triclinic":
+            return np.asarray(lengths * UNIT_BOXES[self.box_type])
         angles = np.array(self.angles or (90, 90, 90))
         shape = box_from_lengths(np.ones(3), angles)
         if angles.max() >= 180 or not shape[2, 2] > 1e-6:
             raise SelanaError(f"No box has the angles {_plain(angles)}.")
-        if self.d is not None and (angles != 90).any():
+        if self.margin is not None and (angles != 90).any():
             warn("-d is measured along x, y and z, so the faces of a slanted box may come closer to the atoms.")
         return np.asarray(lengths[:, None] * shape + 0.0)
 
     def _structure(self, pose: Pose) -> Structure:
         topology, atoms = pose.topology, self.groups["sel"]
-        if self.resnr >= 0:
-            topology = renumbered(topology, atoms, self.resnr)
-        if self.label is not None:
-            topology = with_column(topology, "chains", np.full(topology.n_atoms, self.label[:1].strip()))
-        if self.bf and self.to_pdb:
-            topology = with_bfactors(topology, self.bf, self.atom)
+        if self.first_residue >= 0:
+            topology = renumbered(topology, atoms, self.first_residue)
+        if self.chain is not None:
+            topology = with_column(topology, "chains", np.full(topology.n_atoms, self.chain[:1].strip()))
+        if self.bfactor_file and self.to_pdb:
+            topology = with_bfactors(topology, self.bfactor_file, self.by_atom)
         velocities = None if pose.velocities is None else pose.velocities[atoms]
         made = Structure(
             topology, atoms, pose.positions[atoms], pose.box, title=topology.title, velocities=velocities,
-            conect=self.conect and self.to_pdb,
+            conect=self.list_bonds and self.to_pdb,
         )  # fmt: skip
         return with_legend(made) if self.legend and self.to_pdb else made
 

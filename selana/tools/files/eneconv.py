@@ -31,45 +31,45 @@ class Eneconv(Tool):
     all of them have. The output has double precision if any input has.
     """
 
-    f: list[Path] = option("Energy files", file="ener.edr")
-    b: float | None = option("Time of the first frame to write", in_time_unit=True)
-    e: float | None = option("Time of the last frame to write", in_time_unit=True)
-    dt: float = option("Write only frames at multiples of this time", 0.0, least=0, in_time_unit=True)
+    energy_files: list[Path] = option("Energy files", file="ener.edr", flag="f")
+    begin: float | None = option("Time of the first frame to write", in_time_unit=True, flag="b")
+    end: float | None = option("Time of the last frame to write", in_time_unit=True, flag="e")
+    interval: float = option("Write only frames at multiples of this time", 0.0, least=0, in_time_unit=True, flag="dt")
     offset: float = option("Count the multiples of -dt from this time", 0.0, in_time_unit=True)
-    settime: bool = option("Ask for a new start time for each file")
+    set_starts: bool = option("Ask for a new start time for each file", flag="settime")
     starts: list[str] | None = option("The answers for -settime: a time in ps, c or l for each file")
     sort: bool = option("Put the files in the order of their start times", True)
     common: bool = option("Go on without asking if only some terms are in all the files")
-    rmdh: bool = option("Remove the free energy differences")
-    scalefac: float = option("Multiply some terms by this factor", 1.0)
+    remove_free_energies: bool = option("Remove the free energy differences", flag="rmdh")
+    scale: float = option("Multiply some terms by this factor", 1.0, flag="scalefac")
     terms: list[str] | None = option("Names or numbers of the terms for -scalefac, in place of typing them")
-    error: bool = option("Stop at a damaged frame; -noerror leaves it out and goes on", True)
+    stop_at_damage: bool = option("Stop at a damaged frame; -noerror leaves it out and goes on", True, flag="error")
 
-    o = Output("fixed.edr", "Energy file", always=True, kind=EnergyFile)
+    energies = Output("fixed.edr", "Energy file", always=True, kind=EnergyFile, flag="o")
 
     def check(self) -> None:
-        if not self.f:
+        if not self.energy_files:
             raise SelanaError("Give one or more energy files with -f.")
-        if self.terms and not self.given("scalefac"):
+        if self.terms and not self.given("scale"):
             raise SelanaError("-terms names the terms to scale, so it needs -scalefac.")
 
     def ask(self, questions: Questions) -> None:
-        self.files = [EnergyReader(path) for path in self.f]
+        self.files = [EnergyReader(path) for path in self.energy_files]
         own_starts = [self._first_time(file) for file in self.files]
         self._ask_about_missing_terms(questions)
-        words = self.starts or (ask_starts(questions, self.f, own_starts) if self.settime else [])
-        self.pieces = arrange(self.f, own_starts, words, self.sort)
+        words = self.starts or (ask_starts(questions, self.energy_files, own_starts) if self.set_starts else [])
+        self.pieces = arrange(self.energy_files, own_starts, words, self.sort)
         leading = self.files[self.pieces[0].number]
         self.names = [name for name in leading.names if name not in self.missing]
         self.units = [leading.units[leading.column(name)] for name in self.names]
         self.factors = np.ones(len(self.names))
-        if self.scalefac != 1:
+        if self.scale != 1:
             menu = Menu(self.names)
-            self.factors[menu.named(" ".join(self.terms)) if self.terms else menu.ask(questions)] = self.scalefac
+            self.factors[menu.named(" ".join(self.terms)) if self.terms else menu.ask(questions)] = self.scale
 
     def _first_time(self, file: EnergyReader) -> float:
         with held_warnings():  # they come again when the file is read
-            for frame in file.frames(skip_damage=not self.error):
+            for frame in file.frames(skip_damage=not self.stop_at_damage):
                 return frame.time
         raise SelanaError(f"{file.path} holds no complete frame.")
 
@@ -93,33 +93,35 @@ class Eneconv(Tool):
     def finish(self) -> Findings:
         self.last_written: dict[Piece, EnergyFrame] = {}
         frames = self._chosen_frames()
-        if self.scalefac != 1:
+        if self.scale != 1:
             frames = (scaled(frame, self.factors) for frame in frames)
         joined = EnergyFile(self.names, self.units, frames, real=max(file.real for file in self.files))
         if joined.last is None:
-            raise SelanaError(f"No frame with energies in {', '.join(map(str, self.f))} fits -b, -e, -dt and -offset.")
+            raise SelanaError(
+                f"No frame with energies in {', '.join(map(str, self.energy_files))} fits -b, -e, -dt and -offset."
+            )
         summary = [
             f"Last step written from {piece.path}: t {frame.time:.10g}, step {frame.step}"
             for piece, frame in self.last_written.items()
         ]
         summary.append(f"Last frame written was at step {joined.last.step}, time {joined.last.time:f}")
-        return {"o": joined, "summary": [*summary, f"Wrote {joined.n_frames} frames"]}
+        return {"energies": joined, "summary": [*summary, f"Wrote {joined.n_frames} frames"]}
 
     def _read(self, piece: Piece) -> Iterator[EnergyFrame]:
         """A file's frames, with the terms and blocks of the output."""
         file = self.files[piece.number]
         rows = None if file.names == self.names else np.array([file.column(name) for name in self.names])
-        for frame in file.frames(skip_damage=not self.error):
+        for frame in file.frames(skip_damage=not self.stop_at_damage):
             if rows is not None and len(frame.terms):
                 frame.terms = frame.terms[rows]
-            if self.rmdh:
+            if self.remove_free_energies:
                 frame.blocks = [block for block in frame.blocks if not block.is_free_energy]
             yield frame
 
     def _frames_in_range(self) -> Iterator[tuple[Piece, EnergyFrame]]:
         # GROMACS's defaults are -1, and scripts give that for no limit.
-        begin = -math.inf if self.b is None or self.b < 0 else self.b
-        end = math.inf if self.e is None or self.e < 0 else self.e
+        begin = -math.inf if self.begin is None or self.begin < 0 else self.begin
+        end = math.inf if self.end is None or self.end < 0 else self.end
         for piece, frame in Timeline(self.pieces, self._read):
             if frame.time > end and frame.time > end + slack(frame):
                 return
@@ -134,7 +136,7 @@ class Eneconv(Tool):
             has_terms = len(frame.terms) > 0
             if has_terms:
                 pool.add(frame)
-            is_due = not self.dt or abs(math.remainder(frame.time - self.offset, self.dt)) <= slack(frame)
+            is_due = not self.interval or abs(math.remainder(frame.time - self.offset, self.interval)) <= slack(frame)
             # GROMACS cannot open a file whose first frame has only blocks.
             if is_due and (has_terms or (frame.blocks and self.last_written)):
                 self.last_written[piece] = frame

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, SelanaError, System, Topology, warn
-from selana.numerics.geometry.gyration import gyration_tensors, inertia_of
+from selana.numerics.geometry.gyration import gyration_tensors
 from selana.numerics.geometry.turning import principal_axes
 from selana.numerics.periodic.boxes import lengths_and_angles
 from selana.numerics.periodic.cell import Cell
 from selana.numerics.periodic.jumps import without_jumps
 from selana.numerics.periodic.molecules import Forest
+from selana.toolbox import inertia_of
 
 # The box vectors for a distance of 1 between periodic images.
 UNIT_BOXES = {

@@ -46,26 +46,29 @@ class Trjcat(TrajectoryAnalysisModule):
     treat_implies_whole = False
 
     sel: Selection = option("Atoms to write", aliases=("select",))
-    demux: Path | None = option("Table of the replicas", file="remd.xvg")
-    b: float | None = option("First time to write", in_time_unit=True)
-    e: float | None = option("Last time to write", in_time_unit=True)
-    dt: float = option("Write only frames at multiples of this time after the first", 0.0, least=0, in_time_unit=True)
-    settime: bool = option("Ask for a new start of each file")
+    replica_file: Path | None = option("Table of the replicas", file="remd.xvg", flag="demux")
+    begin: float | None = option("First time to write", in_time_unit=True, flag="b")
+    end: float | None = option("Last time to write", in_time_unit=True, flag="e")
+    interval: float = option(
+        "Write only frames at multiples of this time after the first", 0.0, least=0, in_time_unit=True, flag="dt"
+    )
+    set_starts: bool = option("Ask for a new start of each file", flag="settime")
     starts: list[str] | None = option("The answers to -settime: a time, c or l for each file")
     sort: bool = option("Sort the files by their starts", True)
-    keeplast: bool = option("Where files overlap, keep the frames of the earlier one")
+    keep_earlier: bool = option("Where files overlap, keep the frames of the earlier one", flag="keeplast")
     overwrite: bool = option("Let the second file replace frames of the first, if -o names the first")
-    cat: bool = option("Keep all frames, even where the files overlap")
+    keep_all: bool = option("Keep all frames, even where the files overlap", flag="cat")
     rmpbc: bool = option("Make molecules whole")
 
-    o = Frames(
-        "trajout.xtc", "Trajectory", of=sel, velocities=True, forces=True, always=True, in_place=True, several=True
-    )
+    trajectory = Frames(
+        "trajout.xtc", "Trajectory", of=sel, velocities=True, forces=True,
+        always=True, in_place=True, several=True, flag="o",
+    )  # fmt: skip
 
     def check(self) -> None:
-        named = any(path.suffix.lower() in (".pdb", ".gro") for path in self.o.paths)
+        named = any(path.suffix.lower() in (".pdb", ".gro") for path in self.trajectory.paths)
         self.implies_structure = named or any(map(self.given, ("sel", "cluster", "treat", "rmpbc")))
-        if self.o.paths[1:] and not self.demux:
+        if self.trajectory.paths[1:] and not self.replica_file:
             raise SelanaError("-o takes several names only with -demux.")
 
     def ask(self, questions: Questions) -> None:
@@ -73,51 +76,52 @@ class Trjcat(TrajectoryAnalysisModule):
         if self.sel is None and not (system.names.index and questions.can_ask):
             self.sel = system.select(np.flatnonzero(system.layout.available), "System")
         questions.selections("sel")
-        self.stored = system.treated(needs=self.o.needs).as_stored()
+        self.stored = system.treated(needs=self.trajectory.needs).as_stored()
         files = [np.flatnonzero(self.stored.entries["file"] == n) for n in range(len(system.trajectory.readers))]
         self.paths = [reader.path for reader, rows in zip(system.trajectory.readers, files, strict=True) if len(rows)]
         self.files = [rows for rows in files if len(rows)]  # the rows of each file's frames
         self.own_starts = [float(self.stored.times[rows[0]]) for rows in self.files]
         self.unit = questions.time_unit
-        if self.settime and not self.starts and not self.demux:
+        if self.set_starts and not self.starts and not self.replica_file:
             self.starts = ask_starts(questions, self.paths, self.own_starts, self.unit, TIME_UNITS[self.unit])
 
     def prepare(self, system: System) -> System:
-        parts = (
-            self._demuxed(self.demux) if self.demux else [tuple(map(np.concatenate, zip(*self._joined(), strict=True)))]
-        )
+        table = self.replica_file
+        parts = self._demuxed(table) if table else [tuple(map(np.concatenate, zip(*self._joined(), strict=True)))]
         parts = [(rows[kept], times[kept]) for rows, times in parts for kept in [self._in_window(times)]]
         rows, times = map(np.concatenate, zip(*parts, strict=True))
         if not len(rows):
             raise SelanaError(f"No frame of {system.trajectory} fits -b, -e and -dt.")
-        if self.demux and self.o.paths:
-            name, count = self.o.paths[0], len(parts)
-            names = self.o.paths if self.o.paths[1:] else [name.with_name(f"{n}_{name.name}") for n in range(count)]
+        if table and (names := self.trajectory.paths):
+            count = len(parts)
+            names = names if names[1:] else [names[0].with_name(f"{n}_{names[0].name}") for n in range(count)]
             if len(names) != count:
                 raise SelanaError(f"-o takes one name, or one for each of the {count} replicas.")
-            self.o.split(np.repeat(np.arange(count), [len(own) for own, _ in parts]), names)
+            self.trajectory.split(np.repeat(np.arange(count), [len(own) for own, _ in parts]), names)
         chosen = self.stored.taking(rows, times).entries
-        return reading_only_what_changes(system.treated(needs=self.o.needs, chosen=chosen), self.o)
+        return reading_only_what_changes(system.treated(needs=self.trajectory.needs, chosen=chosen), self.trajectory)
 
     def _in_window(self, times: Array) -> Array:
-        kept = np.ones(len(times), bool) if self.b is None or self.b < 0 else times >= self.b - slack(self.b)
-        if self.e is not None and self.e >= 0:
-            kept &= ~np.logical_or.accumulate(times > self.e + slack(self.e))
-        return kept & on_beat(times, times[kept][0], self.dt) if self.dt and kept.any() else kept
+        kept = np.ones(len(times), bool)
+        if self.begin is not None and self.begin >= 0:
+            kept &= times >= self.begin - slack(self.begin)
+        if self.end is not None and self.end >= 0:
+            kept &= ~np.logical_or.accumulate(times > self.end + slack(self.end))
+        return kept & on_beat(times, times[kept][0], self.interval) if self.interval and kept.any() else kept
 
     def _joined(self) -> list[tuple[Array, Array]]:
         """The rows and the new times of the frames that each file gives."""
         pieces = arrange(self.paths, self.own_starts, self.starts or [], self.sort, TIME_UNITS[self.unit])
-        appending = not self.overwrite and pieces[0].path.resolve() in map(Path.resolve, self.o.paths)
+        appending = not self.overwrite and pieces[0].path.resolve() in map(Path.resolve, self.trajectory.paths)
         parts, shift, spacing = list[tuple[Array, Array]](), 0.0, 0.0
         for place, piece in enumerate(pieces):
             rows, end = self.files[piece.number], _end(parts)
             shift = piece.shift(shift, end)
             times = np.round(self.stored.times[rows] + shift, 9)
-            if parts and (isinstance(piece.start, str) or not self.cat):
+            if parts and (isinstance(piece.start, str) or not self.keep_all):
                 if times[0] > end + 1.5 * spacing > end:
                     warn(f"There is a gap from {end:.10g} to {times[0]:.10g} ps, before {piece.path}.")
-                if self.keeplast or isinstance(piece.start, str) or (appending and place == 1):
+                if self.keep_earlier or isinstance(piece.start, str) or (appending and place == 1):
                     later = times > end + max(spacing / 2, slack(end))
                     rows, times = rows[later], times[later]
                 else:
@@ -152,10 +156,10 @@ class Trjcat(TrajectoryAnalysisModule):
         return ((rows[outputs == number], times[:, 0]) for number in range(len(self.files)))
 
     def analyze_block(self, block: Block) -> Measurements:
-        return {"o": block}
+        return {"trajectory": block}
 
     def finish(self) -> Findings:
-        return {"summary": summary_of(self.o)}
+        return {"summary": summary_of(self.trajectory)}
 
 
 def _end(parts: list[tuple[Array, Array]]) -> float:
