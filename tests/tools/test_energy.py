@@ -39,6 +39,14 @@ def test_every_name_on_a_line_counts(command, typed, chosen):
     assert legends() == chosen
 
 
+def test_the_input_answers_to_names_and_to_flags(tmp_path):
+    write_edr(path := tmp_path / "run.edr", {"Potential": np.arange(10)})
+    last = selana.read_energies(path).times[4]
+    named = selana.run(Energy(energy_files=path, end=last, terms="Potential", molecule_count=2)).energies
+    flagged = selana.run(Energy(f=path, e=last, terms="Potential", nmol=2)).o
+    assert list(named[0]) == list(flagged[0]) == [0, 0.5, 1, 1.5, 2]
+
+
 def test_statistics_cover_every_summed_step(command):
     samples = np.random.default_rng(0).normal(50, 3, 1001) + np.linspace(0, 200, 1001)
     frames = [edr_frame(0, 0, samples[:1, None])]

@@ -80,6 +80,14 @@ def test_any_spacing_of_frames_and_origins(tmp_path, spacing, trestart, every):
     np.testing.assert_allclose(table[0], brute_msd(paths, every), rtol=1e-4)
 
 
+def test_readable_names_and_flags_are_the_same_options(tmp_path):
+    system = made_up(tmp_path, carbons(10), walks(50, 10, 0.2) % 3, (3, 3, 3))
+    named = selana.run(system, Msd(sel="all", axis="z", origin_spacing=2, longest_lag=20, fit_begin=3, curve=True))
+    flagged = selana.run(system, Msd(sel="all", type="z", trestart=2, maxtau=20, beginfit=3, o=True))
+    np.testing.assert_array_equal(named.curve.y, flagged.o.y)
+    assert named.summary == flagged.summary
+
+
 def test_a_changing_box_does_not_inflate_the_displacement(tmp_path):
     rng = np.random.default_rng(3)
     edges, steps = rng.normal(2, 0.05, 300), rng.normal(0.15, 0.1, (300, 8, 3))  # they travel over 20 boxes
