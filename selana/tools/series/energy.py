@@ -185,6 +185,7 @@ class Energy(Tool):
         table = Table(
             energies.times, values, ylabel=label, unit=unit, legends=names, decimals=12 if self.full_precision else 6
         )
+        table.units = () if self.sum else energies.units
         table.xvg_extra_lines = len(energies.names) if self.sum else 0  # GROMACS has legends for the summed terms too
         return table
 
