@@ -24,9 +24,9 @@ from selana import (
     counted,
     option,
 )
-from selana.numerics.arrays import row_chunks
 from selana.numerics.pairs.approach import touched_runs
 from selana.numerics.pairs.distance_maps import distance_map
+from selana.toolbox import row_chunks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,12 +87,12 @@ class Mdmat(TrajectoryAnalysisModule):
     measures_shapes = False
 
     sel: Selection = option("Atoms of the residues to map", static=True)
-    t: float = option("Greatest distance shown, and that of a contact", 1.5, unit="nm", above=0)
-    nlevels: int = option("Number of shades in an .xpm", 40, least=2)
+    cutoff: float = option("Greatest distance shown, and that of a contact", 1.5, unit="nm", above=0, flag="t")
+    levels: int = option("Number of shades in an .xpm", 40, least=2, flag="nlevels")
 
     mean = Output("dm.xpm", "Mean smallest distance", always=True)
     frames = Samples("dmf.xpm", "Smallest distance in each frame", extra=True)
-    no = Output("num.xvg", "Increase in number of contacts")
+    contact_counts = Output("num.xvg", "Increase in number of contacts", flag="no")
     distances = Sum()
     contacts = Sum()
     ever = Union()
@@ -103,8 +103,8 @@ class Mdmat(TrajectoryAnalysisModule):
     def analyze_frame(self, frame: Frame) -> Measurements:
         distances = distance_map(frame.cell, frame[self.sel], self.starts)
         found = {"distances": distances, "frames": distances}
-        if self.no.wanted:
-            touched = touched_runs(frame.cell, frame[self.sel], self.starts, self.t)
+        if self.contact_counts.wanted:
+            touched = touched_runs(frame.cell, frame[self.sel], self.starts, self.cutoff)
             found |= {"contacts": np.count_nonzero(touched, axis=0), "ever": np.packbits(touched, axis=1)}
         return found
 
@@ -119,16 +119,16 @@ class Mdmat(TrajectoryAnalysisModule):
             label="Distance",
             unit="nm",
             low=0,
-            high=self.t,
-            levels=self.nlevels,
+            high=self.cutoff,
+            levels=self.levels,
         )
-        close = int(np.triu(distances < self.t, 1).sum())
+        close = int(np.triu(distances < self.cutoff, 1).sum())
         return {
             "mean": mean,
             "frames": MapSeries(mean, self.frames.times, self.frames[0]) if self.frames.wanted else None,
-            "no": self._contact_table(residues) if self.no.wanted else None,
+            "contact_counts": self._contact_table(residues) if self.contact_counts.wanted else None,
             "summary": f"{self.sel.name}: {counted(len(residues), 'residue')}, of which {counted(close, 'pair')} "
-            f"lie within {self.t:g} nm on average",
+            f"lie within {self.cutoff:g} nm on average",
         }
 
     def _contact_table(self, residues: Array) -> Table:

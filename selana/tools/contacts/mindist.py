@@ -21,7 +21,6 @@ from selana import (
     System,
     Table,
     TrajectoryAnalysisModule,
-    counted,
     option,
     warn,
 )
@@ -54,62 +53,67 @@ class Mindist(TrajectoryAnalysisModule):
 
     ref: Selection | None = option("The first group")
     sel: list[Selection] = option("Groups to measure to")
-    ng: int = option("Number of groups to ask for, after the first or for -matrix", 1, least=1)
+    group_count: int = option("Number of groups to ask for, after the first or for -matrix", 1, least=1, flag="ng")
     matrix: bool = option("Compare every pair of groups")
-    max: bool = option("Measure the greatest distance in place of the least")
-    d: float = option("Distance of a contact", 0.6, unit="nm", above=0)
-    group: bool = option("Count the contacts of one position with the first group as one")
-    pi: bool = option("Measure the distance of one group to its periodic images")
+    farthest: bool = option("Measure the greatest distance in place of the least", flag="max")
+    cutoff: float = option("Distance of a contact", 0.6, unit="nm", above=0, flag="d")
+    count_once: bool = option("Count the contacts of one position with the first group as one", flag="group")
+    periodic_images: bool = option("Measure the distance of one group to its periodic images", flag="pi")
     split: bool = option("Start a new set wherever the time is zero")
-    respertime: bool = option("Make -or a time series with a column for each residue")
-    printresname: bool = option("Name the residues in -or")
+    residues_over_time: bool = option("Make -or a time series with a column for each residue", flag="respertime")
+    residue_names: bool = option("Name the residues in -or", flag="printresname")
 
-    od = Series("mindist.xvg", "Minimum distance", label="Distance", unit="nm", always=True)
-    on = Series("numcont.xvg", "Number of contacts", label="Number", decimals=0)
-    o = Output("atm-pair.out", "Atoms of the extreme pair", kind=AtomPairs)
-    ox = Output("mindist.xtc", "The extreme pair")
-    or_ = Series("mindistres.xvg", "Minimum distance", label="Distance", unit="nm")
+    distance = Series("mindist.xvg", "Minimum distance", label="Distance", unit="nm", always=True, flag="od")
+    contacts = Series("numcont.xvg", "Number of contacts", label="Number", decimals=0, flag="on")
+    atom_pairs = Output("atm-pair.out", "Atoms of the extreme pair", kind=AtomPairs, flag="o")
+    pair_trajectory = Output("mindist.xtc", "The extreme pair", flag="ox")
+    by_residue = Series("mindistres.xvg", "Minimum distance", label="Distance", unit="nm", flag="or")
     least = Minimum()
     greatest = Maximum()
     pair = Samples()
 
+    @property
+    def follows_pair(self) -> bool:
+        return self.atom_pairs.wanted or self.pair_trajectory.wanted
+
     def check(self) -> None:
-        if (self.respertime or self.printresname) and not self.or_.wanted:
+        if (self.residues_over_time or self.residue_names) and not self.by_residue.wanted:
             raise SelanaError("-respertime and -printresname shape the output of -or, so give -or too.")
-        if self.matrix and self.or_.wanted:
+        if self.matrix and self.by_residue.wanted:
             raise SelanaError("-or needs one first group, so it does not go with -matrix.")
-        if self.pi:
-            others = {"on": self.on.wanted, "o": self.o.wanted, "ox": self.ox.wanted, "or": self.or_.wanted}
-            others |= {"matrix": self.matrix, "max": self.max, "group": self.group, "nopbc": not self.pbc}
+        if self.periodic_images:
+            outputs = (self.contacts, self.atom_pairs, self.pair_trajectory, self.by_residue)
+            others = {each.flag: each.wanted for each in outputs}
+            others |= {"matrix": self.matrix, "max": self.farthest, "group": self.count_once, "nopbc": not self.pbc}
             if clashing := [f"-{flag}" for flag, used in others.items() if used]:
                 raise SelanaError(f"-pi measures one group and writes only -od. Leave out {' '.join(clashing)}.")
 
     def ask(self, questions: Questions) -> None:
-        atoms = self.o.wanted or self.ox.wanted  # these name atoms
-        if self.ref is not None or not (self.pi or self.matrix):
-            questions.selections("ref", atoms=atoms, compact=self.pi)
-        if not (self.pi and self.ref is not None):
-            purpose = "Groups to compare" if self.matrix else "The group to compare with its images" if self.pi else ""
-            questions.selections("sel", 1 if self.pi else self.ng, purpose, atoms=atoms, compact=self.pi)
+        atoms = self.follows_pair  # the outputs then name atoms
+        if self.ref is not None or not (self.periodic_images or self.matrix):
+            questions.selections("ref", atoms=atoms, compact=self.periodic_images)
+        if not self.periodic_images:
+            purpose = "Groups to compare" if self.matrix else ""
+            questions.counted_selections("sel", "group_count", help=purpose, atoms=atoms)
+        elif self.ref is None:
+            questions.selections("sel", 1, "The group to compare with its images", compact=True)
         self.groups = self.sel if self.ref is None else [self.ref, *self.sel]
-        if self.pi and len(self.groups) > 1:
+        if self.periodic_images and len(self.groups) > 1:
             raise SelanaError(f"-pi takes one group, not {len(self.groups)}.")
-        if self.given("ng") and not self.pi and self.ng != len(self.sel):
-            raise SelanaError(f"-ng is {self.ng}, but -sel has {counted(len(self.sel), 'selection')}.")
         if not self.given("rmpbc"):
-            self.rmpbc = self.pi or any(each.dynamic or each.kind != "atom" for each in self.groups)
+            self.rmpbc = self.periodic_images or any(each.dynamic or each.kind != "atom" for each in self.groups)
 
     def prepare(self, system: System) -> None:
         first = self.groups[0]
-        if self.pi:
-            self.od.title = "Minimum distance to periodic image"
-            self.od.xvg_subtitle = "and maximum internal distance"
-            self.od.legends = ["min per.", "max int.", "box1", "box2", "box3"]
+        if self.periodic_images:
+            self.distance.title = "Minimum distance to periodic image"
+            self.distance.xvg_subtitle = "and maximum internal distance"
+            self.distance.legends = ["min per.", "max int.", "box1", "box2", "box3"]
             if not len(system.topology.all_links):
                 warn(f"{system.topology.source} holds no bonds, so -pi needs molecules that are stored whole.")
             return
-        self.od.title = self.or_.title = "Maximum distance" if self.max else "Minimum distance"
-        self.on.title = f"Number of contacts {'>' if self.max else '<'} {self.d:g} nm"
+        self.distance.title = self.by_residue.title = "Maximum distance" if self.farthest else "Minimum distance"
+        self.contacts.title = f"Number of contacts {'>' if self.farthest else '<'} {self.cutoff:g} nm"
         self.identities = _identities(self.groups)
         count = len(self.groups)
         self.couples = list(combinations(range(count), 2)) if self.matrix else [(0, k) for k in range(1, count)]
@@ -118,48 +122,51 @@ class Mindist(TrajectoryAnalysisModule):
             if not 1 <= (columns := len(first) * (len(first) - 1) // 2) <= MOST_COLUMNS:
                 raise SelanaError(f"-matrix gives {columns:,} columns for the positions of '{first.name}'.")
             legends = [f"{one}-{other}" for one, other in combinations(first.labels, 2)]
-        self.od.legends = self.on.legends = legends
-        if self.or_.wanted:
+        self.distance.legends = self.contacts.legends = legends
+        if self.by_residue.wanted:
             self.starts = first.runs("residue")
             self.residues = [first.topology.residue_label(atom) for atom in first.first_atoms[self.starts[:-1]]]
-            self.or_.legends = [f"{name}-{each.name}" for each in self.sel for name in self.residues]
+            self.by_residue.legends = [f"{name}-{each.name}" for each in self.sel for name in self.residues]
 
     def analyze_block(self, block: Block) -> Measurements:
-        if self.pi:
+        if self.periodic_images:
             return self._to_images(block)
         xyz = [block.only_present(each, block[each]) for each in self.groups]
         if len(xyz) == 1:
             return self._within_group(block, xyz[0])
         clouds = [Cloud(*each) for each in zip(xyz, self.identities, strict=True)]
         extremes = [self._extremes(block, clouds[k], clouds[i]) for i, k in self.couples]
-        found = {"od": [each.distance for each in extremes]}
-        if self.on.wanted:
-            found["on"] = [self._contacts(block, clouds[i], clouds[k]) for i, k in self.couples]
-        if self.o.wanted or self.ox.wanted:
+        found = {"distance": [each.distance for each in extremes]}
+        if self.contacts.wanted:
+            found["contacts"] = [self._contacts(block, clouds[i], clouds[k]) for i, k in self.couples]
+        if self.follows_pair:
             first, second = (self.groups[number] for number in self.couples[-1])
             found["pair"] = _pair(block, first, extremes[-1].partner[:, 0], second, extremes[-1].point[:, 0])
-        if self.or_.wanted:
+        if self.by_residue.wanted:
             by_residue = [self._extremes(block, clouds[0], other, self.starts).distance for other in clouds[1:]]
             # Without -respertime only the extremes are kept, and the series gets no columns.
-            found["or_"] = by_residue if self.respertime else [np.empty((len(block), 0))]
-            found["greatest" if self.max else "least"] = by_residue
+            found["by_residue"] = by_residue if self.residues_over_time else [np.empty((len(block), 0))]
+            found["greatest" if self.farthest else "least"] = by_residue
         return found
 
     def _extremes(self, block: Block, points: Cloud, reference: Cloud, starts: Array | None = None) -> ExtremePairs:
         starts = np.array([0, len(points.identities)]) if starts is None else starts
-        return (farthest_pairs if self.max else closest_pairs)(block.cell, points, starts, reference)
+        return (farthest_pairs if self.farthest else closest_pairs)(block.cell, points, starts, reference)
 
     def _contacts(self, block: Block, first: Cloud, other: Cloud) -> Array:
-        counts = contact_counts(block.cell, other, first, self.d)
-        if self.max:
+        counts = contact_counts(block.cell, other, first, self.cutoff)
+        if self.farthest:
             counts = _partner_counts(other, first) - counts
-        return np.asarray((counts > 0 if self.group else counts).sum(axis=1))
+        return np.asarray((counts > 0 if self.count_once else counts).sum(axis=1))
 
     def _within_group(self, block: Block, xyz: Array) -> Measurements:
         upper, last = np.triu_indices(xyz.shape[1], 1), np.full(len(block), xyz.shape[1] - 1)
         distances = np.stack([distance_matrix(block.cell[row], each, each)[upper] for row, each in enumerate(xyz)])
-        found = {"od": [distances], "on": [distances > self.d if self.max else distances <= self.d]}
-        if self.o.wanted or self.ox.wanted:
+        found = {
+            "distance": [distances],
+            "contacts": [distances > self.cutoff if self.farthest else distances <= self.cutoff],
+        }
+        if self.follows_pair:
             last[np.isnan(distances[:, -1])] = -1
             found["pair"] = _pair(block, self.groups[0], last - 1, self.groups[0], last)
         return found
@@ -174,35 +181,35 @@ class Mindist(TrajectoryAnalysisModule):
                 distance, *ends = nearest_self_image(frame.cell, points)
                 columns[frame.row] = distance, diameter(points)
                 atoms[frame.row] = group.first_atoms[frame.chosen(group)[ends]]
-        return {"od": [columns, np.linalg.norm(block.boxes, axis=2)], "pair": atoms}
+        return {"distance": [columns, np.linalg.norm(block.boxes, axis=2)], "pair": atoms}
 
     def finish(self) -> Findings:
         found: dict[str, Result] = {}
-        for series in (self.od, self.on):
+        for series in (self.distance, self.contacts):
             if series.wanted:
                 found[series.name] = split_at_restarts(series.result()) if self.split else series.result()
-        if self.or_.wanted:
-            found["or_"] = self._residue_table()
-        if self.o.wanted or self.ox.wanted:
+        if self.by_residue.wanted:
+            found["by_residue"] = self._residue_table()
+        if self.follows_pair:
             found |= self._pair_results()
-        if np.isnan(self.od.values[:, 0]).all() and (self.pi or len(self.od.legends) == 1):
+        if np.isnan(self.distance.values[:, 0]).all() and (self.periodic_images or len(self.distance.legends) == 1):
             raise SelanaError(f"No frame has a pair of positions in {' and '.join(g.name for g in self.groups)}.")
-        return {**found, "summary": self._image_summary() if self.pi else self._summary()}
+        return {**found, "summary": self._image_summary() if self.periodic_images else self._summary()}
 
     def _residue_table(self) -> Table:
-        if self.respertime:
-            table = self.or_.result()
-            table.remarks = [" ".join(self.residues)] if self.printresname else []
+        if self.residues_over_time:
+            table = self.by_residue.result()
+            table.remarks = [" ".join(self.residues)] if self.residue_names else []
             table.xvg_legends, table.xvg_extra_lines = table.legends[: len(self.sel)], len(table.remarks)
             return table
-        return self.or_.table(
+        return self.by_residue.table(
             np.arange(1, len(self.starts)),
-            np.column_stack((self.greatest if self.max else self.least).parts),
+            np.column_stack((self.greatest if self.farthest else self.least).parts),
             [],
             xlabel="Residue (#)",
             xunit="",
-            legends=self.od.legends,
-            row_labels=self.residues if self.printresname else (),
+            legends=self.distance.legends,
+            row_labels=self.residues if self.residue_names else (),
         )
 
     def _pair_results(self) -> dict[str, Result]:
@@ -212,25 +219,28 @@ class Mindist(TrajectoryAnalysisModule):
         atoms, positions, boxes, steps = (self.pair[number][kept] for number in range(4))
         times, topology = self.pair.times[kept], self.groups[0].topology
         return {
-            "o": AtomPairs(times, atoms + 1, self.split, ylabel="Atom", legends=["first", "second"], look="points"),
-            "ox": PairTrajectory(topology, atoms[0], positions, boxes, atoms, times=times, steps=steps),
+            "atom_pairs": AtomPairs(
+                times, atoms + 1, self.split, ylabel="Atom", legends=["first", "second"], look="points"
+            ),
+            "pair_trajectory": PairTrajectory(topology, atoms[0], positions, boxes, atoms, times=times, steps=steps),
         }
 
     def _image_summary(self) -> str:
-        row = np.nanargmin(self.od.values[:, 0])
+        row = np.nanargmin(self.distance.values[:, 0])
+        least, time = self.distance.values[row, 0], self.distance.times[row]
         first, second = self.pair[0][row] + 1
         return (
-            f"The shortest periodic distance is {self.od.values[row, 0]:g} (nm) at time {self.od.times[row]:.10g} (ps),"
+            f"The shortest periodic distance is {least:g} (nm) at time {time:.10g} (ps),"
             f"\nbetween atoms {first} and {second}"
         )
 
     def _summary(self) -> list[str]:
-        lines = [self.od.title]
-        for name, column in zip(self.od.legends[:MOST_SUMMARISED], self.od.values.T, strict=False):
+        lines = [self.distance.title]
+        for name, column in zip(self.distance.legends[:MOST_SUMMARISED], self.distance.values.T, strict=False):
             if len(values := column[~np.isnan(column)]):
                 lines.append(f"  {name}: mean {values.mean():.4f} nm, from {values.min():.4f} to {values.max():.4f} nm")
-        if len(self.od.legends) > MOST_SUMMARISED:
-            lines.append(f"  and {len(self.od.legends) - MOST_SUMMARISED:,} more")
+        if len(self.distance.legends) > MOST_SUMMARISED:
+            lines.append(f"  and {len(self.distance.legends) - MOST_SUMMARISED:,} more")
         return lines
 
 

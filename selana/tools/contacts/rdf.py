@@ -53,58 +53,62 @@ class Rdf(TrajectoryAnalysisModule):
 
     ref: Selection = option("Positions to measure from")
     sel: list[Selection] = option("Positions to measure to")
-    bin: float = option("Bin width", 0.002, unit="nm", above=0)
-    norm: Literal["rdf", "number_density", "none"] = option("Normalisation", "rdf")
+    bin_width: float = option("Bin width", 0.002, unit="nm", above=0, flag="bin")
+    normalization: Literal["rdf", "number_density", "none"] = option("Normalisation", "rdf", flag="norm")
     xy: bool = option("Measure in the x-y plane: shells become rings, and densities are per area")
-    excl: bool = option("Leave out the pairs that the topology excludes")
-    cut: float = option("Leave out pairs up to this distance", 0.0, unit="nm")
-    rmax: float = option("Greatest distance; 0 for half the box, or three boxes with -nopbc", 0.0, unit="nm")
-    surf: Literal["no", "mol", "res"] = option("Measure from the nearest atom of each molecule or residue", "no")
+    use_exclusions: bool = option("Leave out the pairs that the topology excludes", flag="excl")
+    min_distance: float = option("Leave out pairs up to this distance", 0.0, unit="nm", flag="cut")
+    max_distance: float = option(
+        "Greatest distance; 0 for half the box, or three boxes with -nopbc", 0.0, unit="nm", flag="rmax"
+    )
+    surface: Literal["no", "mol", "res"] = option(
+        "Measure from the nearest atom of each molecule or residue", "no", flag="surf"
+    )
     axis: tuple[float, float, float] = option("Direction that the angles of -oa are measured from", (0.0, 0.0, 1.0))
-    abin: float = option("Bin width of these angles", 10.0, unit="degrees", above=0)
+    angle_bin_width: float = option("Bin width of these angles", 10.0, unit="degrees", above=0, flag="abin")
 
-    o = Output("rdf.xvg", "Radial distribution", always=True)
-    cn = Output("rdf_cn.xvg", "Cumulative number")
-    oa = Output("rdf_angle.xpm", "Radial distribution by angle", extra=True)
+    curve = Output("rdf.xvg", "Radial distribution", always=True, flag="o")
+    cumulative = Output("rdf_cn.xvg", "Cumulative number", flag="cn")
+    by_angle = Output("rdf_angle.xpm", "Radial distribution by angle", extra=True, flag="oa")
     pairs = Sum()
     references = Sum()
     densities = Sum()
     half_box = Minimum()
 
     def check(self) -> None:
-        if self.surf != "no":
-            if self.excl or (self.given("norm") and self.norm != "none"):
+        if self.surface != "no":
+            if self.use_exclusions or (self.given("normalization") and self.normalization != "none"):
                 raise SelanaError("-surf goes with neither -excl nor -norm: its shells have no simple volume.")
-            self.norm = "none"
-        if not self.oa.wanted:
-            if self.given("axis") or self.given("abin"):
+            self.normalization = "none"
+        if not self.by_angle.wanted:
+            if self.given("axis") or self.given("angle_bin_width"):
                 raise SelanaError("-axis and -abin shape the output of -oa, so give -oa too.")
-        elif self.xy or self.surf != "no":
+        elif self.xy or self.surface != "no":
             raise SelanaError("-oa needs spherical shells, so it goes with neither -xy nor -surf.")
         elif not any(self.axis):
             raise SelanaError("-axis needs a direction, not 0 0 0.")
-        elif not np.isclose(round(180 / self.abin) * self.abin, 180, rtol=1e-4):
-            raise SelanaError(f"-abin must divide 180 degrees, which {self.abin:g} does not.")
+        elif not np.isclose(round(180 / self.angle_bin_width) * self.angle_bin_width, 180, rtol=1e-4):
+            raise SelanaError(f"-abin must divide 180 degrees, which {self.angle_bin_width:g} does not.")
 
     def ask(self, questions: Questions) -> None:
-        questions.selections("ref", atoms=self.excl or self.surf != "no")
-        questions.selections("sel", atoms=self.excl)
+        questions.selections("ref", atoms=self.use_exclusions or self.surface != "no")
+        questions.selections("sel", atoms=self.use_exclusions)
 
     def prepare(self, system: System) -> None:
-        reach = self.rmax if self.rmax > 0 else self._default_reach(system.first_frame)
-        if self.cut >= reach:
-            raise SelanaError(f"-cut {self.cut:g} leaves nothing below the greatest distance, {reach:g} nm.")
+        reach = self.max_distance if self.max_distance > 0 else self._default_reach(system.first_frame)
+        if self.min_distance >= reach:
+            raise SelanaError(f"-cut {self.min_distance:g} leaves nothing below the greatest distance, {reach:g} nm.")
         # Pairs are counted in half bins, since the edges of -o lie midway between those of -cn.
-        halves = int(np.float32(reach) / np.float32(self.bin / 2) + 0.5)
-        cones = round(180 / self.abin) if self.oa.wanted else 1
+        halves = int(np.float32(reach) / np.float32(self.bin_width / 2) + 0.5)
+        cones = round(180 / self.angle_bin_width) if self.by_angle.wanted else 1
         if halves < 2 or halves * cones > MOST_BINS:
-            raise SelanaError(f"-bin {self.bin:g} gives {halves // 2 * cones:,} bins up to {reach:g} nm.")
-        self.bins = Bins(self.bin / 2, halves, max(self.cut, 0), reach, cones, self.axis)
+            raise SelanaError(f"-bin {self.bin_width:g} gives {halves // 2 * cones:,} bins up to {reach:g} nm.")
+        self.bins = Bins(self.bin_width / 2, halves, max(self.min_distance, 0), reach, cones, self.axis)
         self.bodies = None
-        if self.surf != "no":
-            self.bodies = owners(self.ref.runs("molecule" if self.surf == "mol" else "residue"))
+        if self.surface != "no":
+            self.bodies = owners(self.ref.runs("molecule" if self.surface == "mol" else "residue"))
         self.exclusions = [
-            Exclusions.between(each.atoms, self.ref.atoms, system.topology.exclusions) if self.excl else None
+            Exclusions.between(each.atoms, self.ref.atoms, system.topology.exclusions) if self.use_exclusions else None
             for each in self.sel
         ]
 
@@ -138,7 +142,7 @@ class Rdf(TrajectoryAnalysisModule):
     def analyze_frame(self, frame: Frame) -> Measurements:
         cell, reference, present = self._cell(frame), self._points(frame, self.ref), frame.present(self.ref)
         size = abs(np.linalg.det(frame.box[:2, :2].astype(float))) if self.xy else frame.volume
-        if self.norm == "rdf" and not size:
+        if self.normalization == "rdf" and not size:
             raise SelanaError(f"The frame at {frame.time:g} ps has no box, so no density. Try -norm number_density.")
         return {
             "pairs": [
@@ -155,15 +159,17 @@ class Rdf(TrajectoryAnalysisModule):
         halves = np.stack(self.pairs.parts, axis=1) / self.references[0]  # (half bins, selections, cones)
         rows = (len(halves) + 1) // 2
         shells = np.add.reduceat(halves[: 2 * rows - 1], np.r_[0, 1 : 2 * rows - 1 : 2])
-        r, edges = self.bin * np.arange(rows), self.bin * np.r_[0, np.arange(rows) + 0.5]
-        g = shells.sum(axis=2) / (self.bin if self.norm == "none" else self._volumes(edges)[:, None])
-        if self.norm == "rdf":
+        r, edges = self.bin_width * np.arange(rows), self.bin_width * np.r_[0, np.arange(rows) + 0.5]
+        g = shells.sum(axis=2) / (self.bin_width if self.normalization == "none" else self._volumes(edges)[:, None])
+        if self.normalization == "rdf":
             g /= self.densities.mean()
         within = halves.sum(axis=2).cumsum(axis=0)[1::2]
         return {
-            "o": self._table(self.o, r, g, *self._quantity("g(r)")),
-            "cn": self._table(self.cn, self.bin * np.arange(1, len(within) + 1), within, "Number", ""),
-            "oa": self._by_angle(r, np.minimum(edges, self.bins.high), shells) if self.oa.wanted else None,
+            "curve": self._table(self.curve, r, g, *self._quantity("g(r)")),
+            "cumulative": self._table(
+                self.cumulative, self.bin_width * np.arange(1, len(within) + 1), within, "Number", ""
+            ),
+            "by_angle": self._by_angle(r, np.minimum(edges, self.bins.high), shells) if self.by_angle.wanted else None,
             "summary": [
                 f"Radial distribution around {self.ref.name}, up to {self.bins.high:.4g} nm",
                 *(
@@ -189,7 +195,7 @@ class Rdf(TrajectoryAnalysisModule):
     def _quantity(self, name: str) -> tuple[str, str]:
         """The label and the unit of the normalised pairs."""
         density = ("Number density", "1/nm²" if self.xy else "1/nm³")
-        return {"rdf": (name, ""), "number_density": density, "none": ("Pairs", "1/nm")}[self.norm]
+        return {"rdf": (name, ""), "number_density": density, "none": ("Pairs", "1/nm")}[self.normalization]
 
     def _table(self, output: Output, r: Array, values: Array, label: str, unit: str) -> Table:
         title, names = f"{output.title} around {self.ref.name}", [each.name for each in self.sel]
@@ -204,8 +210,8 @@ class Rdf(TrajectoryAnalysisModule):
         maps = {}
         for number, each in enumerate(self.sel):
             pairs = shells[:, number]
-            values = pairs / (self.bin if self.norm == "none" else volumes)
-            if self.norm == "rdf":
+            values = pairs / (self.bin_width if self.normalization == "none" else volumes)
+            if self.normalization == "rdf":
                 local_densities = pairs.sum(axis=0) / volumes.sum(axis=0)
                 values /= np.where(local_densities > 0, local_densities, 1)
             maps[f"_{number + 1}"] = Matrix(

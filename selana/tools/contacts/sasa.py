@@ -50,33 +50,35 @@ class Sasa(TrajectoryAnalysisModule):
     surface: Selection = option("Atoms that make up the surface", atoms=True, aliases=("sel",))
     output: list[Selection] | None = option("Parts of the surface to report", atoms=True)
     probe: float = option("Radius of the solvent probe", 0.14, unit="nm", least=0)
-    ndots: int = option("Least number of dots on a sphere", 24, least=1)
+    dot_count: int = option("Least number of dots on a sphere", 24, least=1, flag="ndots")
     radii: Path | None = option("Radii in place of the usual ones", file=str(LOCAL_RADII))
-    prot: bool = option("Write the atoms to -q, before the dots", True)
-    dgs: float = option("Solvation parameter of unknown atom types", 0.0, unit="kJ/mol/nm²")
+    with_atoms: bool = option("Write the atoms to -q, before the dots", True, flag="prot")
+    default_solvation: float = option("Solvation parameter of unknown atom types", 0.0, unit="kJ/mol/nm²", flag="dgs")
 
-    o = Series("area.xvg", "Solvent accessible surface", label="Area", unit="nm²", always=True)
-    odg = Series("dgsolv.xvg", "Free energy of solvation", unit="kJ/mol")
-    or_ = Moments("resarea.xvg", "Area per residue", label="Area", unit="nm²")
-    oa = Moments("atomarea.xvg", "Area per atom", label="Area", unit="nm²")
-    tv = Series("volume.xvg", "Volume and density", legends=["Volume (nm³)", "Density (g/l)"])
-    q = Output("connolly.pdb", "Dot surface of the first frame", extra=True)
+    area = Series("area.xvg", "Solvent accessible surface", label="Area", unit="nm²", always=True, flag="o")
+    solvation_energy = Series("dgsolv.xvg", "Free energy of solvation", unit="kJ/mol", flag="odg")
+    by_residue = Moments("resarea.xvg", "Area per residue", label="Area", unit="nm²", flag="or")
+    by_atom = Moments("atomarea.xvg", "Area per atom", label="Area", unit="nm²", flag="oa")
+    volume = Series("volume.xvg", "Volume and density", legends=["Volume (nm³)", "Density (g/l)"], flag="tv")
+    surface_dots = Output("connolly.pdb", "Dot surface of the first frame", extra=True, flag="q")
     crossed = Maximum()
 
     def check(self) -> None:
-        if self.ndots > MOST_DOTS:
-            raise SelanaError(f"-ndots can be at most {MOST_DOTS:,}, not {self.ndots:,}.")
+        if self.dot_count > MOST_DOTS:
+            raise SelanaError(f"-ndots can be at most {MOST_DOTS:,}, not {self.dot_count:,}.")
 
     def prepare(self, system: System) -> None:
         self.parts = [self.surface, *(self.output or ())]
         self.places = [self._places(each) for each in self.parts]
-        self.o.legends = self.odg.legends = ["Total", *(each.name for each in self.parts[1:])]
+        self.area.legends = self.solvation_energy.legends = ["Total", *(each.name for each in self.parts[1:])]
         self.starts = self.surface.runs("residue")
         self.spheres = self._radii(system.topology) + self.probe
-        self.dots = geodesic_dots(max(self.ndots, FEWEST_DOTS))
-        self.energies = self._solvation(system.topology) if self.odg.wanted else np.zeros(len(self.surface))
-        self.masses = self.surface.masses if self.tv.wanted else np.zeros(len(self.surface))
-        self.picture = self._picture(system) if self.q.wanted else None
+        self.dots = geodesic_dots(max(self.dot_count, FEWEST_DOTS))
+        self.energies = (
+            self._solvation(system.topology) if self.solvation_energy.wanted else np.zeros(len(self.surface))
+        )
+        self.masses = self.surface.masses if self.volume.wanted else np.zeros(len(self.surface))
+        self.picture = self._picture(system) if self.surface_dots.wanted else None
 
     def _places(self, part: Selection) -> Array:
         """Where the atoms of a part stand in the surface."""
@@ -106,9 +108,9 @@ class Sasa(TrajectoryAnalysisModule):
 
     def _solvation(self, topology: Topology) -> Array:
         energies = look_up(SOLVATION, topology.resnames[self.surface.atoms], topology.types[self.surface.atoms])
-        if (unknown := np.isnan(energies)).any() and not self.given("dgs"):
+        if (unknown := np.isnan(energies)).any() and not self.given("default_solvation"):
             warn(f"-odg knows no parameter for the types of {self._listed(unknown)}. They count as -dgs, which is 0.")
-        return np.where(unknown, self.dgs, energies)
+        return np.where(unknown, self.default_solvation, energies)
 
     def _listed(self, chosen: Array) -> str:
         names = np.unique(self.surface.topology.names[self.surface.atoms[chosen]])
@@ -116,8 +118,8 @@ class Sasa(TrajectoryAnalysisModule):
 
     def _picture(self, system: System) -> Structure:
         frame = system.first_frame
-        atoms = np.flatnonzero(system.layout.available & self.prot)
-        positions = frame[system.select(atoms)] if self.prot else np.empty((0, 3))
+        atoms = np.flatnonzero(system.layout.available & self.with_atoms)
+        positions = frame[system.select(atoms)] if self.with_atoms else np.empty((0, 3))
         return dots_as_structure(self._surface(frame).points, frame.unturned_box, system.topology, atoms, positions)
 
     def _surface(self, frame: Frame) -> DotSurface:
@@ -134,38 +136,38 @@ class Sasa(TrajectoryAnalysisModule):
                 raise SelanaError(f"At {frame.time:g} ps, '{part.name}' of -output holds atoms that -surface does not.")
             share[chosen] = areas[chosen]
         filled = np.nan_to_num(shares)
-        found = {"o": filled.sum(axis=1), "odg": filled @ self.energies, "oa": shares}
-        if self.or_.wanted:
-            found["or_"] = np.add.reduceat(filled, self.starts[:-1], axis=1)
-        if self.tv.wanted:
+        found = {"area": filled.sum(axis=1), "solvation_energy": filled @ self.energies, "by_atom": shares}
+        if self.by_residue.wanted:
+            found["by_residue"] = np.add.reduceat(filled, self.starts[:-1], axis=1)
+        if self.volume.wanted:
             volume = surface.volume
             density = KG_PER_M3 * self.masses[present].sum() / volume if volume else np.nan
-            found |= {"tv": np.array([volume, density]), "crossed": np.array(surface.crosses_boundary)}
+            found |= {"volume": np.array([volume, density]), "crossed": np.array(surface.crosses_boundary)}
         return found
 
     def finish(self) -> Findings:
-        if self.tv.wanted and self.crossed[0]:
+        if self.volume.wanted and self.crossed[0]:
             warn(
                 f"-tv is wrong where '{self.surface.name}' touches itself across the periodic boundary, as it does "
                 "here. Bring its molecules together with -cluster."
             )
         residues = self.surface.topology.resnrs[self.surface.atoms[self.starts[:-1]]]
         return {
-            "or_": self._means(self.or_, residues, "Residue") if self.or_.wanted else None,
-            "oa": self._means(self.oa, self.surface.atoms + 1, "Atom") if self.oa.wanted else None,
-            "q": self.picture,
+            "by_residue": self._means(self.by_residue, residues, "Residue") if self.by_residue.wanted else None,
+            "by_atom": self._means(self.by_atom, self.surface.atoms + 1, "Atom") if self.by_atom.wanted else None,
+            "surface_dots": self.picture,
             "summary": [
                 f"Accessible surface of {self.surface.name}, with {len(self.dots)} dots on each atom",
                 *(
                     f"  {name}: mean {areas.mean():.4f} nm², standard deviation {areas.std():.4f} nm²"
-                    for name, areas in zip(self.o.legends, self.o.values.T, strict=True)
+                    for name, areas in zip(self.area.legends, self.area.values.T, strict=True)
                 ),
             ],
         }
 
     def _means(self, moments: Moments, numbers: Array, label: str) -> Table:
         columns = np.stack([moments[0].mean, moments[0].sample_deviation], axis=1).reshape(-1, len(numbers))
-        legends = [f"{name} {what}" for name in self.o.legends for what in ("mean", "std. dev.")]
+        legends = [f"{name} {what}" for name in self.area.legends for what in ("mean", "std. dev.")]
         look = "lines" if (np.diff(numbers) > 0).all() else "points"  # numbers can start again in each chain
         table = moments.table(numbers, columns.T, [], xlabel=label, xunit="", legends=legends, look=look)
         table.xvg_legends, table.xvg_extra_lines = ["Average (nm²)", "Standard deviation (nm²)"], 0

@@ -15,7 +15,7 @@ from selana import (
     TrajectoryAnalysisModule,
     option,
 )
-from selana.numerics.geometry.vectors import length
+from selana.toolbox import length
 
 
 class Distance(TrajectoryAnalysisModule):
@@ -30,29 +30,37 @@ class Distance(TrajectoryAnalysisModule):
     measures_shapes = False
 
     select: list[Selection] = option("Pairs of positions", multiple_of=2, masked=True)
-    len: float = option("Middle of the histogram", 0.1, unit="nm", above=0)
-    tol: float = option("Half the width of the histogram, as a fraction of -len", 1.0, above=0)
-    binw: float = option("Bin width of the histogram", 0.001, unit="nm", above=0)
+    histogram_middle: float = option("Middle of the histogram", 0.1, unit="nm", above=0, flag="len")
+    histogram_reach: float = option("Half the width of the histogram, as a fraction of -len", 1.0, above=0, flag="tol")
+    bin_width: float = option("Bin width of the histogram", 0.001, unit="nm", above=0, flag="binw")
 
-    oav = Averages("distave.xvg", "Average distance", label="Distance", unit="nm", decimals=3)
-    oall = Series("dist.xvg", "Distance", unit="nm", decimals=3, xvg_legends=())
-    oxyz = Series("distxyz.xvg", "Distance components", label="Distance", unit="nm", decimals=3, xvg_legends=())
-    oh = Histogram("disthist.xvg", "Distance histogram", label="Distance", unit="nm", width=binw, decimals=3)
-    oallstat = Moments("diststat.xvg", "Statistics of each distance", label="Distance", unit="nm", decimals=3)
+    average = Averages("distave.xvg", "Average distance", label="Distance", unit="nm", decimals=3, flag="oav")
+    distances = Series("dist.xvg", "Distance", unit="nm", decimals=3, xvg_legends=(), flag="oall")
+    vectors = Series(
+        "distxyz.xvg", "Distance components", label="Distance", unit="nm", decimals=3, xvg_legends=(), flag="oxyz"
+    )
+    histogram = Histogram(
+        "disthist.xvg", "Distance histogram", label="Distance", unit="nm", width=bin_width, decimals=3, flag="oh"
+    )
+    statistics = Moments(
+        "diststat.xvg", "Statistics of each distance", label="Distance", unit="nm", decimals=3, flag="oallstat"
+    )
     overall = Moments(pooled=True)
 
     def prepare(self, system: System) -> None:
-        if self.given("oh") or self.given("len") or self.given("tol"):  # otherwise it follows the data
-            self.oh.low, self.oh.high = (1 - self.tol) * self.len, (1 + self.tol) * self.len
-        if self.oall.wanted or self.oxyz.wanted:
-            self.oall.legends = [label for pairs in self.select for label in pairs.set_labels(2)]
-            self.oxyz.legends = [f"{pair} {axis}" for pair in self.oall.legends for axis in "xyz"]
+        if any(map(self.given, ("histogram", "histogram_middle", "histogram_reach"))):  # otherwise it follows the data
+            self.histogram.low = (1 - self.histogram_reach) * self.histogram_middle
+            self.histogram.high = (1 + self.histogram_reach) * self.histogram_middle
+        if self.distances.wanted or self.vectors.wanted:
+            self.distances.legends = [label for pairs in self.select for label in pairs.set_labels(2)]
+            self.vectors.legends = [f"{pair} {axis}" for pair in self.distances.legends for axis in "xyz"]
 
     def analyze_block(self, block: Block) -> Measurements:
         vectors = [block.displacement(*block.tuples(pairs, 2)) for pairs in self.select]
         distances = [length(each) for each in vectors]
         selected = [block.only_present(pairs, each, per=2) for pairs, each in zip(self.select, distances, strict=True)]
-        return {"oall": distances, "oxyz": vectors} | dict.fromkeys(["oav", "oh", "oallstat", "overall"], selected)
+        of_selected = dict.fromkeys(["average", "histogram", "statistics", "overall"], selected)
+        return {"distances": distances, "vectors": vectors, **of_selected}
 
     def finish(self) -> Findings:
         return {"summary": self._summary()}

@@ -20,7 +20,8 @@ from selana import (
     TrajectoryAnalysisModule,
     option,
 )
-from selana.numerics.geometry.vectors import angle_between, bond_angles, dihedral_angles, plane_normals
+from selana.numerics.geometry.vectors import plane_normals
+from selana.toolbox import angle_between
 
 SIZES = {"angle": 3, "dihedral": 4, "vector": 2, "plane": 3, "sphnorm": 1}  # positions for each value
 
@@ -44,38 +45,51 @@ class Gangle(TrajectoryAnalysisModule):
 
     group1: list[Selection] = option("Positions of the angles, or of the first vectors", masked=True)
     group2: list[Selection] | None = option("Positions of the second vectors", masked=True)
-    g1: Literal["angle", "dihedral", "vector", "plane"] = option("What -group1 defines", "angle")
-    g2: Literal["none", "vector", "plane", "t0", "z", "sphnorm"] = option("The second direction", "none")
-    binw: float = option("Bin width of the histogram", 1.0, unit="degrees", above=0)
+    first_kind: Literal["angle", "dihedral", "vector", "plane"] = option("What -group1 defines", "angle", flag="g1")
+    second_kind: Literal["none", "vector", "plane", "t0", "z", "sphnorm"] = option(
+        "The second direction", "none", flag="g2"
+    )
+    bin_width: float = option("Bin width of the histogram", 1.0, unit="degrees", above=0, flag="binw")
 
-    oav = Averages("angaver.xvg", "Average angle", label="Angle", unit="degrees", decimals=3)
-    oall = Series("angles.xvg", "Angle", unit="degrees", decimals=3, xvg_legends=())
-    oh = Histogram("anghist.xvg", "Angle histogram", label="Angle", unit="degrees", width=binw, high=180, decimals=6)
+    average = Averages("angaver.xvg", "Average angle", label="Angle", unit="degrees", decimals=3, flag="oav")
+    angles = Series("angles.xvg", "Angle", unit="degrees", decimals=3, xvg_legends=(), flag="oall")
+    histogram = Histogram(
+        "anghist.xvg",
+        "Angle histogram",
+        label="Angle",
+        unit="degrees",
+        width=bin_width,
+        high=180,
+        decimals=6,
+        flag="oh",
+    )
     overall = Moments(pooled=True)
 
     def check(self) -> None:
-        if (self.g1 in ("angle", "dihedral")) != (self.g2 == "none"):
-            raise SelanaError(f"-g1 {self.g1} {'needs' if self.g2 == 'none' else 'takes no'} -g2.")
-        if self.given("group2") and self.g2 not in SIZES:
+        if (self.first_kind in ("angle", "dihedral")) != (self.second_kind == "none"):
+            raise SelanaError(f"-g1 {self.first_kind} {'needs' if self.second_kind == 'none' else 'takes no'} -g2.")
+        if self.given("group2") and self.second_kind not in SIZES:
             raise SelanaError("-group2 goes only with -g2 vector, plane or sphnorm.")
 
     def ask(self, questions: Questions) -> None:
-        questions.selections("group1", multiple_of=SIZES[self.g1])
-        if self.g2 in SIZES:
-            questions.selections("group2", multiple_of=SIZES[self.g2], single=self.g2 == "sphnorm")
+        questions.selections("group1", multiple_of=SIZES[self.first_kind])
+        if self.second_kind in SIZES:
+            questions.selections("group2", multiple_of=SIZES[self.second_kind], single=self.second_kind == "sphnorm")
 
     def prepare(self, system: System) -> None:
         self.pairings = self._pairings()
-        self.oh.low = -180 if self.g1 == "dihedral" else 0
+        self.histogram.low = -180 if self.first_kind == "dihedral" else 0
         names = [
             first.name if len(self.group1) == len(self.pairings) else second.name for first, second in self.pairings
         ]
-        self.oav.selection_names = self.oh.selection_names = self.oall.selection_names = names
-        if self.oall.wanted and self.g2 not in ("vector", "plane"):
-            self.oall.legends = [label for first, _ in self.pairings for label in first.set_labels(SIZES[self.g1])]
-        if self.g2 == "t0":
+        self.average.selection_names = self.histogram.selection_names = self.angles.selection_names = names
+        if self.angles.wanted and self.second_kind not in ("vector", "plane"):
+            self.angles.legends = [
+                label for first, _ in self.pairings for label in first.set_labels(SIZES[self.first_kind])
+            ]
+        if self.second_kind == "t0":
             start = system[0].block
-            self.at_start = [_directions(start, group, self.g1) for group in self.group1]
+            self.at_start = [_directions(start, group, self.first_kind) for group in self.group1]
 
     def _pairings(self) -> list[tuple[Selection, Selection]]:
         firsts, seconds = self.group1, self.group2 or self.group1
@@ -83,7 +97,7 @@ class Gangle(TrajectoryAnalysisModule):
             raise SelanaError(f"-group1 has {len(firsts)} selections and -group2 {len(seconds)}. Give as many, or one.")
         pairings = [(firsts[i % len(firsts)], seconds[i % len(seconds)]) for i in range(max(len(firsts), len(seconds)))]
         for first, second in pairings if self.group2 else ():
-            counts = len(first) // SIZES[self.g1], len(second) // SIZES[self.g2]
+            counts = len(first) // SIZES[self.first_kind], len(second) // SIZES[self.second_kind]
             if counts[0] != counts[1] and min(counts) > 1:
                 raise SelanaError(
                     f"'{first.name}' has {counts[0]} vectors and '{second.name}' {counts[1]}. Give as many, or one."
@@ -93,31 +107,31 @@ class Gangle(TrajectoryAnalysisModule):
     def analyze_block(self, block: Block) -> Measurements:
         angles = [self._angles(block, number) for number in range(len(self.pairings))]
         selected = [
-            block.only_present(first, each, SIZES[self.g1])
+            block.only_present(first, each, SIZES[self.first_kind])
             for (first, _), each in zip(self.pairings, angles, strict=True)
         ]
         if self.group2:
             selected = [
-                block.only_present(second, each, SIZES[self.g2])
+                block.only_present(second, each, SIZES[self.second_kind])
                 for (_, second), each in zip(self.pairings, selected, strict=True)
             ]
-        return {"oall": angles} | dict.fromkeys(["oav", "oh", "overall"], selected)
+        return {"angles": angles} | dict.fromkeys(["average", "histogram", "overall"], selected)
 
     def _angles(self, block: Block, number: int) -> Array:
         first, second = self.pairings[number]
-        points = block.tuples(first, SIZES[self.g1])
-        if self.g2 == "none":
-            return bond_angles(block.cell, *points) if self.g1 == "angle" else dihedral_angles(block.cell, *points)
-        if self.g2 == "z":
+        points = block.tuples(first, SIZES[self.first_kind])
+        if self.second_kind == "none":
+            return block.angle(*points) if self.first_kind == "angle" else block.dihedral(*points)
+        if self.second_kind == "z":
             other = np.array([0, 0, 1])
-        elif self.g2 == "t0":
+        elif self.second_kind == "t0":
             other = self.at_start[number]
-        elif self.g2 == "sphnorm":
+        elif self.second_kind == "sphnorm":
             middle = points[0] + sum(block.displacement(points[0], each) for each in points[1:]) / len(points)
             other = block.displacement(block[second], middle)
         else:
-            other = _directions(block, second, self.g2)
-        return angle_between(_directions(block, first, self.g1), other)
+            other = _directions(block, second, self.second_kind)
+        return angle_between(_directions(block, first, self.first_kind), other)
 
     def finish(self) -> Findings:
         lines = [
@@ -127,7 +141,7 @@ class Gangle(TrajectoryAnalysisModule):
                 if spread.count
                 else ""
             )
-            for name, spread in zip(self.oav.selection_names, self.overall.parts, strict=True)
+            for name, spread in zip(self.average.selection_names, self.overall.parts, strict=True)
         ]
         return {"summary": lines}
 

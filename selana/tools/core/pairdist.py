@@ -37,42 +37,42 @@ class Pairdist(TrajectoryAnalysisModule):
     ref: Selection = option("Positions to measure from")
     sel: list[Selection] = option("Positions to measure to")
     cutoff: float = option("Greatest distance of interest; 0 for none", 0.0, unit="nm")
-    type: Literal["min", "max"] = option("Which distance", "min")
-    refgrouping: Grouping = option("How to split -ref", "all")
-    selgrouping: Grouping = option("How to split -sel", "all")
+    extreme: Literal["min", "max"] = option("Which distance", "min", flag="type")
+    ref_grouping: Grouping = option("How to split -ref", "all", flag="refgrouping")
+    sel_grouping: Grouping = option("How to split -sel", "all", flag="selgrouping")
 
-    o = Series("dist.xvg", "Minimum distance", label="Distance", unit="nm", decimals=3, always=True)
+    distances = Series("dist.xvg", "Minimum distance", label="Distance", unit="nm", decimals=3, always=True, flag="o")
     overall = Moments(pooled=True)
 
     def prepare(self, system: System) -> None:
         self.limit = self.cutoff if self.cutoff > 0 else np.inf
-        self.o.title = f"{self.type.capitalize()}imum distance"
-        self.ref_runs = _runs(self.ref, self.refgrouping)
-        self.sel_runs = [_runs(each, self.selgrouping) for each in self.sel]
+        self.distances.title = f"{self.extreme.capitalize()}imum distance"
+        self.ref_runs = _runs(self.ref, self.ref_grouping)
+        self.sel_runs = [_runs(each, self.sel_grouping) for each in self.sel]
         columns = (len(self.ref_runs) - 1) * sum(len(runs) - 1 for runs in self.sel_runs)
         if columns > 1 << 24:
             raise SelanaError(f"These groupings give {columns:,} columns. Group more coarsely, or select less.")
         if columns > len(self.sel):
-            ours = _labels(self.ref, self.ref_runs, self.refgrouping)
+            ours = _labels(self.ref, self.ref_runs, self.ref_grouping)
             theirs = [
                 name
                 for each, runs in zip(self.sel, self.sel_runs, strict=True)
-                for name in _labels(each, runs, self.selgrouping)
+                for name in _labels(each, runs, self.sel_grouping)
             ]
-            self.o.legends = [f"{one} - {other}" for other in theirs for one in ours]
-            self.o.xvg_legends = self.o.legends[: len(self.sel)]  # as many as in GROMACS
+            self.distances.legends = [f"{one} - {other}" for other in theirs for one in ours]
+            self.distances.xvg_legends = self.distances.legends[: len(self.sel)]  # as many as in GROMACS
 
     def analyze_block(self, block: Block) -> Measurements:
         found = [self._distances(block, each, runs) for each, runs in zip(self.sel, self.sel_runs, strict=True)]
         return {
-            "o": [np.where(np.isnan(each), np.float32(max(self.cutoff, 0)), each) for each in found],
+            "distances": [np.where(np.isnan(each), np.float32(max(self.cutoff, 0)), each) for each in found],
             "overall": found,
         }
 
     def _distances(self, block: Block, others: Selection, runs: Array) -> Array:
         """With the shape (frames, others' groups, reference's groups); NaN for an empty group."""
         theirs, ours = block.only_present(others, block[others]), block.only_present(self.ref, block[self.ref])
-        if self.type == "min":
+        if self.extreme == "min":
             found = least_between_runs(block.cell, theirs, runs, ours, self.ref_runs, self.limit)
         else:
             rows = range(len(block))
@@ -83,13 +83,13 @@ class Pairdist(TrajectoryAnalysisModule):
 
     def finish(self) -> Findings:
         spreads = self.overall.parts
-        if self.cutoff <= 0 and sum(spread.count for spread in spreads) < self.o.values.size:
+        if self.cutoff <= 0 and sum(spread.count for spread in spreads) < self.distances.values.size:
             warn("Some groups are empty in some frames. As in GROMACS, their distance is written as 0.")
         lines = [
             f"{each.name}: mean {spread.mean:.4f} nm, standard deviation {spread.sample_deviation:.4f} nm"
             for each, spread in zip(self.sel, spreads, strict=True)
         ]
-        return {"summary": [f"{self.o.title} from {self.ref.name}", *(f"  to {line}" for line in lines)]}
+        return {"summary": [f"{self.distances.title} from {self.ref.name}", *(f"  to {line}" for line in lines)]}
 
 
 def _runs(selection: Selection, grouping: Grouping) -> Array:

@@ -42,65 +42,77 @@ class Select(TrajectoryAnalysisModule):
     measures_shapes = False
 
     select: list[Selection] = option("Selections to analyse")
-    norm: bool = option("Divide -os by the most positions that the selection can hold", False)
-    cfnorm: bool = option("Divide -os by the covered fraction", False)
-    resnr: Literal["number", "index"] = option("Give residues their number in the file, or their place", "number")
-    pdbatoms: Literal["all", "maxsel", "selected"] = option(
-        "-ofpdb holds all atoms, those possible, or those seen", "all"
+    normalize: bool = option("Divide -os by the most positions that the selection can hold", False, flag="norm")
+    per_coverage: bool = option("Divide -os by the covered fraction", False, flag="cfnorm")
+    residue_numbering: Literal["number", "index"] = option(
+        "Give residues their number in the file, or their place", "number", flag="resnr"
     )
-    cumlt: bool = option("In -olt, a stretch also counts for every shorter one inside it", True)
+    pdb_atoms: Literal["all", "maxsel", "selected"] = option(
+        "-ofpdb holds all atoms, those possible, or those seen", "all", flag="pdbatoms"
+    )
+    cumulative_lifetimes: bool = option(
+        "In -olt, a stretch also counts for every shorter one inside it", True, flag="cumlt"
+    )
 
-    os = Series("size.xvg", "Selection size", label="Number", decimals=3)
-    oc = Series("cfrac.xvg", "Covered fraction", label="Fraction", decimals=4, extra=True)
-    oi = Lists("index.dat", "Selected indices", extra=True)
-    on = Output("index.ndx", "Selected groups", extra=True)
-    om = Series("mask.xvg", "Selection mask", label="Occupancy", decimals=0, xvg_legends=(), extra=True)
-    of = Sum("occupancy.xvg", "Fraction of time selected", label="Occupied fraction", decimals=3)
-    ofpdb = Output("occupancy.pdb", "Fraction of time selected, as occupancies", extra=True)
-    olt = Lifetimes("lifetime.xvg", "Lifetime histogram", label="Number of occurrences", decimals=3, cumulative=cumlt)
+    size = Series("size.xvg", "Selection size", label="Number", decimals=3, flag="os")
+    coverage = Series("cfrac.xvg", "Covered fraction", label="Fraction", decimals=4, extra=True, flag="oc")
+    indices = Lists("index.dat", "Selected indices", extra=True, flag="oi")
+    groups = Output("index.ndx", "Selected groups", extra=True, flag="on")
+    mask = Series("mask.xvg", "Selection mask", label="Occupancy", decimals=0, xvg_legends=(), extra=True, flag="om")
+    occupancy = Sum("occupancy.xvg", "Fraction of time selected", label="Occupied fraction", decimals=3, flag="of")
+    structure = Output("occupancy.pdb", "Fraction of time selected, as occupancies", extra=True, flag="ofpdb")
+    lifetimes = Lifetimes(
+        "lifetime.xvg",
+        "Lifetime histogram",
+        label="Number of occurrences",
+        decimals=3,
+        cumulative=cumulative_lifetimes,
+        flag="olt",
+    )
     sizes = Series()
     members = Lists()
     occupied = Sum()
 
     def prepare(self, system: System) -> None:
         self.numbers = [self._numbers(each) for each in self.select]
-        self.members.wanted, self.occupied.wanted = self.on.wanted, self.ofpdb.wanted
-        if self.om.wanted:
-            self.om.legends = [label for each in self.select for label in each.labels]
-        if self.ofpdb.wanted:
+        self.members.wanted, self.occupied.wanted = self.groups.wanted, self.structure.wanted
+        if self.mask.wanted:
+            self.mask.legends = [label for each in self.select for label in each.labels]
+        if self.structure.wanted:
             reference = system.treated(rmpbc=False).reference
             self.xyz, self.box = reference[system.select("all")].copy(), reference.box.copy()
 
     def _numbers(self, selection: Selection) -> Array:
-        by_number = selection.kind == "residue" and self.resnr == "number"
+        by_number = selection.kind == "residue" and self.residue_numbering == "number"
         return (selection.topology.resnrs[selection.first_atoms] if by_number else selection.ids + 1).astype(np.int32)
 
     def analyze_block(self, block: Block) -> Measurements:
         masks = [block.present(each) for each in self.select]
         scaled = sizes = [np.count_nonzero(mask, axis=1) for mask in masks]
-        covered = [block.coverage(each) for each in self.select] if self.oc.wanted or self.cfnorm else []
-        if self.norm:
+        covered = [block.coverage(each) for each in self.select] if self.coverage.wanted or self.per_coverage else []
+        if self.normalize:
             scaled = [size / len(each) for size, each in zip(scaled, self.select, strict=True)]
-        if self.cfnorm:
+        if self.per_coverage:
             scaled = [size / np.maximum(share, 1e-30) for size, share in zip(scaled, covered, strict=True)]
-        return {"sizes": sizes, "os": scaled, "oc": covered} | dict.fromkeys(["om", "of", "olt", "occupied"], masks)
+        of_masks = dict.fromkeys(["mask", "occupancy", "lifetimes", "occupied"], masks)
+        return {"sizes": sizes, "size": scaled, "coverage": covered, **of_masks}
 
     def analyze_frame(self, frame: Frame) -> Measurements:
         """The lists, whose lengths differ between frames."""
-        if not (self.oi.wanted or self.on.wanted):
+        if not (self.indices.wanted or self.groups.wanted):
             return {}
         lists = [numbers[frame.chosen(each)] for each, numbers in zip(self.select, self.numbers, strict=True)]
         kept = [None if each.dynamic or frame.index == 0 else 0 for each in self.select]  # a static group comes once
-        return {"oi": lists, "members": [numbers[:count] for numbers, count in zip(lists, kept, strict=True)]}
+        return {"indices": lists, "members": [numbers[:count] for numbers, count in zip(lists, kept, strict=True)]}
 
     def finish(self) -> Findings:
-        if self.of.wanted:
-            occupancies = self.of.result()
+        if self.occupancy.wanted:
+            occupancies = self.occupancy.result()
             occupancies.xlabel = "Selected position"
         return {
-            "of": occupancies if self.of.wanted else None,
-            "on": IndexGroups(self._groups),
-            "ofpdb": self._structure() if self.ofpdb.wanted else None,
+            "occupancy": occupancies if self.occupancy.wanted else None,
+            "groups": IndexGroups(self._groups),
+            "structure": self._structure() if self.structure.wanted else None,
             "summary": [_described(each, sizes) for each, sizes in zip(self.select, self.sizes.values.T, strict=True)],
         }
 
@@ -116,7 +128,8 @@ class Select(TrajectoryAnalysisModule):
         for number, selection in enumerate(self.select):
             np.add.at(occupancies, selection.atoms, self.occupied.mean(number)[selection.owners])
             possible[selection.atoms] = True
-        atoms = np.flatnonzero({"all": possible | True, "maxsel": possible, "selected": occupancies > 0}[self.pdbatoms])
+        kept = {"all": possible | True, "maxsel": possible, "selected": occupancies > 0}[self.pdb_atoms]
+        atoms = np.flatnonzero(kept)
         return Structure(self.select[0].topology, atoms, self.xyz[atoms], self.box, occupancies=occupancies[atoms])
 
 

@@ -15,9 +15,10 @@ from selana import (
     TrajectoryAnalysisModule,
     option,
 )
-from selana.numerics.geometry.vectors import length
+from selana.toolbox import length
 
-COMPONENTS = ("x", "y", "z", "len")
+COMPONENTS = ("x", "y", "z", "lengths")
+LEGENDS = ("x", "y", "z", "len")
 
 
 class Trajectory(TrajectoryAnalysisModule):
@@ -35,11 +36,15 @@ class Trajectory(TrajectoryAnalysisModule):
     x: bool = option("Write the x components", True)
     y: bool = option("Write the y components", True)
     z: bool = option("Write the z components", True)
-    len: bool = option("Write the lengths", False)
+    lengths: bool = option("Write the lengths", False, flag="len")
 
-    ox = Series("coord.xvg", "Coordinates", label="Position", unit="nm", decimals=3, skip_empty=True)
-    ov = Series("veloc.xvg", "Velocities", label="Velocity", unit="nm/ps", decimals=4, skip_empty=True, extra=True)
-    of = Series("force.xvg", "Forces", label="Force", unit="kJ/mol/nm", decimals=3, skip_empty=True, extra=True)
+    positions = Series("coord.xvg", "Coordinates", label="Position", unit="nm", decimals=3, skip_empty=True, flag="ox")
+    velocities = Series(
+        "veloc.xvg", "Velocities", label="Velocity", unit="nm/ps", decimals=4, skip_empty=True, extra=True, flag="ov"
+    )
+    forces = Series(
+        "force.xvg", "Forces", label="Force", unit="kJ/mol/nm", decimals=3, skip_empty=True, extra=True, flag="of"
+    )
     middles = Moments()
 
     def check(self) -> None:
@@ -47,22 +52,22 @@ class Trajectory(TrajectoryAnalysisModule):
         self.shown = [number for number, name in enumerate(COMPONENTS) if name in chosen and getattr(self, name)]
         if not self.shown:
             raise SelanaError("No component is left to write. Name those that you want, as in -x -z.")
-        if self.ov.wanted or self.of.wanted:
+        if self.velocities.wanted or self.forces.wanted:
             self.needs = ()
 
     def prepare(self, system: System) -> None:
-        for output in (self.ox, self.ov, self.of):
+        for output in (self.positions, self.velocities, self.forces):
             if output.wanted:
                 output.xvg_legends = ()
                 output.legends = [
-                    f"{label} {COMPONENTS[i]}" for each in self.select for label in each.labels for i in self.shown
+                    f"{label} {LEGENDS[i]}" for each in self.select for label in each.labels for i in self.shown
                 ]
-        for output, field in ((self.ov, "velocities"), (self.of, "forces")):
+        for output, field in ((self.velocities, "velocities"), (self.forces, "forces")):
             if output.wanted:
                 len(system.treated(needs=(field,)))  # refuses a trajectory without any
 
     def analyze_block(self, block: Block) -> Measurements:
-        readers = {"ox": block.__getitem__, "ov": block.velocities, "of": block.forces}
+        readers = {"positions": block.__getitem__, "velocities": block.velocities, "forces": block.forces}
         wanted = {name: read for name, read in readers.items() if getattr(self, name).wanted}
         found = {name: [self._columns(read(each)) for each in self.select] for name, read in wanted.items()}
         return found | {"middles": [block[each].mean(axis=1, dtype=float) for each in self.select]}
