@@ -4,66 +4,57 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from selana import Array, Questions, SelanaError, Selection, System, TrajectoryAnalysisModule, counted, option, warn
+from selana import Array, Part, Questions, SelanaError, Selection, System, Tool, counted, option, warn
 from selana.model.topology import NO_PAIRS
 from selana.numerics.arrays import marked
 from selana.numerics.physics.hydrogen_bonds import Criteria
 from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Sites, donor_links, of_elements
 
-CHOICE_OF_ATOMS = ("donors", "acceptors", "de", "ae", "nitacc")
+SETTLED_BY = {  # an option, and those that it leaves nothing to decide
+    "donors": ("donor_elements",),
+    "acceptors": ("acceptor_elements", "nitrogen_accepts"),
+    "triplets": ("donors", "acceptors", "donor_elements", "acceptor_elements", "nitrogen_accepts"),
+}
 
 
-class BondDefinition(TrajectoryAnalysisModule):
-    """Both dialects share these flags. Each has its own for the two groups and the two cut-offs."""
-
-    measures_shapes = False
+class BondDefinition(Part):
+    """All of it but the two groups and the two cut-offs, whose flags differ between the dialects."""
 
     triplets: Selection | None = option(
         "Test only these donor-hydrogen-acceptor triplets, in place of two groups", atoms=True, multiple_of=3
     )
-    de: list[str] = option("Elements that donate", ("N", "O"))
-    ae: list[str] = option("Elements that accept", ("N", "O"))
-    nitacc: bool = option("Let nitrogen accept", True)
+    donor_elements: list[str] = option("Elements that donate", ("N", "O"), flag="de")
+    acceptor_elements: list[str] = option("Elements that accept", ("N", "O"), flag="ae")
+    nitrogen_accepts: bool = option("Let nitrogen accept", True, flag="nitacc")
     donors: Selection | None = option("The atoms that may donate, in place of -de", atoms=True, static=True)
     acceptors: Selection | None = option("The atoms that may accept, in place of -ae", atoms=True, static=True)
-    da: bool = option("Measure the distance from the donor, and not from the hydrogen", True)
+    from_donor: bool = option("Measure the distance from the donor, and not from the hydrogen", True, flag="da")
     contact: bool = option("Count any two atoms within the cut-off, at any angle")
-    r2: float = option(
-        "Distance within which a pair without a bond is near; 0 for the cut-off", 0.0, unit="nm", least=0
+    near_distance: float = option(
+        "Distance within which a pair without a bond is near; 0 for the cut-off", 0.0, unit="nm", least=0, flag="r2"
     )
     shell: float = option("If positive, use only donors and acceptors this close to -centre", -1.0, unit="nm")
     centre: Selection | None = option("The centre of the shell", single=True, static=True, aliases=("center",))
-    ins: bool = option("Look for solvent that inserts itself into the bonds")
+    insertion: bool = option("Look for solvent that inserts itself into the bonds", flag="ins")
     solvent: Selection | None = option("The solvent for -ins, which this implies", atoms=True)
 
     def check(self) -> None:
-        self.ins = self.ins or self.given("solvent")
+        self.insertion = self.insertion or self.given("solvent")
         if self.given("centre") and self.shell <= 0:
             raise SelanaError("-centre needs the radius of the shell, as in -shell 1.")
-        for flag, others in (("donors", ("de",)), ("acceptors", ("ae", "nitacc")), ("triplets", CHOICE_OF_ATOMS)):
-            if self.given(flag):
-                self.refuse_beside(flag, others)
+        for name, others in SETTLED_BY.items():
+            if self.given(name):
+                refuse_beside(self, name, others)
         if self.contact:
-            self.refuse_beside("contact", ("triplets", "donors", "acceptors", "de", "ae"))
-            if self.ins or not self.da:
+            refuse_beside(self, "contact", ("triplets", "donors", "acceptors", "donor_elements", "acceptor_elements"))
+            if self.insertion or not self.from_donor:
                 raise SelanaError("-contact knows no hydrogens, so it goes with neither -noda nor -ins.")
 
-    def refuse_beside(self, flag: str, others: Sequence[str]) -> None:
-        for other in others:
-            if self.given(other):
-                raise SelanaError(f"-{other} has no meaning beside -{flag}. Leave one of them out.")
-
-    def ask_groups(self, questions: Questions, first: str, second: str) -> None:
-        """Ask for the two options of these names, and then for the shell and the solvent."""
-        if self.triplets is not None:
-            self.refuse_beside("triplets", (first, second))
-        else:
-            questions.selections(first)
-            questions.selections(second)
+    def ask(self, questions: Questions) -> None:
         if self.shell > 0:
             questions.selections("centre")
-        if self.ins:
+        if self.insertion:
             questions.selections("solvent")
 
     def make_search(
@@ -78,11 +69,11 @@ class BondDefinition(TrajectoryAnalysisModule):
         """With `every`, a donor and an acceptor make a bond for each hydrogen that fits."""
         if angle > 180:
             raise SelanaError(f"An angle is at most 180 degrees, so the cut-off cannot be {angle:g}.")
-        if 0 < self.r2 < radius:
-            raise SelanaError(f"-r2 {self.r2:g} must not be less than the cut-off of {radius:g} nm.")
+        if 0 < self.near_distance < radius:
+            raise SelanaError(f"-r2 {self.near_distance:g} must not be less than the cut-off of {radius:g} nm.")
         given = self.triplets is not None
         distinct = _distinct(*groups) if self.triplets is None else [self.triplets]
-        criteria = Criteria(radius, angle, max(radius, self.r2), not self.da, every or given)
+        criteria = Criteria(radius, angle, max(radius, self.near_distance), not self.from_donor, every or given)
         sites = self._sites(system, distinct)
         search = Search(sites, criteria, distinct, merged and not given, given, self.solvent, self.centre, self.shell)
         _check_parties(search)
@@ -94,8 +85,9 @@ class BondDefinition(TrajectoryAnalysisModule):
         if self.contact:
             return Sites.of(system, NO_PAIRS, np.flatnonzero(members), contact=True)
         solvent = marked(topology.n_atoms, *([] if self.solvent is None else [self.solvent.atoms])) & ~members
-        may_donate, may_accept = of_elements(topology, self.de, "de"), of_elements(topology, self.ae, "ae")
-        if not self.nitacc:
+        may_donate = of_elements(topology, self.donor_elements, "de")
+        may_accept = of_elements(topology, self.acceptor_elements, "ae")
+        if not self.nitrogen_accepts:
             may_accept &= topology.elements != "N"
         if self.triplets is not None:
             rows = _checked_triplets(self.triplets)
@@ -106,6 +98,12 @@ class BondDefinition(TrajectoryAnalysisModule):
                 mask[members] = marked(topology.n_atoms, chosen.atoms)[members]
         members |= solvent
         return Sites.of(system, donor_links(system, members, may_donate), np.flatnonzero(members & may_accept))
+
+
+def refuse_beside(owner: Tool | Part, name: str, others: Sequence[str]) -> None:
+    flags = {key: declared.flag for each in (owner.options, owner.outputs) for key, declared in each.items()}
+    for other in filter(owner.given, others):
+        raise SelanaError(f"-{flags[other]} has no meaning beside -{flags[name]}. Leave one of them out.")
 
 
 def _distinct(first: Selection, second: Selection) -> list[Selection]:

@@ -8,13 +8,14 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from selana import Array, Lists
+from selana import Array, Frame, Lists, Part
+from selana.numerics.physics.hydrogen_bonds import Bonds
 from selana.tools.hbonds.search import Search
-from selana.tools.hbonds.sites import Sites
+from selana.tools.hbonds.sites import Party, Sites
 
 BITS_AT_ONCE = 1 << 29  # of existence functions, for one pass over the frames
 VALUES_AT_ONCE = 1 << 19  # of those, unpacked
@@ -58,6 +59,27 @@ def listed(search: Search, codes: Array, ranks: Ranks) -> Array:
         codes = encode(sites, donor, 0, acceptor)
     codes = codes[np.lexsort((slot, ranks.acceptors[acceptor], ranks.donors[donor]))]
     return codes[np.sort(np.unique(pair_of(sites, codes), return_index=True)[1])] if search.merged else codes
+
+
+class Recorder(Part):
+    """Keeps the codes of each frame, for a `History`."""
+
+    bonded, near, bridged = Lists(), Lists(), Lists()
+
+    def measure(self, search: Search, frame: Frame, parties: list[Party], bonds: Bonds) -> dict[str, Any]:
+        if not self.bonded.wanted:
+            return {}
+        sites = search.sites
+        codes = np.sort(encode(sites, bonds.donor, bonds.slot, bonds.acceptor))
+        found: dict[str, Any] = {"bonded": codes}
+        if self.near.wanted:
+            found["near"] = np.sort(np.append(codes, encode(sites, bonds.missed_donor, 0, bonds.missed_acceptor)))
+        if self.bridged.wanted:
+            bridges = search.bridges(frame, parties)
+            bridged = encode(sites, bridges.donor, bridges.slot, bridges.acceptor)
+            order = np.argsort(bridged)
+            found["bridged"] = [bridged[order], bridges.solvent[order]]
+        return found
 
 
 @dataclass(eq=False)

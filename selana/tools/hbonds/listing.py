@@ -6,9 +6,10 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from selana import Array, Group, IndexGroups, Level, Matrix, Records, SelanaError, Style, Text
+from selana import Array, Group, IndexGroups, Level, SelanaError, Style, Text
 from selana.numerics.arrays import run_starts
 from selana.tools.hbonds.history import History, Ranks, decode
+from selana.tools.hbonds.pictures import MOST_NAMED, ExistenceMap, Occupancies, bond_name
 from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Party, Sites
 
@@ -91,6 +92,17 @@ def bonds_name(search: Search) -> str:
     return ("contacts_" if search.sites.contact else "hbonds_") + "-".join(group.name for group in search.groups)
 
 
+def participants(search: Search) -> Iterator[str]:
+    """The lines of the summary on the donors and the acceptors."""
+    parties = [search.bounds[group] for group in search.groups]
+    donates, accepts = parties[0].donates | parties[-1].donates, parties[0].accepts | parties[-1].accepts
+    varies = search.shell > 0 or any(group.dynamic for group in search.groups)
+    yield f"Found {donates.sum()} donors and {accepts.sum()} acceptors" + varies * " to select from"
+    for group, party in zip(search.groups, parties, strict=True):
+        yield f"  {group.name}: {search.sites.describe(party.donates, 'donor')}"
+        yield f"  {group.name}: {search.sites.describe(party.accepts, 'acceptor')}"
+
+
 def classic_index(history: History) -> Iterator[Paragraph]:
     """The groups of -hbn."""
     search = history.search
@@ -124,7 +136,7 @@ def log(history: History) -> Text:
     return Text([f"#{header[1:]}", *lines])
 
 
-def occupancies(history: History) -> Records:
+def occupancies(history: History) -> Occupancies:
     """The bonds from the most to the least often present. `bond` is the row of the existence map."""
     search, shares = history.search, history.shares(history.bonded)
     order = np.argsort(-shares, kind="stable")
@@ -136,12 +148,12 @@ def occupancies(history: History) -> Records:
     columns["occupancy"] = shares[order]
     if search.solvent is not None:
         columns["inserted"] = history.shares(history.bridged)[order]
-    return Records(columns | {f"{role}_atom": atoms + 1 for role, atoms in roles.items()} | {"bond": order})
+    return Occupancies(columns | {f"{role}_atom": atoms + 1 for role, atoms in roles.items()} | {"bond": order})
 
 
-def existence_map(history: History, noun: str) -> Matrix:
+def existence_map(history: History) -> ExistenceMap:
     """A map needs a row, so without any bond it has an empty one."""
-    frames, bonds = len(history.times), max(len(history.codes), 1)
+    frames, bonds, noun = len(history.times), max(len(history.codes), 1), history.search.noun
     if frames * bonds > LARGEST_MAP:
         raise SelanaError(f"-hbm would hold {bonds:,} bonds by {frames:,} frames. Select less, or use -dt or -occ.")
     layers = [history.bonded] if history.search.solvent is None else [history.bonded, history.bridged]
@@ -149,7 +161,7 @@ def existence_map(history: History, noun: str) -> Matrix:
     for bit, lists in enumerate(layers):
         for places, present in history.existence(lists):
             states[places] |= present.view(np.uint8) << bit
-    return Matrix(
+    return ExistenceMap(
         history.times,
         np.arange(bonds),
         states.T,
@@ -159,4 +171,13 @@ def existence_map(history: History, noun: str) -> Matrix:
         ylabel=f"{noun.title()} Index",
         label=f"{noun.title()}s",
         categories=STATES[: 2 ** len(layers)],
+        row_names=_row_names(history),
     )
+
+
+def _row_names(history: History) -> dict[int, str]:
+    """Those of all the bonds, or of as many as a picture has room for, evenly spaced."""
+    search, rows = history.search, np.arange(0, len(history.codes), 1 + len(history.codes) // MOST_NAMED)
+    atoms = atoms_of(search, history.usual_codes[rows])[:, :: 2 if search.merged or search.sites.contact else 1]
+    names = [bond_name([search.sites.topology.atom_label(atom) for atom in row]) for row in atoms.tolist()]
+    return dict(zip(rows.tolist(), names, strict=True))

@@ -9,8 +9,8 @@ import numpy as np
 
 from selana import Array, Block, Frame, SelanaError, Selection
 from selana.numerics.arrays import equal_pairs
-from selana.numerics.geometry.vectors import length
 from selana.numerics.physics.hydrogen_bonds import Bonds, Criteria, Hydrogens, bonds_among, bonds_between
+from selana.toolbox import length
 from selana.tools.hbonds.sites import Party, Sites
 
 SLACK = 1e-4  # nm; the neighbour search rounds otherwise than the test that follows it
@@ -37,6 +37,10 @@ class Search:
     centre: Selection | None = None
     shell: float = 0.0
 
+    @property
+    def noun(self) -> str:
+        return "contact" if self.sites.contact else "hydrogen bond"
+
     @cached_property
     def bounds(self) -> dict[Selection, Party]:
         """All that each group, and the solvent, can bring to a frame."""
@@ -49,6 +53,13 @@ class Search:
         donor, hydrogen, acceptor = np.searchsorted(sites.atoms, self.groups[0].atoms).reshape(-1, 3).T
         _, link = equal_pairs(donor * len(sites) + hydrogen, sites.links[:, 0] * len(sites) + sites.links[:, 1])
         return np.column_stack([donor, link, acceptor])
+
+    def possible(self) -> float:
+        """GROMACS's yardstick for the count: half the donors times the acceptors."""
+        first, last = (self.bounds[self.groups[end]] for end in (0, -1))
+        if self.sites.contact:
+            return len(first.donors) * len(last.acceptors) / 2
+        return float((first.donates | last.donates).sum() * (first.accepts | last.accepts).sum() / 2)
 
     def parties(self, frame: Frame) -> list[Party]:
         parties = [self._party(frame, group) for group in self.groups]
