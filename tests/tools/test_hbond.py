@@ -275,6 +275,32 @@ def test_a_run_without_any_bond_still_gives_every_output(waters):
     assert len(found.occ["donor"]) == 0
 
 
+def test_readable_names_serve_both_dialects(waters):
+    assert type(Hbond(ref="all", sel="all", per_frame=True)) is Hbond2024
+    for dialect, old in ((HbondLegacy, {"r": 0.3, "a": 20}), (Hbond2024, {"hbr": 0.3, "hba": 20})):
+        assert issubclass(dialect, Hbond)
+        new = dialect(ref="all", sel="all", max_distance=0.3, max_angle=20, counts=True)
+        now, then = selana.run(waters, new, dialect(ref="all", sel="all", num=True, **old))
+        assert np.array_equal(now.counts.y, then.num.y)
+
+
+def test_pictures_put_the_bonds_first_and_name_them(waters):
+    found = selana.run(waters, Hbond(sel="all", existence=True, occupancy=True))
+    for axes, column in zip(found.counts.figure(selana.Style()).axes, found.counts.y.T, strict=True):
+        assert np.array_equal(axes.lines[0].get_ydata(), column)
+
+    table = found.occupancy
+    names = [f"{donor} ··· {acceptor}" for donor, acceptor in zip(table["donor"], table["acceptor"], strict=True)]
+    (axes,) = table.figure(selana.Style()).axes
+    assert [bar.get_width() for bar in axes.patches] == table["occupancy"][:36].tolist()
+    assert [label.get_text() for label in axes.get_yticklabels()] == names[:36]
+
+    (axes,) = found.existence.figure(selana.Style()).axes
+    shown = {(row, label.get_text()) for row, label in zip(axes.get_yticks(), axes.get_yticklabels(), strict=True)}
+    assert (table["bond"][0], names[0]) in shown
+    assert shown <= set(zip(table["bond"], names, strict=True))
+
+
 def test_a_prepared_tool_pickles(waters):
     class Copied(Hbond):
         def analyze_frame(self, frame):

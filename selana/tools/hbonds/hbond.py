@@ -49,7 +49,7 @@ class Hbond(TrajectoryAnalysisModule):
 
     -hbn lists the bonds, -g names them, and -hbm has a row for each, with the first at the bottom. -occ is a labelled
     table of the fraction of frames in which each exists. Unless -nomerge is given, two atoms are one bond here, and its
-    hydrogen is written as -1. Pictures of -hbm and -occ name up to 30 bonds.
+    hydrogen is written as -1. Pictures of -hbm and -occ name the most frequent bonds, as many as fit.
 
     -life is the distribution of the unbroken stretches that end within the run, at half a frame less than their length.
     With s(t) = 1 while a bond exists and 0 otherwise, -ac has four columns:

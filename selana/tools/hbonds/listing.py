@@ -9,7 +9,7 @@ import numpy as np
 from selana import Array, Group, IndexGroups, Level, SelanaError, Style, Text
 from selana.numerics.arrays import run_starts
 from selana.tools.hbonds.history import History, Ranks, decode
-from selana.tools.hbonds.pictures import MOST_NAMED, ExistenceMap, Occupancies, bond_name
+from selana.tools.hbonds.pictures import ExistenceMap, Occupancies, bond_name, rows_to_name
 from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Party, Sites
 
@@ -161,6 +161,7 @@ def existence_map(history: History) -> ExistenceMap:
     for bit, lists in enumerate(layers):
         for places, present in history.existence(lists):
             states[places] |= present.view(np.uint8) << bit
+    frames_with = np.array([np.count_nonzero(row) for row in states[: len(history.codes)]])  # without a copy of the map
     return ExistenceMap(
         history.times,
         np.arange(bonds),
@@ -171,13 +172,12 @@ def existence_map(history: History) -> ExistenceMap:
         ylabel=f"{noun.title()} Index",
         label=f"{noun.title()}s",
         categories=STATES[: 2 ** len(layers)],
-        row_names=_row_names(history),
+        row_names=_row_names(history, rows_to_name(frames_with)),
     )
 
 
-def _row_names(history: History) -> dict[int, str]:
-    """Those of all the bonds, or of as many as a picture has room for, evenly spaced."""
-    search, rows = history.search, np.arange(0, len(history.codes), 1 + len(history.codes) // MOST_NAMED)
+def _row_names(history: History, rows: list[int]) -> dict[int, str]:
+    search = history.search
     atoms = atoms_of(search, history.usual_codes[rows])[:, :: 2 if search.merged or search.sites.contact else 1]
     names = [bond_name([search.sites.topology.atom_label(atom) for atom in row]) for row in atoms.tolist()]
-    return dict(zip(rows.tolist(), names, strict=True))
+    return dict(zip(rows, names, strict=True))

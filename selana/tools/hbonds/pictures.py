@@ -4,14 +4,16 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from selana import Matrix, Records, Style, Table
+import numpy as np
+
+from selana import Array, Matrix, Records, Style, Table
 from selana.results.base import PICTURES
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-MOST_NAMED = 30  # bonds along an axis
-SMALL_PRINT = 7  # points
+MOST_NAMED = 36  # bonds along an axis
+SMALL_PRINT = 6  # points
 
 
 def bond_name(atoms: Sequence[str]) -> str:
@@ -20,19 +22,32 @@ def bond_name(atoms: Sequence[str]) -> str:
     return f"{atoms[0]}{hydrogen} ··· {atoms[-1]}"
 
 
+def rows_to_name(weights: Array) -> list[int]:
+    """The heaviest rows, as far as their names have room beside each other."""
+    rows, free, room = [], np.ones(len(weights), bool), (len(weights) - 1) // MOST_NAMED
+    while free.any():
+        rows.append(row := int(np.where(free, weights, -1).argmax()))
+        free[max(row - room, 0) : row + room + 1] = False
+    return sorted(rows)
+
+
 class Counts(Table):
     """The bonds fill the picture. Each further column gets a strip below, since it may be many times as great."""
 
     def draw(self, axes: "Axes", style: Style) -> None:
         self._draw_column(0, axes, style)
-        above = axes
-        for column in range(1, self.y.shape[1]):
-            above.set_xlabel("")
-            above.tick_params(labelbottom=False)
-            above = axes.inset_axes((0, -0.5 * column, 1, 0.35), sharex=axes)
-            self._draw_column(column, above, style)
-            above.set(ylabel="", title="")
-            above.set_title(self.legends[column], loc="left", fontsize="small", pad=2)
+        place, strips = axes.get_subplotspec(), self.y.shape[1] - 1
+        if place is None or not strips:  # axes that were placed by hand cannot be divided
+            return
+        grid = place.subgridspec(1 + strips, 1, height_ratios=[3] + [1] * strips)
+        axes.set_subplotspec(grid[0])
+        for column in range(1, 1 + strips):
+            axes.set_xlabel("")
+            axes.tick_params(labelbottom=False)
+            axes = axes.figure.add_subplot(grid[column], sharex=axes)
+            self._draw_column(column, axes, style)
+            axes.set(ylabel="", title="")
+            axes.set_title(self.legends[column], loc="left", fontsize="small", pad=2)
 
     def _draw_column(self, column: int, axes: "Axes", style: Style) -> None:
         from matplotlib.ticker import MaxNLocator
