@@ -7,7 +7,7 @@ import numpy as np
 
 from selana import Array, Block, SelanaError, Selection, counted, warn
 from selana.numerics.geometry.deviations import rounding_stretches
-from selana.numerics.geometry.superposition import Superposition, superposed, weighted_centres
+from selana.toolbox import Superposition, centre, superposed
 
 Fit = Literal["rot+trans", "translation", "none"]
 
@@ -52,7 +52,7 @@ class Placement:
         return self._moved(sets, *fitting.motion(sets[0]))
 
     def _made_round(self, sets: list[Array]) -> list[Array]:
-        centres = weighted_centres(sets[0], self.weights)
+        centres = centre(sets[0], self.weights)
         stretches = rounding_stretches(sets[0] - centres[:, None], self.weights)
         if np.isnan(stretches).any():
             raise SelanaError(f"-what rhosc cannot scale '{self.selections[0].name.strip()}' to a sphere: it is flat.")

@@ -10,6 +10,7 @@ from selana import (
     Array,
     Matrix,
     Output,
+    Part,
     Result,
     Samples,
     SelanaError,
@@ -17,14 +18,13 @@ from selana import (
     Style,
     System,
     Table,
-    TrajectoryAnalysisModule,
     load,
     option,
     warn,
 )
-from selana.numerics.arrays import row_chunks
 from selana.numerics.geometry.frame_pairs import Frames, bond_angle_matrix, rmsd_matrix
 from selana.numerics.series.statistics import extremes_and_sum
+from selana.toolbox import row_chunks
 from selana.tools.shape.placement import Placement
 
 MOST_ELEMENTS = 1 << 30  # 4 GB
@@ -48,25 +48,33 @@ class Dump(Result):
         file.write(np.ascontiguousarray(self.values, np.float32).data)
 
 
-class RmsMatrices(TrajectoryAnalysisModule):
-    """The flags and outputs of the matrices. `Rms` sets the attributes that have no value here."""
+class RmsMatrices(Part):
+    """The matrices over pairs of frames. The tool has the attributes that have no value here."""
 
-    f2: Path | None = option("A second trajectory, for the y axis of the matrices", file="traj.xtc")
-    skip: int = option("Use only every so many frames", 1, least=1)
-    skip2: int | None = option("The same for -f2; as -skip if not given", least=1)
-    fitall: bool = option("Fit each pair of frames afresh, and not just both to the reference", True)
-    max: float = option("Top of the scale of -m and -dist; -1 for the greatest value", UNSET)
-    min: float = option("Bottom of the scale of -m; -1 for the least value", UNSET)
-    bmax: float = option("Top of the scale of -bm; -1 for the greatest value", UNSET, unit="degrees")
-    bmin: float = option("Bottom of the scale of -bm; -1 for the least value", UNSET, unit="degrees")
-    nlevels: int = option("Number of shades in the matrices", 80, least=2)
+    second_trajectory: Path | None = option(
+        "A second trajectory, for the y axis of the matrices", file="traj.xtc", flag="f2"
+    )
+    second_skip: int | None = option(
+        "Use only every so many frames of -f2; as -skip if not given", least=1, flag="skip2"
+    )
+    fit_pairs: bool = option("Fit each pair of frames afresh, and not just both to the reference", True, flag="fitall")
+    matrix_max: float = option("Top of the scale of -m and -dist; -1 for the greatest value", UNSET, flag="max")
+    matrix_min: float = option("Bottom of the scale of -m; -1 for the least value", UNSET, flag="min")
+    bond_matrix_max: float = option(
+        "Top of the scale of -bm; -1 for the greatest value", UNSET, unit="degrees", flag="bmax"
+    )
+    bond_matrix_min: float = option(
+        "Bottom of the scale of -bm; -1 for the least value", UNSET, unit="degrees", flag="bmin"
+    )
+    levels: int = option("Number of shades in the matrices", 80, least=2, flag="nlevels")
 
-    m = Output("rmsd.xpm", "Deviation between all pairs of frames", extra=True)
-    bin = Output("rmsd.dat", "The matrix as bare 32-bit numbers", kind=Dump, extra=True)
-    dist = Output("rmsd-dist.xvg", "Distribution of the values in the matrix", extra=True)
-    bm = Output("bond.xpm", "Mean angle between the same bond in two frames", extra=True)
-    kept = Samples()
+    matrix = Output("rmsd.xpm", "Deviation between all pairs of frames", extra=True, flag="m")
+    raw_matrix = Output("rmsd.dat", "The matrix as bare 32-bit numbers", kind=Dump, extra=True, flag="bin")
+    histogram = Output("rmsd-dist.xvg", "Distribution of the values in the matrix", extra=True, flag="dist")
+    bond_matrix = Output("bond.xpm", "Mean angle between the same bond in two frames", extra=True, flag="bm")
 
+    skip: int
+    kept: Samples  # the placed positions: those of the fit, and then those that are measured
     placement: Placement
     reference: list[Array]
     weights: list[Array]  # of each selection that is measured
@@ -74,32 +82,30 @@ class RmsMatrices(TrajectoryAnalysisModule):
     unit: str
 
     @property
-    def wants_matrices(self) -> bool:
-        return any(output.wanted for output in (self.m, self.bin, self.dist, self.bm))
+    def wanted(self) -> bool:
+        return any(output.wanted for output in (self.matrix, self.raw_matrix, self.histogram, self.bond_matrix))
 
     def check(self) -> None:
-        if self.f2 and not self.wants_matrices:
-            warn(f"-f2 serves only the matrices, so {self.f2} is not read. Add -m to compare the two trajectories.")
-        for low, high in (("min", "max"), ("bmin", "bmax")):
-            top, bottom = getattr(self, high), getattr(self, low)
-            if top != UNSET and top <= (0 if bottom == UNSET else bottom):
-                raise SelanaError(f"-{high} must be greater than {0 if bottom == UNSET else f'-{low}'}, not {top:g}.")
+        if (path := self.second_trajectory) and not self.wanted:
+            warn(f"-f2 serves only the matrices, so {path} is not read. Add -m to compare the two trajectories.")
+        _check_scale(self.matrix_min, self.matrix_max, "-min", "-max")
+        _check_scale(self.bond_matrix_min, self.bond_matrix_max, "-bmin", "-bmax")
 
-    def prepare_matrices(self, system: System) -> None:
+    def prepare(self, system: System) -> None:
         self.system = system
         frames = len(system.times[:: self.skip])
-        others = len(self._second_system()) if self.f2 else frames
+        others = len(self._second_system()) if self.second_trajectory else frames
         if frames * others > MOST_ELEMENTS:
             raise SelanaError(f"A matrix of {frames:,} by {others:,} frames is too large. Thin them with -skip or -dt.")
-        if self.bm.wanted:
+        if self.bond_matrix.wanted:
             self.bonds = _bonds_within(self.placement.selections[1])
 
     def _second_system(self) -> System:
-        first, second = self.system, load(None, self.f2, **vars(self.system.trajectory.window))
+        first, second = self.system, load(None, self.second_trajectory, **vars(self.system.trajectory.window))
         if second.layout.count != first.layout.count:
             counts = f"{second.layout.count:,} atoms, and {first.layout.name} has {first.layout.count:,}"
-            raise SelanaError(f"-f2: {self.f2} has {counts}. They must be the same.")
-        return first.treated(trajectory=second.trajectory, chosen=None, stride=self.skip2 or self.skip)
+            raise SelanaError(f"-f2: {self.second_trajectory} has {counts}. They must be the same.")
+        return first.treated(trajectory=second.trajectory, chosen=None, stride=self.second_skip or self.skip)
 
     def _frames_in(self, kept: Samples) -> Frames:
         fitted, measured = kept[0], kept[1]
@@ -108,32 +114,32 @@ class RmsMatrices(TrajectoryAnalysisModule):
 
     def _second_frames(self) -> tuple[Frames | None, Array]:
         """Those of -f2, if there is one, and the times along y."""
-        if not self.f2:
+        if not self.second_trajectory:
             return None, self.kept.times
         second, kept = self._second_system(), Samples()
         for block in second.blocks(*self.placement.selections):
             kept.absorb(self.placement.placed(block, self.reference)[:2])
         return self._frames_in(kept), second.times
 
-    def matrices(self) -> tuple[dict[str, Result], list[str]]:
+    def results(self) -> tuple[dict[str, Result], list[str]]:
         """The results, and lines for the summary."""
         first, (second, times) = self._frames_in(self.kept), self._second_frames()
-        fit_weights = self.placement.weights if self.fitall and self.placement.fit == "rot+trans" else None
+        fit_weights = self.placement.weights if self.fit_pairs and self.placement.fit == "rot+trans" else None
         name = self.placement.selections[1].name.strip()
         found: dict[str, Result] = {}
         summary = []
-        if self.m.wanted or self.bin.wanted or self.dist.wanted:
+        if self.matrix.wanted or self.raw_matrix.wanted or self.histogram.wanted:
             values = rmsd_matrix(first, second, fit_weights, self.weights[0], rho=self.quantity != "RMSD")
             labels = {"title": f"{self.quantity} matrix of {name}", "label": self.quantity, "unit": self.unit}
-            matrix, line = self._matrix(values, times, self.min, self.max, labels)
-            found |= {"m": matrix, "bin": Dump(values)}
-            if self.dist.wanted:
-                found["dist"] = self._distribution(matrix)
+            matrix, line = self._matrix(values, times, self.matrix_min, self.matrix_max, labels)
+            found |= {"matrix": matrix, "raw_matrix": Dump(values)}
+            if self.histogram.wanted:
+                found["histogram"] = self._distribution(matrix)
             summary.append(line)
-        if self.bm.wanted:
+        if self.bond_matrix.wanted:
             angles = bond_angle_matrix(first, second, fit_weights, self.bonds)
             labels = {"title": f"Mean turn of the bonds of {name}", "label": "Angle", "unit": "degrees"}
-            found["bm"], line = self._matrix(angles, times, self.bmin, self.bmax, labels)
+            found["bond_matrix"], line = self._matrix(angles, times, self.bond_matrix_min, self.bond_matrix_max, labels)
             summary.append(line)
         return found, summary
 
@@ -142,11 +148,11 @@ class RmsMatrices(TrajectoryAnalysisModule):
     ) -> tuple[Matrix, str]:
         """The result, and its lines for the summary."""
         least, greatest, total = extremes_and_sum(values)
-        matrix = Matrix(self.kept.times, times, values, levels=self.nlevels, **labels)
-        matrix.xlabel, matrix.ylabel = "Time", "Time in the second trajectory" if self.f2 else "Time"
+        matrix = Matrix(self.kept.times, times, values, levels=self.levels, **labels)
+        matrix.xlabel, matrix.ylabel = "Time", "Time in the second trajectory" if self.second_trajectory else "Time"
         matrix.xunit = matrix.yunit = "ps"
         matrix.low, matrix.high = least if low == UNSET else low, greatest if high == UNSET else high
-        pairs = values.size if self.f2 else values.size - len(values)
+        pairs = values.size if self.second_trajectory else values.size - len(values)
         numbers = f"Min {least:.6f}, Max {greatest:.6f}, Avg {total / (pairs or 1):.6f}"
         unit = f", in {matrix.unit}" if matrix.unit else ""
         return matrix, f"{matrix.title}, {len(matrix.x):,} by {len(matrix.y):,} frames{unit}\n{matrix.label}: {numbers}"
@@ -157,11 +163,16 @@ class RmsMatrices(TrajectoryAnalysisModule):
         for rows in row_chunks(matrix.values):
             bins = np.minimum(matrix.values[rows] / width + 0.5, BINS).astype(int)
             counts += np.bincount(bins.ravel(), minlength=BINS)[:BINS]
-        if not self.f2:
+        if not self.second_trajectory:
             counts[0] -= len(matrix.values)
             counts //= 2
         labels: dict[str, Any] = {"xlabel": self.quantity, "xunit": self.unit, "ylabel": "Pairs of frames"}
         return Table(width * np.arange(BINS), counts, title=f"Distribution of the {matrix.title}", **labels)
+
+
+def _check_scale(bottom: float, top: float, bottom_flag: str, top_flag: str) -> None:
+    if top != UNSET and top <= (0 if bottom == UNSET else bottom):
+        raise SelanaError(f"{top_flag} must be greater than {0 if bottom == UNSET else bottom_flag}, not {top:g}.")
 
 
 def _bonds_within(selection: Selection) -> Array:

@@ -22,9 +22,9 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.arrays import row_chunks
 from selana.numerics.pairs.pair_distances import DistanceSums, distance_deviations
 from selana.numerics.periodic.cell import Cell
+from selana.toolbox import row_chunks
 from selana.tools.shape.noe import EquivalentAtoms
 
 NOE_LIMIT = 0.6  # nm
@@ -51,62 +51,71 @@ class Rmsdist(TrajectoryAnalysisModule):
     classic = True
 
     sel: Selection = option("Positions whose distances are compared", static=True)
-    equiv: Path | None = option("Sets of equivalent atoms, for -noe", file="equiv.dat")
-    sumh: bool = option("Take each triplet of hydrogens as one, for -noe", True)
-    nlevels: int = option("Number of shades in the matrices", 40, least=2)
-    max: float = option("Top of the matrices' scales, and limit of -noe; -1 for the greatest value", -1.0)
+    equivalent_atoms: Path | None = option("Sets of equivalent atoms, for -noe", file="equiv.dat", flag="equiv")
+    join_hydrogens: bool = option("Take each triplet of hydrogens as one, for -noe", True, flag="sumh")
+    levels: int = option("Number of shades in the matrices", 40, least=2, flag="nlevels")
+    matrix_max: float = option(
+        "Top of the matrices' scales, and limit of -noe; -1 for the greatest value", -1.0, flag="max"
+    )
 
-    o = Series("distrmsd.xvg", "Deviation of the distances", label="RMSD", unit="nm", always=True)
-    rms = Output("rmsdist.xpm", "Standard deviation of each distance", extra=True)
-    scl = Output("rmsscale.xpm", "Standard deviation of each distance over its mean", extra=True)
-    mean = Output("rmsmean.xpm", "Mean distances", extra=True)
-    nmr3 = Output("nmr3.xpm", "Distances averaged as 1/r^3", extra=True)
-    nmr6 = Output("nmr6.xpm", "Distances averaged as 1/r^6", extra=True)
+    deviation = Series("distrmsd.xvg", "Deviation of the distances", label="RMSD", unit="nm", always=True, flag="o")
+    spread_matrix = Output("rmsdist.xpm", "Standard deviation of each distance", extra=True, flag="rms")
+    relative_spread_matrix = Output(
+        "rmsscale.xpm", "Standard deviation of each distance over its mean", extra=True, flag="scl"
+    )
+    mean_matrix = Output("rmsmean.xpm", "Mean distances", extra=True, flag="mean")
+    inverse_cube_matrix = Output("nmr3.xpm", "Distances averaged as 1/r^3", extra=True, flag="nmr3")
+    inverse_sixth_matrix = Output("nmr6.xpm", "Distances averaged as 1/r^6", extra=True, flag="nmr6")
     noe = Output("noe.dat", "Pairs that are close enough for an NOE", kind=Text, extra=True)
     kept = Samples()  # the matrices are summed at the end, so that they are in memory only once
 
     def check(self) -> None:
-        if -1 < self.max <= 0:
-            raise SelanaError(f"-max must be greater than 0, or -1, not {self.max:g}.")
-        if self.equiv and not self.noe.wanted:
-            warn(f"-equiv serves only -noe, so {self.equiv} is not read.")
+        if -1 < self.matrix_max <= 0:
+            raise SelanaError(f"-max must be greater than 0, or -1, not {self.matrix_max:g}.")
+        if self.equivalent_atoms and not self.noe.wanted:
+            warn(f"-equiv serves only -noe, so {self.equivalent_atoms} is not read.")
         if not self.pbc and not self.given("rmpbc"):
             self.rmpbc = False
-        self.top = self.max if self.max > 0 else NOE_LIMIT if self.noe.wanted else None
+        self.top = self.matrix_max if self.matrix_max > 0 else NOE_LIMIT if self.noe.wanted else None
 
     def prepare(self, system: System) -> None:
         name = self.sel.name.strip()
         if len(self.sel) < 2:
             raise SelanaError(f"-sel: '{name}' has one position, and a distance needs two.")
         self.reference, self.reference_cell = system.reference[self.sel][None], system.reference.block.cell
-        self.o.title = f"Deviation of the distances within {name}"
-        self.o.xvg_subtitle, self.o.xvg_legends = f"of distances between {name} atoms", ()
-        self.inverse = any(output.wanted for output in (self.nmr3, self.nmr6, self.noe))
-        self.kept.wanted = self.inverse or any(output.wanted for output in (self.rms, self.scl, self.mean))
+        self.deviation.title = f"Deviation of the distances within {name}"
+        self.deviation.xvg_subtitle, self.deviation.xvg_legends = f"of distances between {name} atoms", ()
+        self.inverse = any(output.wanted for output in (self.inverse_cube_matrix, self.inverse_sixth_matrix, self.noe))
+        self.kept.wanted = self.inverse or any(
+            output.wanted for output in (self.spread_matrix, self.relative_spread_matrix, self.mean_matrix)
+        )
         if self.kept.wanted and len(self.sel) > MOST_IN_A_MATRIX:
             raise SelanaError(f"The matrices take up to {MOST_IN_A_MATRIX:,} positions, and '{name}' has more.")
         if self.noe.wanted:
             if self.sel.kind != "atom":
                 raise SelanaError(f"-noe lists atoms, and '{name}' holds centres or fixed positions.")
-            self.equivalent = EquivalentAtoms.of(self.sel, self.sumh, self.equiv)
+            self.equivalent = EquivalentAtoms.of(self.sel, self.join_hydrogens, self.equivalent_atoms)
 
     def analyze_block(self, block: Block) -> Measurements:
         xyz = block[self.sel]
         return {
-            "o": distance_deviations(block.cell, xyz, self.reference_cell, self.reference),
+            "deviation": distance_deviations(block.cell, xyz, self.reference_cell, self.reference),
             "kept": [xyz, block.cell.vectors],
         }
 
     def finish(self) -> Findings:
-        values = self.o.values
-        summary = [self.o.title, f"  mean {values.mean():.4f} nm, from {values.min():.4f} to {values.max():.4f} nm"]
+        values = self.deviation.values
+        summary = [
+            self.deviation.title,
+            f"  mean {values.mean():.4f} nm, from {values.min():.4f} to {values.max():.4f} nm",
+        ]
         if not self.kept.wanted:
             return {"summary": summary}
         sums, frames, boxes = DistanceSums(len(self.sel), self.inverse), self.kept[0], self.kept[1]
         for rows in row_chunks(frames, 1 << 21):
             sums.add(Cell(boxes[rows]), frames[rows])
         found, greatest = self._spreads(sums)
-        for output, power in ((self.nmr3, -3), (self.nmr6, -6)):
+        for output, power in ((self.inverse_cube_matrix, -3), (self.inverse_sixth_matrix, -6)):
             if output.wanted:
                 found[output.name] = self._matrix(sums.matrix(sums.mean(power) ** (1 / power)), "Distance", "nm")
         summary += ["The greatest standard deviation in nm, and relative to a mean:", greatest]
@@ -121,9 +130,9 @@ class Rmsdist(TrajectoryAnalysisModule):
         spreads = np.sqrt((sums.mean(2) - means**2).clip(0))
         relative = spreads / np.maximum(means, 1e-30)
         choices = (
-            (self.rms, spreads, "Standard deviation", "nm"),
-            (self.scl, relative, "Relative standard deviation", ""),
-            (self.mean, means, "Distance", "nm"),
+            (self.spread_matrix, spreads, "Standard deviation", "nm"),
+            (self.relative_spread_matrix, relative, "Relative standard deviation", ""),
+            (self.mean_matrix, means, "Distance", "nm"),
         )
         found: dict[str, Result] = {
             output.name: self._matrix(sums.matrix(values), label, unit)
@@ -134,6 +143,6 @@ class Rmsdist(TrajectoryAnalysisModule):
 
     def _matrix(self, values: Array, label: str, unit: str) -> Matrix:
         numbers = np.arange(len(values)) + 1
-        matrix = Matrix(numbers, numbers, values, label=label, unit=unit, low=0, high=self.top, levels=self.nlevels)
+        matrix = Matrix(numbers, numbers, values, label=label, unit=unit, low=0, high=self.top, levels=self.levels)
         matrix.xlabel = matrix.ylabel = f"{'Atom' if self.sel.kind == 'atom' else 'Position'} of the selection"
         return matrix

@@ -28,7 +28,7 @@ from selana import (
 )
 from selana.numerics.arrays import owners
 from selana.numerics.geometry.deviations import COLUMNS, ROWS, means_and_covariances, point_sums
-from selana.numerics.geometry.superposition import Superposition, superposed
+from selana.toolbox import Superposition, superposed
 from selana.tools.shape.crystal import U_PER_NM2, Crystal, Ellipsoids
 from selana.tools.shape.placement import check_fit_size, weights_of
 
@@ -80,42 +80,46 @@ class Rmsf(TrajectoryAnalysisModule):
     long_blocks = True
 
     sel: Selection = option("Positions to measure", static=True, compact=True)
-    fitsel: Selection | None = option("Positions to fit on, if not those of -sel", static=True, compact=True)
-    q: Path | None = option("Structure with experimental B-factors", file="eiwit.pdb", suffixes=(".ent", ".brk"))
-    res: bool = option("Average over each residue")
-    aniso: bool = option("Write anisotropic temperature factors to -oq and -ox, and write -oc")
+    fit_selection: Selection | None = option(
+        "Positions to fit on, if not those of -sel", static=True, compact=True, flag="fitsel"
+    )
+    experimental: Path | None = option(
+        "Structure with experimental B-factors", file="eiwit.pdb", suffixes=(".ent", ".brk"), flag="q"
+    )
+    by_residue: bool = option("Average over each residue", flag="res")
+    anisotropic: bool = option("Write anisotropic temperature factors to -oq and -ox, and write -oc", flag="aniso")
     fit: bool = option("Fit each frame to the structure first", True)
 
-    o = Output("rmsf.xvg", "RMS fluctuation", always=True)
-    od = Output("rmsdev.xvg", "RMS deviation from the structure", extra=True)
-    oq = Output("bfac.pdb", "The structure with B-factors", extra=True)
-    ox = Output("xaver.pdb", "The mean structure with B-factors", extra=True)
-    oc = Output("correl.xvg", "Computed against experimental anisotropic factors", extra=True)
-    dir = Output("rmsf.log", "Main directions of the fluctuation", extra=True)
+    fluctuation = Output("rmsf.xvg", "RMS fluctuation", always=True, flag="o")
+    deviation = Output("rmsdev.xvg", "RMS deviation from the structure", extra=True, flag="od")
+    bfactors = Output("bfac.pdb", "The structure with B-factors", extra=True, flag="oq")
+    average = Output("xaver.pdb", "The mean structure with B-factors", extra=True, flag="ox")
+    tensor_comparison = Output("correl.xvg", "Computed against experimental anisotropic factors", extra=True, flag="oc")
+    directions = Output("rmsf.log", "Main directions of the fluctuation", extra=True, flag="dir")
     sums = PointSums()
     centres = Series()
 
     def check(self) -> None:
-        if not self.fit and self.given("fitsel"):
+        if not self.fit and self.given("fit_selection"):
             raise SelanaError("-nofit makes no fit, so it does not go with -fitsel.")
         if not self.fit and not self.given("rmpbc"):
             self.rmpbc = False  # frames that were fitted before no longer suit their boxes
-        if self.aniso and not self.given("oc"):
-            self.oc.request_beside(self.o)
+        if self.anisotropic and not self.given("tensor_comparison"):
+            self.tensor_comparison.request_beside(self.fluctuation)
 
     def prepare(self, system: System) -> None:
-        self.fitted = self.sel if self.fitsel is None else self.fitsel
+        self.fitted = self.sel if self.fit_selection is None else self.fit_selection
         self.first_atoms = self.sel.first_atoms
-        self.runs = self.sel.runs("residue") if self.res else np.arange(len(self.sel) + 1)
-        self.masses = weights_of(self.sel, by_mass=self.res or self.dir.wanted)
+        self.runs = self.sel.runs("residue") if self.by_residue else np.arange(len(self.sel) + 1)
+        self.masses = weights_of(self.sel, by_mass=self.by_residue or self.directions.wanted)
         self.reference, self.box = system.reference[self.sel].astype(float), system.reference.unturned_box
         if self.fit:
-            check_fit_size(self.fitted, "sel" if self.fitsel is None else "fitsel")
+            check_fit_size(self.fitted, "sel" if self.fit_selection is None else "fitsel")
             self.fitting = Superposition(system.reference[self.fitted], weights_of(self.fitted))
             self.reference -= self.fitting.centre
-        if self.q and self.sel.kind != "atom":
+        if self.experimental and self.sel.kind != "atom":
             raise SelanaError(f"-q compares atoms, and '{self.sel.name.strip()}' holds centres.")
-        self.crystal = Crystal.read(self.q, system.topology, self.first_atoms) if self.q else None
+        self.crystal = Crystal.read(self.experimental, system.topology, self.first_atoms) if self.experimental else None
 
     def analyze_block(self, block: Block) -> Measurements:
         if not self.fit:
@@ -133,16 +137,18 @@ class Rmsf(TrajectoryAnalysisModule):
         elements = np.column_stack([self._by_row(each) for each in tensors[:, ROWS, COLUMNS].T])
         records = (U_PER_NM2 * elements[owners(self.runs)]).astype(np.int64)
         found: dict[str, Result] = {
-            "o": self._beside(self.crystal, squares) if self.crystal else self._table(np.sqrt(squares), "RMSF"),
-            "od": self._table(np.sqrt(from_structure), "RMS deviation"),
-            **self._structures(means, B_PER_NM2 * squares[owners(self.runs)], records if self.aniso else None),
+            "fluctuation": self._beside(self.crystal, squares)
+            if self.crystal
+            else self._table(np.sqrt(squares), "RMSF"),
+            "deviation": self._table(np.sqrt(from_structure), "RMS deviation"),
+            **self._structures(means, B_PER_NM2 * squares[owners(self.runs)], records if self.anisotropic else None),
         }
         summary = self._summary(np.sqrt(squares))
-        if self.oc.wanted:
-            found["oc"] = self._correlation(records)
-        if self.dir.wanted:
+        if self.tensor_comparison.wanted:
+            found["tensor_comparison"] = self._correlation(records)
+        if self.directions.wanted:
             lines = _directions(np.average(tensors, axis=0, weights=self.masses))
-            found["dir"], summary = Text(lines), [*summary, "", *lines]
+            found["directions"], summary = Text(lines), [*summary, "", *lines]
         return {**found, "summary": summary}
 
     def _by_row(self, values: Array, counted: Array | bool = True) -> Array:
@@ -154,7 +160,7 @@ class Rmsf(TrajectoryAnalysisModule):
 
     def _table(self, values: Array, label: str, unit: str = "nm") -> Table:
         topology, atoms = self.sel.topology, self.first_atoms[self.runs[:-1]]
-        if self.res or self.sel.kind == "residue":
+        if self.by_residue or self.sel.kind == "residue":
             item, numbers = "Residue", topology.resnrs[atoms]
         elif self.sel.kind in ("atom", "molecule"):
             item, numbers = self.sel.kind.capitalize(), self.sel.ids + 1
@@ -179,8 +185,8 @@ class Rmsf(TrajectoryAnalysisModule):
             topology, atoms, bfactors = crystal.topology, crystal.atoms[crystal.known], bfactors[crystal.known]
             positions, records = crystal.positions[atoms], None if records is None else records[crystal.known]
         return {
-            "ox": mean,
-            "oq": Ellipsoids(topology, atoms, positions + centre, box, bfactors=bfactors, tensors=records),
+            "average": mean,
+            "bfactors": Ellipsoids(topology, atoms, positions + centre, box, bfactors=bfactors, tensors=records),
         }
 
     def _correlation(self, computed: Array) -> Table:
@@ -191,7 +197,7 @@ class Rmsf(TrajectoryAnalysisModule):
                 "Without -q there is nothing to compare with. As in GROMACS, both columns of -oc are the computed one."
             )
         elif not known.any():
-            warn(f"{self.q} has no ANISOU records for the selected atoms, so -oc is empty.")
+            warn(f"{self.experimental} has no ANISOU records for the selected atoms, so -oc is empty.")
         table = Table(measured[known].astype(np.int64), computed[known], xlabel="Experimental U", ylabel="Computed U")
         table.xunit = table.unit = "1e-4 A^2"
         table.look, table.xvg_extra_lines = "points", 0
@@ -200,7 +206,7 @@ class Rmsf(TrajectoryAnalysisModule):
     def _summary(self, values: Array) -> list[str]:
         how = f"after a fit on {self.fitted.name.strip()}" if self.fit else "without a fit"
         place = self.runs[values.argmax()]
-        where = self.sel.topology.residue_label(self.first_atoms[place]) if self.res else self.sel.labels[place]
+        where = self.sel.topology.residue_label(self.first_atoms[place]) if self.by_residue else self.sel.labels[place]
         return [
             f"RMSF of {self.sel.name.strip()}, {how}",
             f"  mean {values.mean():.4f} nm, least {values.min():.4f} nm, greatest {values.max():.4f} nm at {where}",
