@@ -32,20 +32,20 @@ class Density(Profile):
 
     measures_shapes = False
 
-    dens: Literal["mass", "number", "charge", "electron"] = option("What to measure", "mass")
-    ei: Path = option("Electrons for each atom name", file="electrons.dat")
+    quantity: Literal["mass", "number", "charge", "electron"] = option("What to measure", "mass", flag="dens")
+    electrons: Path = option("Electrons for each atom name", file="electrons.dat", flag="ei")
 
-    o = Output("density.xvg", "Density profile", always=True)
+    profile = Output("density.xvg", "Density profile", always=True, flag="o")
 
     def check(self) -> None:
         super().check()
-        self.center = self.center or self.symm
-        if self.given("ei") and self.dens != "electron":
+        self.center = self.center or self.symmetrize
+        if self.given("electrons") and self.quantity != "electron":
             raise SelanaError("-ei goes only with -dens electron.")
 
     def ask(self, questions: Questions) -> None:
         if self.center:
-            questions.selections("centersel")
+            questions.selections("center_selection")
         self.ask_groups(questions)
 
     def prepare(self, system: System) -> None:
@@ -53,22 +53,22 @@ class Density(Profile):
         carried = {
             "mass": topology.masses_of,
             "charge": lambda atoms: topology.charges[atoms],
-            "electron": lambda atoms: _electrons(self.ei, topology, atoms),
+            "electron": lambda atoms: _electrons(self.electrons, topology, atoms),
         }
-        self.prepare_slices(system, carried.get(self.dens))
+        self.prepare_slices(system, carried.get(self.quantity))
         self.prepare_layers(system)
 
     def finish(self) -> Findings:
-        densities = self.mean_densities() * (KG_PER_M3 if self.dens == "mass" else 1)
-        if self.symm:
+        densities = self.mean_densities() * (KG_PER_M3 if self.quantity == "mass" else 1)
+        if self.symmetrize:
             densities = (densities + densities[::-1]) / 2
-        label, unit = f"{self.dens.capitalize()} density", UNITS[self.dens]
+        label, unit = f"{self.quantity.capitalize()} density", UNITS[self.quantity]
         table = self.table(self.edges + self.width / 2, densities, label, unit)
         lines = [
             f"  {name}: mean {column.mean():.5g} {unit}, peak {column.max():.5g} at {table.x[column.argmax()]:.3f} nm"
             for name, column in zip(table.legends, densities.T, strict=True)
         ]
-        return {"o": table, "summary": [f"{label} along {self.d}, in slices of {self.width:.4f} nm", *lines]}
+        return {"profile": table, "summary": [f"{label} along {self.axis}, in slices of {self.width:.4f} nm", *lines]}
 
 
 def _electrons(path: Path, topology: Topology, atoms: Array) -> Array:

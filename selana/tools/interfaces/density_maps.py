@@ -8,7 +8,8 @@ from typing import IO, TYPE_CHECKING, Any
 import numpy as np
 
 from selana import Array, Matrix, Result, Samples, Style, counted
-from selana.numerics.arrays import row_chunks, run_starts
+from selana.numerics.arrays import run_starts
+from selana.toolbox import row_chunks
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

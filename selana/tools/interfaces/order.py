@@ -20,22 +20,23 @@ from selana import (
     System,
     Table,
     Tables,
+    TrajectoryAnalysisModule,
     counted,
     note,
     option,
     read_groups,
 )
 from selana.model.groups import default_groups, groups_called
-from selana.numerics.geometry.vectors import angle_between, unit
 from selana.numerics.pairs import neighbours
 from selana.numerics.periodic.cell import Cell
+from selana.toolbox import angle_between, unit
 from selana.tools.interfaces.segments import Segments
-from selana.tools.interfaces.slicing import check_slices, warn_if_leaning
+from selana.tools.interfaces.slicing import SliceMeans, check_slices, warn_if_leaning
 from selana.tools.interfaces.tails import bonds_around, find_tails, tails_of_groups
 from selana.tools.interfaces.tetrahedral import TetrahedralOrder
 
 
-class Order(TetrahedralOrder):
+class Order(TrajectoryAnalysisModule):
     """Order parameters of carbon chains, or the tetrahedral order of a liquid.
 
         S = < 3 cos² θ - 1 > / 2
@@ -67,19 +68,28 @@ class Order(TetrahedralOrder):
     carbons: list[Selection] | None = option(
         "A selection for each carbon of a chain, in order", atoms=True, static=True
     )
-    radialsel: Selection | None = option("Group from whose centre the normal points outwards", compact=True)
+    radial_selection: Selection | None = option(
+        "Group from whose centre the normal points outwards", compact=True, flag="radialsel"
+    )
     ref: Selection | None = option("Group to measure distances from")
-    nr: Path | None = option("Index groups for the questions of -radial and -calcdist", file="index.ndx")
-    ch: bool = option("Use the real C-H bonds of carbons that have any", True)
-    szonly: bool = option("Write only Sz to -o, and Sz by slice to -os")
-    permolecule: bool = option("Write -Scd for each chain")
+    sel: Selection = option("Molecules or carbons whose tails to measure; for -Sg and -Sk, the positions")
+    second_index: Path | None = option(
+        "Index groups for the questions of -radial and -calcdist", file="index.ndx", flag="nr"
+    )
+    use_hydrogens: bool = option("Use the real C-H bonds of carbons that have any", True, flag="ch")
+    sz_only: bool = option("Write only Sz to -o, and Sz by slice to -os", flag="szonly")
+    by_molecule: bool = option("Write -Scd for each chain", flag="permolecule")
     radial: bool = option("Take the normal from a centre to each carbon, as in a vesicle")
-    calcdist: bool = option("With -permolecule, also write each chain's distance from a group")
+    with_distances: bool = option("With -permolecule, also write each chain's distance from a group", flag="calcdist")
+    slicing = SliceMeans()
+    tetrahedra = TetrahedralOrder()
 
-    o = Output("order.xvg", "Order tensor", always=True)
-    od = Output("deuter.xvg", "Deuterium order parameter", always=True)
-    os = Output("sliced.xvg", "Order by slice", always=True)
-    ob = Output("eiwit.pdb", "Carbons, with -Scd as B-factor and the distance as occupancy", extra=True)
+    order_tensor = Output("order.xvg", "Order tensor", always=True, flag="o")
+    deuterium_order = Output("deuter.xvg", "Deuterium order parameter", always=True, flag="od")
+    by_slice = Output("sliced.xvg", "Order by slice", always=True, flag="os")
+    bfactors = Output(
+        "eiwit.pdb", "Carbons, with -Scd as B-factor and the distance as occupancy", extra=True, flag="ob"
+    )
 
     counts = Sum()
     tensor = Sum()
@@ -87,33 +97,40 @@ class Order(TetrahedralOrder):
     distances = Sum()
 
     def check(self) -> None:
-        check_slices(self.sl)
-        self.radial, self.calcdist = self.radial or self.given("radialsel"), self.calcdist or self.given("ref")
-        self.tetrahedral = any(each.wanted for each in (self.Sg, self.Sk, self.Sgsl, self.Sksl))
+        check_slices(self.slicing.slices)
+        self.radial, self.with_distances = (
+            self.radial or self.given("radial_selection"),
+            self.with_distances or self.given("ref"),
+        )
+        self.tetrahedral = any(each.wanted for each in self.tetrahedra.files)
         if self.tetrahedral:
             self._settle_tetrahedral_outputs()
             return
         clashes = {
             "Give the tails with -sel or with -carbons, not both.": self.given("sel") and self.given("carbons"),
-            "-permolecule goes with neither -sl nor -szonly.": self.permolecule and (self.sl > 1 or self.szonly),
-            "-calcdist needs -permolecule.": self.calcdist and not self.permolecule,
-            "-nr goes only with -radial or -calcdist.": self.nr and not (self.radial or self.calcdist),
+            "-permolecule goes with neither -sl nor -szonly.": self.by_molecule
+            and (self.slicing.slices > 1 or self.sz_only),
+            "-calcdist needs -permolecule.": self.with_distances and not self.by_molecule,
+            "-nr goes only with -radial or -calcdist.": self.second_index and not (self.radial or self.with_distances),
         }
         for message, clash in clashes.items():
             if clash:
                 raise SelanaError(message)
-        if self.sl == 1 and not (self.szonly or self.permolecule):
-            self._drop_unless_named(self.os)
+        if self.slicing.slices == 1 and not (self.sz_only or self.by_molecule):
+            self._drop_unless_named(self.by_slice)
 
     def _settle_tetrahedral_outputs(self) -> None:
-        if self.o.paths:  # as in GROMACS, a command line that asks for one of the four gets all
-            for output in (self.Sg, self.Sk, self.Sgsl, self.Sksl):
+        if self.order_tensor.paths:  # as in GROMACS, a command line that asks for one of the four gets all
+            for output in self.tetrahedra.files:
                 output.request(output.paths or output.file)
-        for output in (self.o, self.od, self.os):
+        for output in (self.order_tensor, self.deuterium_order, self.by_slice):
             self._drop_unless_named(output)
-        flags = [each.flag for each in (self.o, self.od, self.os, self.ob) if each.wanted]
-        flags += [name for name in ("carbons", "nr", "ch") if self.given(name)]
-        flags += [name for name in ("szonly", "permolecule", "radial", "calcdist") if getattr(self, name)]
+        flags = [
+            each.flag for each in (self.order_tensor, self.deuterium_order, self.by_slice, self.bfactors) if each.wanted
+        ]
+        names = [name for name in ("carbons", "second_index", "use_hydrogens") if self.given(name)]
+        names += [name for name in ("sz_only", "by_molecule", "radial", "with_distances") if getattr(self, name)]
+        flags += [self.options[name].flag for name in names]
         if flags:
             raise SelanaError(f"-{flags[0]} is for chains, and does not go with -Sg and -Sk.")
 
@@ -128,28 +145,34 @@ class Order(TetrahedralOrder):
             return
         if self.given("sel") or not (self.carbons or system.names.index):
             questions.selections("sel", help="Molecules or carbons whose tails to measure", atoms=True)
-        for name, needed in (("radialsel", self.radial), ("ref", self.calcdist)):
-            if needed and not self.given(name) and (self.nr or system.names.index):
+        for name, needed in (("radial_selection", self.radial), ("ref", self.with_distances)):
+            if needed and not self.given(name) and (self.second_index or system.names.index):
                 setattr(self, name, self._ask_other_index(questions, name))
             if needed:
                 questions.selections(name)
 
     def _ask_other_index(self, questions: Questions, name: str) -> Selection:
         """-n is taken up by the carbons, so these groups are those of -nr, or the default ones."""
-        system, question = questions.system, self.options[name].help
-        groups = read_groups(self.nr) if self.nr else default_groups(system.topology, system.names.classes)
+        system, asked = questions.system, self.options[name]
+        groups = (
+            read_groups(self.second_index)
+            if self.second_index
+            else default_groups(system.topology, system.names.classes)
+        )
         questions.show("\n".join(f"{number:4d} {group.name}" for number, group in enumerate(groups)))
-        word = questions.word(question) or ""
+        word = questions.word(asked.help) or ""
         found = groups[int(word) :][:1] if word.isdecimal() else groups_called(word, groups)
         if not word or len(found) != 1:
-            raise SelanaError(f"-{name} needs a selection, or one of the listed groups as an answer, not '{word}'.")
+            raise SelanaError(
+                f"-{asked.flag} needs a selection, or one of the listed groups as an answer, not '{word}'."
+            )
         if not (word.isdecimal() or groups_called(word, found, partly=False)):
             note(f"'{word}' stands for the group '{found[0].name}'.")
         return system.select(found[0].atoms, found[0].name)
 
     def prepare(self, system: System) -> None:
-        if self.sl > 1:
-            warn_if_leaning(system.first_frame.unturned_box, self.axis)
+        if self.slicing.slices > 1:
+            warn_if_leaning(system.first_frame.unturned_box, self.slicing.dimension)
         if self.tetrahedral:
             return
         if self.given("sel") or not (self.carbons or system.names.index):
@@ -159,7 +182,7 @@ class Order(TetrahedralOrder):
             groups = self.carbons or [system.select(group.atoms, group.name) for group in system.groups]
             tails = [tails_of_groups(groups, "-carbons" if self.carbons else str(system.names.index))]
             bonds = bonds_around(system, system.select(tails[0].carbons.ravel()))
-        self.segments = Segments(system, tails, bonds if self.ch else bonds[:0], self.sel)
+        self.segments = Segments(system, tails, bonds if self.use_hydrogens else bonds[:0], self.sel)
         self.atoms_in_use = [self.segments.carbons, self.segments.hydrogens]  # so that they are read
         self.segments.warn_of_doubts(system)
         if self.segments.hydrogens is not None:
@@ -169,11 +192,11 @@ class Order(TetrahedralOrder):
 
     def analyze_block(self, block: Block) -> Measurements:
         if self.tetrahedral:
-            return self.measure_tetrahedra(block)
-        segments, normals = self.segments, np.eye(3, dtype=np.float32)[self.axis]
+            return self.tetrahedra.measure(block)
+        segments, normals = self.segments, np.eye(3, dtype=np.float32)[self.slicing.dimension]
         xyz, present = block[segments.carbons], segments.present(block)
-        if self.radialsel is not None:
-            normals = unit(block.displacement(_centre(block, self.radialsel), xyz))
+        if self.radial_selection is not None:
+            normals = unit(block.displacement(_centre(block, self.radial_selection), xyz))
         back, ahead = segments.arms(block)
         tensor = segments.tensor(block, back, ahead, normals)
         measured = {
@@ -183,16 +206,19 @@ class Order(TetrahedralOrder):
         }
         if self.ref is not None:
             measured["distances"] = self._distances(block, self.ref, xyz, normals) * present
-        if not self.os.wanted or self.permolecule:
+        if not self.by_slice.wanted or self.by_molecule:
             return measured
         middles = xyz[:, segments.inner] + (back + ahead) / 2
-        return {**measured, **self.sliced(block, middles, present[:, segments.inner], tensor[:, segments.inner, 2])}
+        return {
+            **measured,
+            **self.slicing.measure(block, middles, present[:, segments.inner], tensor[:, segments.inner, 2]),
+        }
 
     def _distances(self, block: Block, ref: Selection, xyz: Array, normals: Array) -> Array:
         centre = _centre(block, ref)
-        if self.radialsel is not None:
+        if self.radial_selection is not None:
             return np.asarray(
-                np.radians(angle_between(block.displacement(_centre(block, self.radialsel), centre), normals))
+                np.radians(angle_between(block.displacement(_centre(block, self.radial_selection), centre), normals))
             )
         flat = 1 - normals
         plane = Cell(block.cell.vectors * flat * flat[:, None])
@@ -202,25 +228,28 @@ class Order(TetrahedralOrder):
 
     def finish(self) -> Findings:
         if self.tetrahedral:
-            return self.tetrahedral_findings()
+            return self.tetrahedra.findings()
         if not self.counts[0][self.segments.inner].any():
             raise SelanaError(f"'{self.sel.name}' holds no carbon from inside a tail in any frame.")
         scd = self._by_carbon(self.deuterium[0][:, None], ["-Scd"], with_ends=True)
         tensor = (
             self._by_carbon(self.tensor[0][:, 2:], ["Sz"])
-            if self.szonly
+            if self.sz_only
             else self._by_carbon(self.tensor[0], ["Sx", "Sy", "Sz"])
         )
-        findings = {"o": _joined(tensor), "od": _joined(scd)}
-        if self.permolecule:
-            findings |= {"o": _joined(scd, self.od.title), "os": _joined(list(self._by_chain()), "Order by chain")}
-        elif self.os.wanted:
-            findings["os"] = self.slice_table(1, "Sz", 0)
+        findings = {"order_tensor": _joined(tensor), "deuterium_order": _joined(scd)}
+        if self.by_molecule:
+            findings |= {
+                "order_tensor": _joined(scd, self.deuterium_order.title),
+                "by_slice": _joined(list(self._by_chain()), "Order by chain"),
+            }
+        elif self.by_slice.wanted:
+            findings["by_slice"] = self.slicing.table(1, "Sz", 0)
         lines = [f"  {table.remarks[0]}: mean {table.y.mean():.4f}, greatest {table.y.max():.4f}" for table in scd]
-        if not (self.szonly or self.permolecule or self.segments.tails[0].labels):
+        if not (self.sz_only or self.by_molecule or self.segments.tails[0].labels):
             rows = zip(tensor[0].x, tensor[0].y, strict=True)
             lines += [f"Atom {place} Tensor: x={x:g} , y={y:g}, z={z:g}" for place, (x, y, z) in rows]
-        return {**findings, "ob": self._structure(), "summary": ["Deuterium order parameter, -Scd", *lines]}
+        return {**findings, "bfactors": self._structure(), "summary": ["Deuterium order parameter, -Scd", *lines]}
 
     def _by_carbon(self, sums: Array, legends: Sequence[str], with_ends: bool = False) -> list[Table]:
         """A table for each kind of tail. The ends of a chain have a value only through their hydrogens."""
@@ -246,14 +275,14 @@ class Order(TetrahedralOrder):
 
     def _by_chain(self) -> Iterator[Table]:
         segments, order = self.segments, self._means(self.deuterium)
-        distances = segments.by_tails(self._means(self.distances) if self.calcdist else order)
+        distances = segments.by_tails(self._means(self.distances) if self.with_distances else order)
         for tails, values, distance in zip(segments.tails, segments.by_tails(order), distances, strict=True):
             places = 1 + np.flatnonzero(np.isfinite(values[:, 1:-1]).any(axis=0))
             if not len(places):
                 continue
             columns = values[:, places]
             legends = [tails.labels[place] if tails.labels else f"carbon {place}" for place in places.tolist()]
-            if self.calcdist:
+            if self.with_distances:
                 columns = np.column_stack([distance[:, places[0]], columns])
                 legends.insert(0, "angle (rad)" if self.radial else "distance (nm)")
             chains = np.arange(len(columns))
@@ -266,7 +295,7 @@ class Order(TetrahedralOrder):
             segments.carbons.topology, segments.atoms[shown], self.first_positions[shown], self.first_box
         )
         structure.bfactors = self._means(self.deuterium)[shown]
-        structure.occupancies = self._means(self.distances)[shown] if self.calcdist else None
+        structure.occupancies = self._means(self.distances)[shown] if self.with_distances else None
         return structure
 
 

@@ -1,7 +1,6 @@
 """The base of the tools that average a density over slices of the box."""
 
 from collections.abc import Callable
-from typing import Any
 
 import numpy as np
 
@@ -16,7 +15,6 @@ from selana import (
     System,
     Table,
     TrajectoryAnalysisModule,
-    counted,
     option,
     warn,
 )
@@ -36,40 +34,38 @@ class Profile(TrajectoryAnalysisModule):
     classic = True
 
     sel: list[Selection] = option("Groups to make profiles of")
-    centersel: Selection | None = option("Group to centre on")
-    ng: int = option("Number of groups to ask for", 1, least=1)
-    d: Axis = option("Axis along which to slice", "z")
-    sl: int = option("Number of slices; 0 makes them about 0.1 nm thick", 50, least=0)
+    center_selection: Selection | None = option("Group to centre on", flag="centersel")
+    group_count: int = option("Number of groups to ask for", 1, least=1, flag="ng")
+    axis: Axis = option("Axis along which to slice", "z", flag="d")
+    slices: int = option("Number of slices; 0 makes them about 0.1 nm thick", 50, least=0, flag="sl")
     center: bool = option("Measure from the centre of mass of a group in each frame")
-    symm: bool = option("Average the profile with its mirror image")
+    symmetrize: bool = option("Average the profile with its mirror image", flag="symm")
 
     densities = Sum()
     length = Sum()
 
     @property
-    def axis(self) -> int:
-        return "xyz".index(self.d)
+    def dimension(self) -> int:
+        return "xyz".index(self.axis)
 
     def check(self) -> None:
-        check_slices(self.sl)
-        self.center = self.center or self.given("centersel")
+        check_slices(self.slices)
+        self.center = self.center or self.given("center_selection")
 
-    def ask_groups(self, questions: Questions, **contract: Any) -> None:
-        questions.selections("sel", self.ng, **contract)
-        if self.given("ng") and self.ng != len(self.sel):
-            raise SelanaError(f"-ng is {self.ng}, but -sel has {counted(len(self.sel), 'selection')}.")
+    def ask_groups(self, questions: Questions) -> None:
+        questions.counted_selections("sel", "group_count")
         # A fixed atom falls in the same slice in any image, so making molecules whole would only cost time.
         fixed_atoms = all(each.kind == "atom" and not each.dynamic for each in self.sel)
-        if fixed_atoms and not self.center and not leans(questions.system.first_frame.unturned_box, self.axis):
+        if fixed_atoms and not self.center and not leans(questions.system.first_frame.unturned_box, self.dimension):
             self.rmpbc = False
 
     def prepare_slices(self, system: System, of_atoms: Callable[[Array], Array] | None) -> None:
         """`of_atoms` gives what atoms carry; without it, positions are counted."""
         first = system.first_frame
-        self.sl = self.sl or max(1, int(10 * box_lengths(first.block, self.axis)[0]))
+        self.slices = self.slices or max(1, int(10 * box_lengths(first.block, self.dimension)[0]))
         self.weights = [Weights(each, of_atoms) for each in self.sel]
-        if self.centersel is not None:
-            self.centre_masses = Weights(self.centersel, system.topology.masses_of)
+        if self.center_selection is not None:
+            self.centre_masses = Weights(self.center_selection, system.topology.masses_of)
 
     def prepare_layers(self, system: System) -> None:
         """Find the guide: the atoms that tell which images of the centre group belong together.
@@ -77,18 +73,18 @@ class Profile(TrajectoryAnalysisModule):
         Head groups alone lie as well around the water as around the bilayer, so their whole molecules decide.
         """
         first = system.first_frame
-        warn_if_leaning(first.unturned_box, self.axis)
+        warn_if_leaning(first.unturned_box, self.dimension)
         self.guide: Selection | None = None
-        if self.centersel is None:
+        if self.center_selection is None:
             return
-        guide = self.centersel
+        guide = self.center_selection
         if not guide.dynamic and len(guide.atoms):
             guide = system.select(molecules_around(system, guide))
-        lengths, present = box_lengths(first.block, self.axis), first.block.present(guide)
-        counts = slice_sums(first.block[guide], present, self.axis, np.zeros(1), lengths, 10)
+        lengths, present = box_lengths(first.block, self.dimension), first.block.present(guide)
+        counts = slice_sums(first.block[guide], present, self.dimension, np.zeros(1), lengths, 10)
         if counts.min() > 0.25 * counts.mean():
             warn(
-                f"'{self.centersel.name}' fills the box along {self.d}, so it has no centre of its own. "
+                f"'{self.center_selection.name}' fills the box along {self.axis}, so it has no centre of its own. "
                 "As in GROMACS, the centre of mass of its coordinates is used."
             )
         else:
@@ -106,17 +102,17 @@ class Profile(TrajectoryAnalysisModule):
 
     def origins(self, block: Block, lengths: Array) -> Array:
         """Where the first slice starts in each frame."""
-        if self.centersel is None:
+        if self.center_selection is None:
             return np.zeros(len(block))
-        along, masses = block[self.centersel][..., self.axis], self.centre_weights(block)
+        along, masses = block[self.center_selection][..., self.dimension], self.centre_weights(block)
         if self.guide is None:
             return np.asarray(np.sum(along * masses, axis=1) / masses.sum(axis=-1) - lengths / 2)
-        near = circular_mean(block[self.guide][..., self.axis], block.present(self.guide), lengths)
+        near = circular_mean(block[self.guide][..., self.dimension], block.present(self.guide), lengths)
         return np.asarray(mean_around(along, masses, lengths, near) - lengths / 2)
 
     def analyze_block(self, block: Block) -> Measurements:
-        lengths = box_lengths(block, self.axis)
-        origins, volumes = self.origins(block, lengths), block.volumes[:, None] / self.sl
+        lengths = box_lengths(block, self.dimension)
+        origins, volumes = self.origins(block, lengths), block.volumes[:, None] / self.slices
         densities = []
         for weights in self.weights:
             selection = weights.selection
@@ -124,25 +120,27 @@ class Profile(TrajectoryAnalysisModule):
                 xyz, among = block.stored("positions"), selection.atoms
             else:
                 xyz, among = block[selection], None
-            densities.append(slice_sums(xyz, weights(block), self.axis, origins, lengths, self.sl, among) / volumes)
+            densities.append(
+                slice_sums(xyz, weights(block), self.dimension, origins, lengths, self.slices, among) / volumes
+            )
         return {"densities": densities, "length": lengths}
 
     @property
     def width(self) -> float:
         """Of a slice of the mean box."""
-        return float(self.length.mean()) / self.sl
+        return float(self.length.mean()) / self.slices
 
     @property
     def edges(self) -> Array:
         """The lower edge of each slice."""
-        return (np.arange(self.sl) - self.center * self.sl / 2) * self.width
+        return (np.arange(self.slices) - self.center * self.slices / 2) * self.width
 
     def mean_densities(self) -> Array:
         """With the shape (slices, groups)."""
         return np.column_stack([self.densities.mean(number) for number in range(len(self.sel))])
 
     def table(self, x: Array, columns: Array, label: str, unit: str) -> Table:
-        xlabel = f"{self.d} from the centre" if self.center else self.d
-        title = f"{label}, symmetrized" if self.symm else label
+        xlabel = f"{self.axis} from the centre" if self.center else self.axis
+        title = f"{label}, symmetrized" if self.symmetrize else label
         legends = [each.name for each in self.sel]
         return Table(x, columns, title=title, xlabel=xlabel, xunit="nm", ylabel=label, unit=unit, legends=legends)

@@ -7,7 +7,7 @@ import numpy as np
 from selana import Array, Block, SelanaError, Selection, System, warn
 from selana.numerics.arrays import starts_of
 from selana.numerics.geometry.centres import gather
-from selana.numerics.geometry.vectors import cross, length, unit
+from selana.toolbox import cross, length, unit
 from selana.tools.interfaces.tails import Tails, hydrogens_on
 
 WIDEST_SEGMENT = 0.3  # nm between the neighbours of a carbon

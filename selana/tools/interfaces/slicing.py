@@ -5,7 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Block, SelanaError, Selection, System, warn
+from selana import Array, Block, Measurements, Part, SelanaError, Selection, Sum, System, Table, option, warn
+from selana.numerics.periodic.slices import slice_sums
 
 Axis = Literal["x", "y", "z"]
 MOST_SLICES = 100_000
@@ -65,3 +66,30 @@ class Weights:
             return self.static
         totals = self.static if self.by_atom is None else selection.points.totals(block, self.by_atom.take)
         return np.asarray(totals * block.present(selection))
+
+
+class SliceMeans(Part):
+    """The means of values of positions, in slices across the box."""
+
+    axis: Axis = option("Normal of the membrane, and axis of the slices", "z", flag="d")
+    slices: int = option("Number of slices", 1, least=1, flag="sl")
+
+    in_slices = Sum()  # the counts, then the sums of each parameter
+    length = Sum()
+
+    @property
+    def dimension(self) -> int:
+        return "xyz".index(self.axis)
+
+    def measure(self, block: Block, xyz: Array, present: Array, *values: Array) -> Measurements:
+        """Sum the values of the present positions by slice."""
+        lengths = box_lengths(block, self.dimension)
+        weights = [present, *(np.where(present, each, 0) for each in values)]
+        sums = [slice_sums(xyz, each, self.dimension, np.zeros(1), lengths, self.slices) for each in weights]
+        return {"in_slices": sums, "length": lengths}
+
+    def table(self, number: int, label: str, offset: float) -> Table:
+        """The mean of a parameter in each slice, or 0 in an empty one. `offset` places a row within its slice."""
+        x = (np.arange(self.slices) + offset) * self.length.mean() / self.slices
+        means = self.in_slices[number] / np.maximum(self.in_slices[0], 1)
+        return Table(x, means, xlabel=self.axis, xunit="nm", ylabel=label)
