@@ -188,6 +188,20 @@ def test_components_need_nothing_but_the_vectors(example, command):
     assert (numbers_in("eigcomp.xvg")[:8, 1] ** 2).sum() == pytest.approx(1, abs=1e-4)
 
 
+def test_eigenvalues_come_from_the_vectors_unless_a_file_is_named(example):
+    covar = selana.run(example, Covar(sel=FEW, mode_count=2, eigenvectors="modes.trr"))
+
+    def variances(**more):
+        found = selana.run(example, Anaeig(eigenvectors="modes.trr", sel=FEW, fluctuation=True, **more))
+        return [np.sum(table.y**2) for table in found.fluctuation.tables]
+
+    assert not Path("eigenval.xvg").exists()
+    assert variances() == pytest.approx(covar.eigenvalues[0], rel=1e-5)
+    Path("eigenval.xvg").write_text("1 7\n2 5\n")  # of another analysis
+    assert variances() == pytest.approx(covar.eigenvalues[0], rel=1e-5)
+    assert variances(eigenvalues="eigenval.xvg") == pytest.approx([7, 5], rel=1e-5)
+
+
 @pytest.mark.filterwarnings("ignore:Time restarts")
 def test_split_starts_a_new_trail_where_the_time_is_zero(tmp_path):
     xyz = np.random.default_rng(3).normal(size=(6, 4, 3))

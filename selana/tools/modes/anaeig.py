@@ -27,17 +27,17 @@ from selana import (
     option,
     warn,
 )
-from selana.numerics.geometry.vectors import length
 from selana.numerics.series.principal_components import projected
+from selana.toolbox import length
 from selana.tools.modes.coordinates import Fit, circle_points, in_threes
-from selana.tools.modes.eigenvectors import Eigenvectors
+from selana.tools.modes.eigenvectors import Eigenvectors, VectorAnalysis
 from selana.tools.modes.projections import Extremes, Projections, as_stacked_graphs
 from selana.tools.modes.vector_file import VectorFile
 
 SYSTEM_FLAGS = {"s", "f", "n", "sf", "example", "b", "e", "dt", "timestep", "fgroup", "nt", "scheduler", "h", "help"}
 
 
-class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
+class Anaeig(TrajectoryAnalysisModule):
     """Projections, filtered motion, overlaps and entropies from the eigenvectors of `covar` or of GROMACS.
 
     Frames are fitted as they were for the vectors: to the reference in -v, or else to the structure file. With the
@@ -67,68 +67,78 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
 
     classic = True
 
-    fitsel: Selection | None = option("Group that was used for the fit in covar", static=True, compact=True)
+    fit_selection: Selection | None = option(
+        "Group that was used for the fit in covar", static=True, compact=True, flag="fitsel"
+    )
     sel: Selection | None = option("Group that the eigenvectors belong to", static=True, compact=True)
     dihedrals: list[Selection] | None = option("The quartets of a dihedral analysis", static=True, multiple_of=4)
     skip: int = option("Use only every so many frames", 1, least=1)
-    max: float = option("Projection at which -extr ends on both sides; 0 takes the trajectory's extremes", 0.0)
-    nframes: int = option("Number of frames in -extr", 2, least=2)
+    amplitude: float = option(
+        "Projection at which -extr ends on both sides; 0 takes the trajectory's extremes", 0.0, flag="max"
+    )
+    extreme_frames: int = option("Number of frames in -extr", 2, least=2, flag="nframes")
     split: bool = option("Start a new set of projections wherever the time is zero")
+    analysis = VectorAnalysis()
 
-    rmsf = Output("eigrmsf.xvg", "RMS fluctuation along each eigenvector", extra=True)
-    proj = Output("proj.xvg", "Projections on eigenvectors")
+    fluctuation = Output("eigrmsf.xvg", "RMS fluctuation along each eigenvector", extra=True, flag="rmsf")
+    projection = Output("proj.xvg", "Projections on eigenvectors", flag="proj")
     plane = Output("2dproj.xvg", "Projection on two eigenvectors", flag="2d", extra=True)
     space = Output("3dproj.pdb", "Projection on three eigenvectors", flag="3d", extra=True)
-    filt = Output("filtered.xtc", "Motion along the eigenvectors", extra=True)
-    extr = Output("extreme.pdb", "Extremes along an eigenvector", extra=True)
+    filtered_motion = Output("filtered.xtc", "Motion along the eigenvectors", extra=True, flag="filt")
+    extremes = Output("extreme.pdb", "Extremes along an eigenvector", extra=True, flag="extr")
     projections = Samples()
     filtered = Samples()  # the positions and the boxes
+
+    chosen: VectorFile  # `analysis` sets it
 
     @classmethod
     def dialect(cls, words: Sequence[str]) -> type[Tool]:
         """Without a flag about atoms or frames, no structure is looked for."""
-        own = {each.flag for each in cls.options.values()} | {each.flag for each in cls.outputs.values()}
-        about_atoms = (own | SYSTEM_FLAGS) - {*Eigenvectors.options, *Eigenvectors.outputs}
+        about_atoms = (_flags_of(cls) | SYSTEM_FLAGS) - _flags_of(Eigenvectors)
         flags = {word.lstrip("-").removeprefix("no") for word in words if word.startswith("-")}
         masses_at_hand = "entropy" in flags and Path("topol.tpr").exists()
         return cls if flags & about_atoms or masses_at_hand else Eigenvectors
 
     def check(self) -> None:
-        super().check()
-        moving = self.proj.wanted or self.plane.wanted or self.space.wanted or self.filt.wanted
-        self.projections.wanted = moving or (self.extr.wanted and not self.max)
-        self.filtered.wanted, self.implies_trajectory = self.filt.wanted, self.projections.wanted
+        self.analysis.check()
+        moving = self.projection.wanted or self.plane.wanted or self.space.wanted or self.filtered_motion.wanted
+        self.projections.wanted = moving or (self.extremes.wanted and not self.amplitude)
+        self.filtered.wanted, self.implies_trajectory = self.filtered_motion.wanted, self.projections.wanted
         if self.given("dihedrals"):
-            for name in ("sel", "fitsel", "rmsf", "filt", "extr", "entropy"):
+            for name in ("sel", "fit_selection", "fluctuation", "filtered_motion", "extremes", "entropy"):
                 if self.given(name) and getattr(self, name):
-                    raise SelanaError(f"-{name} is about positions, and does not go with -dihedrals.")
+                    flag = (self.options.get(name) or self.outputs[name]).flag
+                    raise SelanaError(f"-{flag} is about positions, and does not go with -dihedrals.")
 
     def ask(self, questions: Questions) -> None:
-        file = VectorFile.read(self.v, self.eig)
+        file = self.analysis.read()
         if not self.dihedrals:
-            if file.fitted and (self.projections.wanted or self.extr.wanted):
-                if self.fitsel is None and file.reference is not None:
-                    self.fitsel = self.sel
+            if file.fitted and (self.projections.wanted or self.extremes.wanted):
+                if self.fit_selection is None and file.reference is not None:
+                    self.fit_selection = self.sel
                 if self.projections.wanted or self.sel is None:  # GROMACS asks even where nothing is fitted
-                    questions.selections("fitsel")
-            weighing = self.entropy and not file.mass_weighted
-            placing = self.projections.wanted or self.extr.wanted or self.rmsf.wanted
+                    questions.selections("fit_selection")
+            weighing = self.analysis.entropy and not file.mass_weighted
+            placing = self.projections.wanted or self.extremes.wanted or self.fluctuation.wanted
             if weighing and not placing and self.sel is None:
                 self.sel = _only_group_of(questions.system, file.n_atoms)
             if weighing or placing:
                 questions.selections("sel", help=f"Group of {counted(file.n_atoms, 'atom')} that the vectors belong to")
-        self.choose(questions, file)
+        self.analysis.choose(questions, file, lambda numbers: self.narrowed(numbers, file.n_atoms))
 
     def narrowed(self, numbers: list[int], n_atoms: int) -> list[int]:
-        in_full = [self.comp, self.rmsf, self.proj, self.filt, self.over, *[self.extr, self.inpr] * self.explicit]
+        """Those of the vectors from -first to -last that the outputs use."""
+        analysis = self.analysis
+        in_full = [analysis.components, analysis.overlap, self.fluctuation, self.projection, self.filtered_motion]
+        in_full += [self.extremes, analysis.inner_products] * analysis.explicit
         if any(output.wanted for output in in_full):
             return numbers
         if not self.space.wanted:
-            kept = numbers[:1] + numbers[-1:] if self.plane.wanted else numbers[:1] if self.extr.wanted else numbers
+            kept = numbers[:1] + numbers[-1:] if self.plane.wanted else numbers[:1] if self.extremes.wanted else numbers
             return sorted(set(kept))
         # As in GROMACS, the last one joins the leading ones, and only a .pdb has room for four.
         room = 4 if all(path.suffix == ".pdb" for path in self.space.paths) else 3
-        if self.last == -1 and 3 * n_atoms not in numbers and not self.plane.wanted:
+        if self.analysis.last == -1 and 3 * n_atoms not in numbers and not self.plane.wanted:
             return numbers[:3]
         return sorted({*numbers[: room - 1], *numbers[-1:]})
 
@@ -138,39 +148,40 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
         self.roots = np.ones((chosen.n_atoms, 1), np.float32)
         if chosen.mass_weighted and self.sel is not None:
             self.roots = np.sqrt(self.sel.masses, dtype=np.float32)[:, None]
-            if not self.roots.all() and (self.rmsf.wanted or self.filt.wanted or self.extr.wanted):
+            placing = self.fluctuation.wanted or self.filtered_motion.wanted or self.extremes.wanted
+            if placing and not self.roots.all():
                 warn(f"Mass-weighted vectors say nothing of the massless atoms in '{self.sel.name}': they stay still.")
         self.inverse_roots = np.divide(1, self.roots, out=np.zeros_like(self.roots), where=self.roots > 0)
         self.fitting: Fit | None = None
-        if self.fitsel is not None and self.projections.wanted:
+        if self.fit_selection is not None and self.projections.wanted:
             if chosen.reference is None:
-                note(f"{self.v} holds no reference, so {system.topology.source} must be the one that covar was given.")
-            reference = system.reference[self.fitsel] if chosen.reference is None else chosen.reference
-            self.fitting = Fit.onto(self.fitsel, reference, chosen.fitted_by_mass)
+                structure = system.topology.source
+                note(f"{chosen.source} holds no reference, so {structure} must be the one that covar was given.")
+            reference = system.reference[self.fit_selection] if chosen.reference is None else chosen.reference
+            self.fitting = Fit.onto(self.fit_selection, reference, chosen.fitted_by_mass)
         self.box = np.array(system.configuration.box)
 
     def check_sizes(self) -> None:
         chosen = self.chosen
-        belong = f"the vectors in {self.v} belong to {counted(chosen.n_atoms, 'atom')}"
+        belong = f"the vectors in {chosen.source} belong to {counted(chosen.n_atoms, 'atom')}"
         if self.sel is not None and len(self.sel) != chosen.n_atoms:
             raise SelanaError(f"-sel: '{self.sel.name}' has {counted(len(self.sel), 'position')}, but {belong}.")
-        if self.fitsel is not None and not chosen.fitted:
-            raise SelanaError(f"-fitsel: the vectors in {self.v} were made without a fit.")
-        if self.fitsel is not None and chosen.reference is not None and len(self.fitsel) != chosen.n_atoms:
+        if (fitted := self.fit_selection) is not None and not chosen.fitted:
+            raise SelanaError(f"-fitsel: the vectors in {chosen.source} were made without a fit.")
+        if fitted is not None and chosen.reference is not None and len(fitted) != chosen.n_atoms:
             raise SelanaError(
-                f"-fitsel: '{self.fitsel.name}' has {counted(len(self.fitsel), 'position')}, "
-                f"but the reference in {self.v} has {chosen.n_atoms:,}."
+                f"-fitsel: '{fitted.name}' has {counted(len(fitted), 'position')}, "
+                f"but the reference in {chosen.source} has {chosen.n_atoms:,}."
             )
         if self.dihedrals:
             count = sum(len(each) // 4 for each in self.dihedrals)
             if chosen.fitted or chosen.mass_weighted or -(-2 * count // 3) != chosen.n_atoms:
-                raise SelanaError(f"-dihedrals: {self.v} is not from an analysis of {counted(count, 'dihedral')}.")
+                raise SelanaError(
+                    f"-dihedrals: {chosen.source} is not from an analysis of {counted(count, 'dihedral')}."
+                )
         for output, least in ((self.plane, 2), (self.space, 3)):
             if output.wanted and len(chosen.numbers) < least:
                 raise SelanaError(f"-{output.flag} needs {least} eigenvectors, not {len(chosen.numbers)}.")
-
-    def masses(self) -> Array:
-        return super().masses() if self.sel is None else self.sel.masses
 
     def analyze_block(self, block: Block) -> Measurements:
         if self.sel is None:
@@ -179,7 +190,7 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
             xyz = self.fitting.applied(block, self.sel) if self.fitting else block[self.sel]
         origin = (self.chosen.average * self.roots).ravel()
         along = projected((xyz * self.roots).reshape(len(block), -1), origin, self.chosen.rows)
-        if not self.filt.wanted:
+        if not self.filtered_motion.wanted:
             return {"projections": along}
         return {"projections": along, "filtered": [self.displaced(along @ self.chosen.rows), block.unturned_boxes]}
 
@@ -188,48 +199,54 @@ class Anaeig(Eigenvectors, TrajectoryAnalysisModule):
         return np.asarray(self.chosen.average + in_threes(weighted) * self.inverse_roots)
 
     def finish(self) -> Findings:
-        from_vectors = super().finish()
-        summary = list(from_vectors["summary"])  # type: ignore[arg-type]
-        found: dict[str, Result] = {"rmsf": self.fluctuations()} if self.rmsf.wanted else {}
+        found, summary = self.analysis.results(self.sel)
+        if self.fluctuation.wanted:
+            found["fluctuation"] = self.fluctuations()
         if self.projections.wanted:
             unit = "" if self.dihedrals else "√u nm" if self.chosen.mass_weighted else "nm"
             along = Projections(self.projections.times, self.projections[0], self.chosen.numbers, unit, self.split)
-            views = {"proj": along.against_time, "plane": along.in_a_plane, "space": along.in_space}
+            views = {"projection": along.against_time, "plane": along.in_a_plane, "space": along.in_space}
             found |= {name: view() for name, view in views.items() if getattr(self, name).wanted}
             summary += self.ranges(along)
-        if self.sel is not None and self.filt.wanted:
+        if self.sel is not None and self.filtered_motion.wanted:
             positions, boxes, times = self.filtered[0], self.filtered[1], self.filtered.times
-            found["filt"] = Structure(self.sel.topology, self.sel.first_atoms, positions, boxes, times=times)
-        if self.sel is not None and self.extr.wanted:
-            found["extr"] = self.extremes(self.sel)
-        return {**from_vectors, **found, "summary": summary}
+            found["filtered_motion"] = Structure(self.sel.topology, self.sel.first_atoms, positions, boxes, times=times)
+        if self.sel is not None and self.extremes.wanted:
+            found["extremes"] = self._extremes(self.sel)
+        return {**found, "summary": summary}
 
     def fluctuations(self) -> Tables:
         chosen = self.chosen
         if np.isnan(chosen.values).any():
-            raise SelanaError(f"{self.eig} holds no eigenvalue {chosen.numbers[np.isnan(chosen.values)][0]}.")
+            raise SelanaError(
+                f"{self.analysis.eigenvalues} holds no eigenvalue {chosen.numbers[np.isnan(chosen.values)][0]}."
+            )
         sizes = np.sqrt(chosen.values)[:, None] * length(chosen.vectors) * self.inverse_roots.T
         curves = {f"vec {number}": curve for number, curve in zip(chosen.numbers, sizes, strict=True)}
-        return as_stacked_graphs(self.by_atom(curves, "RMS fluctuation", "nm"))
+        return as_stacked_graphs(self.analysis.by_atom(curves, "RMS fluctuation", "nm"))
 
-    def extremes(self, sel: Selection) -> Result:
+    def _extremes(self, sel: Selection) -> Result:
         parts: dict[str, Result] = {}
-        for place, number in enumerate(self.chosen.numbers[: None if self.explicit else 1]):
-            if self.max:
-                low, high = -self.max, self.max
+        for place, number in enumerate(self.chosen.numbers[: None if self.analysis.explicit else 1]):
+            if self.amplitude:
+                low, high = -self.amplitude, self.amplitude
             else:
                 low, high = self.projections[0][:, place].min(), self.projections[0][:, place].max()
-            positions = self.displaced(np.outer(np.linspace(low, high, self.nframes), self.chosen.rows[place]))
-            title, times = f"Extremes along eigenvector {number}", np.arange(self.nframes, dtype=float)
+            positions = self.displaced(np.outer(np.linspace(low, high, self.extreme_frames), self.chosen.rows[place]))
+            title, times = f"Extremes along eigenvector {number}", np.arange(self.extreme_frames, dtype=float)
             parts[str(number)] = Extremes(sel.topology, sel.first_atoms, positions, self.box, title=title, times=times)
         return Several(parts) if len(parts) > 1 else next(iter(parts.values()))
 
     def ranges(self, along: Projections) -> Iterator[str]:
         yield f"Projections of {counted(len(along.times), 'frame')}{f', in {along.unit}' if along.unit else ''}"
         yield "  Vector     Minimum    Frame     Maximum    Frame"
-        shown = None if self.extr.wanted and self.explicit else 8
+        shown = None if self.extremes.wanted and self.analysis.explicit else 8
         for number, column in zip(along.numbers[:shown], along.values.T, strict=False):
             yield f"{number:8d} {column.min():11.6f} {column.argmin():8d} {column.max():11.6f} {column.argmax():8d}"
+
+
+def _flags_of(tool: type[Tool]) -> set[str]:
+    return {each.flag for each in tool.options.values()} | {each.flag for each in tool.outputs.values()}
 
 
 def _only_group_of(system: System, size: int) -> Selection | None:

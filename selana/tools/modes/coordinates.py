@@ -6,8 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from selana import Array, Block, SelanaError, Selection, Topology, counted
-from selana.numerics.geometry.superposition import Superposition, superposed
-from selana.numerics.geometry.vectors import dihedral_angles
+from selana.toolbox import Superposition, superposed
 
 
 @dataclass(frozen=True)
@@ -35,7 +34,7 @@ class Fit:
 
 def circle_points(block: Block, dihedrals: Sequence[Selection]) -> Array:
     """The cosine and the sine of each dihedral in turn, with the shape (frames, 2 × dihedrals)."""
-    degrees = np.concatenate([dihedral_angles(block.cell, *block.tuples(each, 4)) for each in dihedrals], axis=1)
+    degrees = np.concatenate([block.dihedral(*block.tuples(each, 4)) for each in dihedrals], axis=1)
     angles = np.radians(degrees)
     return np.stack([np.cos(angles), np.sin(angles)], axis=-1).reshape(len(block), -1)
 

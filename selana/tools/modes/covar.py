@@ -53,24 +53,26 @@ class Covar(TrajectoryAnalysisModule):
     classic = True
     long_blocks = True
 
-    fitsel: Selection | None = option("Group for the fit; with -sel, by default the same", static=True, compact=True)
+    fit_selection: Selection | None = option(
+        "Group for the fit; with -sel, by default the same", static=True, compact=True, flag="fitsel"
+    )
     sel: Selection | None = option("Group for the covariance analysis", static=True, compact=True)
     dihedrals: list[Selection] | None = option("Quartets to analyse in place of positions", static=True, multiple_of=4)
     fit: bool = option("Fit each frame to the structure file", True)
-    ref: bool = option("Take deviations from the structure file, not from the average")
-    mwa: bool = option("Weight the analysis by mass")
-    last: int = option("Number of modes to keep; -1 for all", -1, least=-1)
-    nproj: int = option("Number of modes in -proj", 8, least=1)
+    from_reference: bool = option("Take deviations from the structure file, not from the average", flag="ref")
+    mass_weighted: bool = option("Weight the analysis by mass", flag="mwa")
+    mode_count: int = option("Number of modes to keep; -1 for all", -1, least=-1, flag="last")
+    projection_count: int = option("Number of modes in -proj", 8, least=1, flag="nproj")
     pbc: bool = option("Make molecules whole, and measure dihedrals across the boundary", True)
 
-    o = Output("eigenval.xvg", "Eigenvalues of the covariance matrix", always=True)
-    v = Output("eigenvec.trr", "Eigenvectors", always=True)
-    av = Output("average.pdb", "Average structure", always=True)
+    eigenvalues = Output("eigenval.xvg", "Eigenvalues of the covariance matrix", always=True, flag="o")
+    eigenvectors = Output("eigenvec.trr", "Eigenvectors", always=True, flag="v")
+    average = Output("average.pdb", "Average structure", always=True, flag="av")
     log = Output("covar.log", "Log", always=True, flag="l", formerly="log")
-    ascii = Output("covar.dat", "All elements of the matrix, row by row", kind=Text)
-    xpm = Output("covar.xpm", "Covariance of the coordinates")
-    xpma = Output("covara.xpm", "Covariance of the atoms, summed over x, y and z")
-    proj = Output("proj.xvg", "Projections on the leading eigenvectors")
+    matrix_text = Output("covar.dat", "All elements of the matrix, row by row", kind=Text, flag="ascii")
+    matrix = Output("covar.xpm", "Covariance of the coordinates", flag="xpm")
+    atom_matrix = Output("covara.xpm", "Covariance of the atoms, summed over x, y and z", flag="xpma")
+    projection = Output("proj.xvg", "Projections on the leading eigenvectors", flag="proj")
     plane = Output("2dproj.xvg", "Projection on the first two eigenvectors", flag="2d")
     covariance = Covariance()
     total = Sum()
@@ -81,39 +83,43 @@ class Covar(TrajectoryAnalysisModule):
 
     def check(self) -> None:
         self.rmpbc = self.rmpbc and self.pbc
-        if self.last == 0:
+        if self.mode_count == 0:
             raise SelanaError("-last must be at least 1, or -1 for all modes.")
-        if self.given("fitsel") and not self.fit:
+        if self.given("fit_selection") and not self.fit:
             raise SelanaError("-fitsel does not go with -nofit.")
         if self.given("dihedrals"):
-            for name in ("sel", "fitsel", "fit", "ref", "mwa"):
+            for name in ("sel", "fit_selection", "fit", "from_reference", "mass_weighted"):
                 if self.given(name) and getattr(self, name):
-                    raise SelanaError(f"-{name} is about positions, and does not go with -dihedrals.")
-            self.fit, self.proj.wanted = False, True
+                    raise SelanaError(
+                        f"-{self.options[name].flag} is about positions, and does not go with -dihedrals."
+                    )
+            self.fit, self.projection.wanted = False, True
 
     def ask(self, questions: Questions) -> None:
         if self.dihedrals:
             return
         if self.fit:
-            self.fitsel = self.sel if self.fitsel is None else self.fitsel
-            questions.selections("fitsel", help="Group for the fit")
+            self.fit_selection = self.sel if self.fit_selection is None else self.fit_selection
+            questions.selections("fit_selection", help="Group for the fit")
         questions.selections("sel")
 
     def prepare(self, system: System) -> None:
-        self.covariance.centred = not self.ref
-        self.covariance.keep_frames = self.proj.wanted or self.plane.wanted
-        self.covariance.leading = self.last if self.last > 0 else None
+        self.covariance.centred = not self.from_reference
+        self.covariance.keep_frames = self.projection.wanted or self.plane.wanted
+        self.covariance.leading = self.mode_count if self.mode_count > 0 else None
         self.fitting: Fit | None = None
         self.origin: Array | None = None
         if self.sel is None:
             return
-        self.roots = np.sqrt(self.sel.masses if self.mwa else np.ones(len(self.sel)), dtype=np.float32)[:, None]
-        if self.ref:
+        self.roots = np.sqrt(self.sel.masses if self.mass_weighted else np.ones(len(self.sel)), dtype=np.float32)[
+            :, None
+        ]
+        if self.from_reference:
             self.origin = system.reference[self.sel]
-        if self.fitsel is not None:
-            same = len(self.fitsel) == len(self.sel) and np.array_equal(self.fitsel.atoms, self.sel.atoms)
-            positions = system.reference[self.fitsel]
-            self.fitting = Fit.onto(self.fitsel, positions, by_mass=self.mwa or not same)
+        if self.fit_selection is not None:
+            same = len(self.fit_selection) == len(self.sel) and np.array_equal(self.fit_selection.atoms, self.sel.atoms)
+            positions = system.reference[self.fit_selection]
+            self.fitting = Fit.onto(self.fit_selection, positions, by_mass=self.mass_weighted or not same)
             if self.origin is not None:
                 self.origin = self.origin - np.average(positions, axis=0, weights=self.fitting.weights)
 
@@ -127,7 +133,7 @@ class Covar(TrajectoryAnalysisModule):
 
     @property
     def unit(self) -> str:
-        return "" if self.dihedrals else "u nm²" if self.mwa else "nm²"
+        return "" if self.dihedrals else "u nm²" if self.mass_weighted else "nm²"
 
     def finish(self) -> Findings:
         frames, size = self.covariance.count, self.covariance.size
@@ -135,15 +141,17 @@ class Covar(TrajectoryAnalysisModule):
             raise SelanaError("A covariance needs at least two frames, and there is one. Is -f missing?")
         if not self.covariance.variances.any():
             raise SelanaError(f"Nothing moves in the {frames:,} frames, so there are no modes.")
-        if self.last > size:
+        if self.mode_count > size:
             note(f"There are only {counted(size, 'mode')}, one for each coordinate.")
-        if self.last < 0 and frames <= size:
+        if self.mode_count < 0 and frames <= size:
             note(f"The {frames:,} frames tell only {frames - 1:,} of the {size:,} modes.")
         modes = self.covariance.modes()
         numbers = np.arange(1, len(modes.values) + 1)
         summary = list(self.summary(modes))
         return {
-            "o": Table(numbers, modes.values, xlabel="Eigenvector", xunit="", ylabel="Eigenvalue", unit=self.unit),
+            "eigenvalues": Table(
+                numbers, modes.values, xlabel="Eigenvector", xunit="", ylabel="Eigenvalue", unit=self.unit
+            ),
             "log": Text(summary),
             "summary": summary,
             **self.structures(modes, numbers),
@@ -169,26 +177,29 @@ class Covar(TrajectoryAnalysisModule):
             values=modes.values,
             vectors=in_threes(modes.vectors),
             average=average if self.origin is None else self.origin,
-            mass_weighted=self.mwa,
+            mass_weighted=self.mass_weighted,
             fitted=self.fit,
             fitted_by_mass=self.fitted_by_mass,
             reference=self.fitting.reference if self.fitting and len(self.fitting.group) == len(atoms) else None,
         )
-        return {"v": file.as_structure(topology, atoms), "av": Structure(topology, atoms, average, NO_BOX)}
+        return {
+            "eigenvectors": file.as_structure(topology, atoms),
+            "average": Structure(topology, atoms, average, NO_BOX),
+        }
 
     def matrices(self) -> dict[str, Result]:
         found: dict[str, Result] = {}
         width, item = (2, "Dihedral") if self.dihedrals else (3, "Atom")
-        if self.xpma.wanted:
+        if self.atom_matrix.wanted:
             summed = np.zeros((self.covariance.size // width,) * 2)
             for axis in range(width):
                 summed += self.covariance.matrix(slice(axis, None, width))
             title = "Covariance of the dihedrals, summed over cosine and sine" if self.dihedrals else ""
-            found["xpma"] = Covariance.map_of(summed, item, self.unit, title)
-        if self.xpm.wanted or self.ascii.wanted:
+            found["atom_matrix"] = Covariance.map_of(summed, item, self.unit, title)
+        if self.matrix.wanted or self.matrix_text.wanted:
             matrix, line = self.covariance.matrix(), " ".join(["%g"] * width)
-            found["xpm"] = Covariance.map_of(matrix, "Coordinate", self.unit)
-            found["ascii"] = Text(
+            found["matrix"] = Covariance.map_of(matrix, "Coordinate", self.unit)
+            found["matrix_text"] = Text(
                 lambda: (line % tuple(each) for row in matrix for each in row.reshape(-1, width).tolist())
             )
         return found
@@ -196,12 +207,12 @@ class Covar(TrajectoryAnalysisModule):
     def projections(self, modes: Modes, numbers: Array) -> dict[str, Result]:
         def on_leading(count: int) -> Projections:
             values = self.covariance.projections(modes.vectors[:count])
-            unit = "" if self.dihedrals else "√u nm" if self.mwa else "nm"
+            unit = "" if self.dihedrals else "√u nm" if self.mass_weighted else "nm"
             return Projections(self.covariance.times, values, numbers[:count], unit)
 
         found: dict[str, Result] = {}
-        if self.proj.wanted:
-            found["proj"] = on_leading(self.nproj).against_time()
+        if self.projection.wanted:
+            found["projection"] = on_leading(self.projection_count).against_time()
         if self.plane.wanted:
             if len(numbers) < 2:
                 raise SelanaError("-2d needs two modes, and there is one.")
@@ -213,7 +224,7 @@ class Covar(TrajectoryAnalysisModule):
         if self.sel is None:
             what = counted(self.covariance.size // 2, "dihedral")
         else:
-            what = f"'{self.sel.name}' ({counted(len(self.sel), 'position')}{', mass-weighted' * self.mwa})"
+            what = f"'{self.sel.name}' ({counted(len(self.sel), 'position')}{', mass-weighted' * self.mass_weighted})"
         yield f"Covariance of {what} over {len(times):,} frames, from {times[0]:.10g} to {times[-1]:.10g} ps"
         if self.fitting:
             yield f"Fitted on '{self.fitting.group.name}', {'with' if self.fitted_by_mass else 'without'} masses"
@@ -230,4 +241,4 @@ class Covar(TrajectoryAnalysisModule):
 class DihedralCovar(Covar):
     """`covar -dihedrals`, which always writes its projections."""
 
-    proj = Output("proj.xvg", "Projections on the leading eigenvectors", always=True)
+    projection = Output("proj.xvg", "Projections on the leading eigenvectors", always=True, flag="proj")
