@@ -60,9 +60,9 @@ def run_prompt(words: Sequence[str]) -> int:
         return run_tool("prompt", words, Explore)
     tool, inputs, presentation = line.build()
     assert isinstance(tool, Explore)
-    system = inputs.load(tool).treated(position_types=(tool.seltype, tool.selrpos))
+    system = inputs.load(tool).treated(position_types=(tool.output_position_type, tool.reference_position_type))
     system = system.treated(
-        tool.rmpbc if tool.given("rmpbc") else None,
+        tool.whole_molecules if tool.given("whole_molecules") else None,
         tool.pbc,
         system.select("; ".join(line.values[Explore]["cluster"])) if tool.cluster else None,
     )

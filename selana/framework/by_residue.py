@@ -1,6 +1,5 @@
 """The collector of a value for each residue."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -18,8 +17,8 @@ class ByResidue(Sum):
 
     makes = ResidueValues
 
-    def __init__(self, file: str = "", title: str = "", *, of: Any, legends: Sequence[str] = (), **labels: Any) -> None:
-        super().__init__(file, title, legends=legends, kind=ResidueValues, **labels)
+    def __init__(self, file: str = "", title: str = "", *, of: Any, **labels: Any) -> None:
+        super().__init__(file, title, kind=ResidueValues, **labels)
         self.of = of
 
     @property

@@ -112,7 +112,9 @@ class Job:
         if isinstance(tool, TrajectoryAnalysisModule):
             if self.system is None:
                 raise SelanaError(f"{type(tool).__name__} analyses frames, so it needs a system from selana.load.")
-            self.system = self.system.treated(position_types=(tool.seltype, tool.selrpos), needs=tool.needs)
+            self.system = self.system.treated(
+                position_types=(tool.output_position_type, tool.reference_position_type), needs=tool.needs
+            )
             # A released module may have an option of its own with this name.
             treat = tool.treat if "treat" in tool.options and tool.options["treat"].kind is Steps else None
             self.system = self.system.treated(treat=treat)
@@ -211,11 +213,11 @@ class Job:
 
 def _rmpbc(tool: TrajectoryAnalysisModule, system: System) -> bool | None:
     """None where molecules are made whole only by default, which counts for less if their bonds must be inferred."""
-    if tool.given("rmpbc"):
-        return tool.rmpbc
+    if tool.given("whole_molecules"):
+        return tool.whole_molecules
     if system.treatment.steps:
-        return tool.rmpbc or tool.treat_implies_whole
-    return None if tool.rmpbc and system.treatment.whole_on_demand else tool.rmpbc
+        return tool.whole_molecules or tool.treat_implies_whole
+    return None if tool.whole_molecules and system.treatment.whole_on_demand else tool.whole_molecules
 
 
 def check_outputs(jobs: list[Job], other_inputs: Iterable[Path] = ()) -> None:

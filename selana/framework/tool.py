@@ -119,10 +119,12 @@ class TrajectoryAnalysisModule(Tool):
     implies_structure: bool = True  # likewise
 
     treat: Steps | None = option("Steps to take on each frame first, such as 'center protein; wrap'; see 'help treat'")
-    rmpbc: bool = option("Make molecules whole in each frame", True)
+    whole_molecules: bool = option("Make molecules whole in each frame", True, flag="rmpbc")
     pbc: bool = option("Measure distances to the nearest periodic image", True)
-    selrpos: PositionType = option("The positions that stand for atoms in `within`, `x` and the like", "atom")
-    seltype: PositionType = option("The positions that a selection of atoms gives", "atom")
+    reference_position_type: PositionType = option(
+        "The positions that stand for atoms in `within`, `x` and the like", "atom", flag="selrpos"
+    )
+    output_position_type: PositionType = option("The positions that a selection of atoms gives", "atom", flag="seltype")
     cluster: Selection | None = option("Bring the molecules of these atoms together in each frame", static=True)
 
     if not TYPE_CHECKING:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from selana.model.selection import Selection
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array
 
@@ -31,6 +32,12 @@ class ResidueAxis:
             if len(np.unique(names)) > 1 and np.char.str_len(names).max() <= LONGEST_NAME:
                 return cls(topology.resnrs[atoms], np.char.strip(names))
         return cls(topology.resnrs[atoms], (_unnamed_chains(topology, atoms) + 1).astype(str))
+
+    @classmethod
+    def along(cls, selection: Selection) -> "ResidueAxis":
+        """Of the residues that a selection's positions run through."""
+        topology = selection.topology
+        return cls.of(topology, topology.resindex[selection.first_atoms[selection.runs("residue")[:-1]]])
 
     def __len__(self) -> int:
         return len(self.numbers)

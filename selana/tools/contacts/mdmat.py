@@ -13,6 +13,7 @@ from selana import (
     Matrix,
     Measurements,
     Output,
+    ResidueAxis,
     Result,
     Samples,
     Selection,
@@ -121,6 +122,8 @@ class Mdmat(TrajectoryAnalysisModule):
             low=0,
             high=self.cutoff,
             levels=self.levels,
+            xresidues=ResidueAxis.along(self.sel),
+            yresidues=ResidueAxis.along(self.sel),
         )
         close = int(np.triu(distances < self.cutoff, 1).sum())
         return {
@@ -137,4 +140,11 @@ class Mdmat(TrajectoryAnalysisModule):
         ratio = np.divide(total, mean, out=np.ones(len(mean)), where=mean > 0)
         columns = {"Total/mean": ratio, "Total": total, "Mean": mean, "# atoms": sizes, "Mean/# atoms": mean / sizes}
         values = np.column_stack(list(columns.values()))
-        return Table(residues, values, xlabel="Residue", xunit="", ylabel="Number or ratio", legends=list(columns))
+        return Table(
+            residues,
+            values,
+            xlabel="Residue",
+            xresidues=ResidueAxis.along(self.sel),
+            ylabel="Number or ratio",
+            legends=list(columns),
+        )

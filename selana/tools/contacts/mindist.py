@@ -13,6 +13,7 @@ from selana import (
     Minimum,
     Output,
     Questions,
+    ResidueAxis,
     Result,
     Samples,
     SelanaError,
@@ -100,8 +101,10 @@ class Mindist(TrajectoryAnalysisModule):
         self.groups = self.sel if self.ref is None else [self.ref, *self.sel]
         if self.periodic_images and len(self.groups) > 1:
             raise SelanaError(f"-pi takes one group, not {len(self.groups)}.")
-        if not self.given("rmpbc"):
-            self.rmpbc = self.periodic_images or any(each.dynamic or each.kind != "atom" for each in self.groups)
+        if not self.given("whole_molecules"):
+            self.whole_molecules = self.periodic_images or any(
+                each.dynamic or each.kind != "atom" for each in self.groups
+            )
 
     def prepare(self, system: System) -> None:
         first = self.groups[0]
@@ -207,7 +210,7 @@ class Mindist(TrajectoryAnalysisModule):
             np.column_stack((self.greatest if self.farthest else self.least).parts),
             [],
             xlabel="Residue (#)",
-            xunit="",
+            xresidues=ResidueAxis.along(self.groups[0]),
             legends=self.distance.legends,
             row_labels=self.residues if self.residue_names else (),
         )

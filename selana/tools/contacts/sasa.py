@@ -12,6 +12,7 @@ from selana import (
     Measurements,
     Moments,
     Output,
+    ResidueAxis,
     SelanaError,
     Selection,
     Series,
@@ -168,7 +169,7 @@ class Sasa(TrajectoryAnalysisModule):
     def _means(self, moments: Moments, numbers: Array, label: str) -> Table:
         columns = np.stack([moments[0].mean, moments[0].sample_deviation], axis=1).reshape(-1, len(numbers))
         legends = [f"{name} {what}" for name in self.area.legends for what in ("mean", "std. dev.")]
-        look = "lines" if (np.diff(numbers) > 0).all() else "points"  # numbers can start again in each chain
-        table = moments.table(numbers, columns.T, [], xlabel=label, xunit="", legends=legends, look=look)
+        table = moments.table(numbers, columns.T, [], xlabel=label, legends=legends)
+        table.xresidues = ResidueAxis.along(self.surface) if moments is self.by_residue else None
         table.xvg_legends, table.xvg_extra_lines = ["Average (nm²)", "Standard deviation (nm²)"], 0
         return table

@@ -58,7 +58,7 @@ class Trjcat(TrajectoryAnalysisModule):
     keep_earlier: bool = option("Where files overlap, keep the frames of the earlier one", flag="keeplast")
     overwrite: bool = option("Let the second file replace frames of the first, if -o names the first")
     keep_all: bool = option("Keep all frames, even where the files overlap", flag="cat")
-    rmpbc: bool = option("Make molecules whole")
+    whole_molecules: bool = option("Make molecules whole", flag="rmpbc")
 
     trajectory = Frames(
         "trajout.xtc", "Trajectory", of=sel, velocities=True, forces=True,
@@ -67,7 +67,7 @@ class Trjcat(TrajectoryAnalysisModule):
 
     def check(self) -> None:
         named = any(path.suffix.lower() in (".pdb", ".gro") for path in self.trajectory.paths)
-        self.implies_structure = named or any(map(self.given, ("sel", "cluster", "treat", "rmpbc")))
+        self.implies_structure = named or any(map(self.given, ("sel", "cluster", "treat", "whole_molecules")))
         if self.trajectory.paths[1:] and not self.replica_file:
             raise SelanaError("-o takes several names only with -demux.")
 

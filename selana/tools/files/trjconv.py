@@ -79,7 +79,7 @@ class Trjconv(TrajectoryAnalysisModule):
         "New time between the frames that are read", least=0, in_time_unit=True, flag="timestep"
     )
 
-    rmpbc: bool = option("Make molecules whole first, as -pbc whole does")
+    whole_molecules: bool = option("Make molecules whole first, as -pbc whole does", flag="rmpbc")
     pbc: Literal["none", "mol", "res", "atom", "nojump", "cluster", "whole"] = option("Periodic treatment", "none")  # type: ignore[assignment]
     cell_shape: Literal["rect", "tric", "compact"] = option(
         "Shape of the cell for -pbc mol, res and atom", "rect", flag="ur"
@@ -120,7 +120,7 @@ class Trjconv(TrajectoryAnalysisModule):
             warn("As in GROMACS, -drop has no effect without -dropunder or -dropover.")
         self.drop_file = (self.drop_file or Path("drop.xvg")) if limited else None
         named = any(path.suffix.lower() in (".pdb", ".gro") for path in self.trajectory.paths)
-        selecting = any(map(self.given, ("sel", "center_selection", "cluster", "treat", "rmpbc")))
+        selecting = any(map(self.given, ("sel", "center_selection", "cluster", "treat", "whole_molecules")))
         self.implies_structure = named or selecting or self.fit != "none" or self.pbc not in ("none", "atom", "nojump")
         self.trajectory.precision = None if self.precision is None else 10.0 ** min(self.precision, 30)
         self.trajectory.labelled = self.separate or self.dump is not None

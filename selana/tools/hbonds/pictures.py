@@ -76,7 +76,7 @@ class Occupancies(Records):
         atoms = [self[role][:MOST_NAMED] for role in ("donor", "hydrogen", "acceptor") if role in self.columns]
         names, count = [bond_name(row) for row in zip(*atoms, strict=True)], len(self["occupancy"])
         rows = range(len(names))
-        axes.barh(rows, self["occupancy"][:MOST_NAMED], color="#0072B2", label="Present")
+        axes.barh(rows, self["occupancy"][:MOST_NAMED], **{"color": "#0072B2", "label": "Present", **style.keywords})
         if "inserted" in self.columns and count:
             axes.barh(rows, self["inserted"][:MOST_NAMED], height=0.35, color="#E69F00", label="Bridged by solvent")
             axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)

@@ -53,10 +53,10 @@ class Potential(Profile):
             raise SelanaError("-symm needs the mirror image of each slice, so -cb and -ce must be equal.")
 
     def ask(self, questions: Questions) -> None:
-        whole = self.rmpbc
+        whole = self.whole_molecules
         self.ask_groups(questions)
         if self.spherical and not self.center:
-            self.center_selection, self.rmpbc = self.sel[0], whole
+            self.center_selection, self.whole_molecules = self.sel[0], whole
         if self.center or self.spherical:
             questions.selections("center_selection", compact=self.spherical)
 

@@ -57,7 +57,7 @@ class Profile(TrajectoryAnalysisModule):
         # A fixed atom falls in the same slice in any image, so making molecules whole would only cost time.
         fixed_atoms = all(each.kind == "atom" and not each.dynamic for each in self.sel)
         if fixed_atoms and not self.center and not leans(questions.system.first_frame.unturned_box, self.dimension):
-            self.rmpbc = False
+            self.whole_molecules = False
 
     def prepare_slices(self, system: System, of_atoms: Callable[[Array], Array] | None) -> None:
         """`of_atoms` gives what atoms carry; without it, positions are counted."""

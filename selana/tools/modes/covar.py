@@ -82,7 +82,7 @@ class Covar(TrajectoryAnalysisModule):
         return DihedralCovar if "-dihedrals" in words and "-h" not in words else cls
 
     def check(self) -> None:
-        self.rmpbc = self.rmpbc and self.pbc
+        self.whole_molecules = self.whole_molecules and self.pbc
         if self.mode_count == 0:
             raise SelanaError("-last must be at least 1, or -1 for all modes.")
         if self.given("fit_selection") and not self.fit:

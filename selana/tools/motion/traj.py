@@ -69,7 +69,7 @@ class Traj(TrajectoryAnalysisModule):
     centre_of_mass: bool = option("Write the centre of mass of each group", flag="com")
     by_molecule: bool = option("Write the centre of mass of each molecule", flag="mol")
     pbc: bool = option("Make molecules whole for centres of mass", True)
-    rmpbc: bool = option("Make molecules whole for single atoms too")
+    whole_molecules: bool = option("Make molecules whole for single atoms too", flag="rmpbc")
     nojump: bool = option("Undo jumps across the box")
     x: bool = option("Write the x components", True)
     y: bool = option("Write the y components", True)
@@ -141,8 +141,8 @@ class Traj(TrajectoryAnalysisModule):
         questions.counted_selections("sel", "group_count", None if several else 1, static=static)
         if not self.centre_of_mass and any(each.points.present for each in self.sel):
             questions.selections("sel", static=True)  # refuses it: columns cannot come and go
-        if not self.given("rmpbc"):
-            self.rmpbc = self.pbc and (self.centre_of_mass or any(each.kind != "atom" for each in self.sel))
+        if not self.given("whole_molecules"):
+            self.whole_molecules = self.pbc and (self.centre_of_mass or any(each.kind != "atom" for each in self.sel))
         self.pbc = self.pbc or self.nojump
 
     def prepare(self, system: System) -> None:

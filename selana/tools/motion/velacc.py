@@ -98,7 +98,9 @@ class Velacc(TrajectoryAnalysisModule):
         return {
             "curve": shown.result,
             "spectrum": self._spectrum(shown.curves[:transformed, 0], spacing),
-            "diffusion": Table(shown.lags, constants, xlabel="Upper limit", xunit="ps", ylabel="D", unit=DIFFUSION_UNIT),
+            "diffusion": Table(
+                shown.lags, constants, xlabel="Upper limit", xunit="ps", ylabel="D", unit=DIFFUSION_UNIT
+            ),
             "summary": summary,
         }
 

@@ -56,7 +56,7 @@ class Rotacf(TrajectoryAnalysisModule):
     def prepare(self, system: System) -> None:
         even_spacing(system.times)
         self.unbroken = np.zeros((len(self.sel) // self.size, self.size - 1), bool)
-        if self.rmpbc and system.topology.has("molindex") and self.sel.kind in ("atom", "residue"):
+        if self.whole_molecules and system.topology.has("molindex") and self.sel.kind in ("atom", "residue"):
             self.unbroken = np.diff(system.topology.molindex[self.sel.first_atoms].reshape(-1, self.size)) == 0
 
     def analyze_block(self, block: Block) -> Measurements:

@@ -81,8 +81,8 @@ class Gyrate(TrajectoryAnalysisModule):
             raise SelanaError("-nz gives radii in the xy plane, so it goes with none of -p, -moi and -acf.")
         if self.slices > MOST_SLICES:
             raise SelanaError(f"-nz can be {MOST_SLICES:,} at most, not {self.slices:,}.")
-        if self.slices and not self.given("rmpbc"):
-            self.rmpbc = False  # slices are for what runs through the box, such as a fibre
+        if self.slices and not self.given("whole_molecules"):
+            self.whole_molecules = False  # slices are for what runs through the box, such as a fibre
 
     def ask(self, questions: Questions) -> None:
         questions.selections("sel", compact=self.molecule_count == 1)

@@ -85,7 +85,7 @@ class Rms(TrajectoryAnalysisModule):
             raise SelanaError("-fit none makes no fit, so it does not go with -fitsel.")
         if self.by_selection.wanted and not self.given("by_atom"):
             self.by_atom.request_beside(self.by_selection)
-        self.rmpbc = self.rmpbc and self.pbc
+        self.whole_molecules = self.whole_molecules and self.pbc
 
     def ask(self, questions: Questions) -> None:
         if self.fit != "none" and not self.sel:

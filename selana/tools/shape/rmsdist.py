@@ -74,8 +74,8 @@ class Rmsdist(TrajectoryAnalysisModule):
             raise SelanaError(f"-max must be greater than 0, or -1, not {self.matrix_max:g}.")
         if self.equivalent_atoms and not self.noe.wanted:
             warn(f"-equiv serves only -noe, so {self.equivalent_atoms} is not read.")
-        if not self.pbc and not self.given("rmpbc"):
-            self.rmpbc = False
+        if not self.pbc and not self.given("whole_molecules"):
+            self.whole_molecules = False
         self.top = self.matrix_max if self.matrix_max > 0 else NOE_LIMIT if self.noe.wanted else None
 
     def prepare(self, system: System) -> None:

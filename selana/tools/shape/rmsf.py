@@ -1,6 +1,5 @@
 """`selana rmsf`"""
 
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -12,15 +11,14 @@ from selana import (
     Findings,
     Measurements,
     Output,
+    ResidueAxis,
     Result,
     SelanaError,
     Selection,
     Series,
-    Style,
     Sum,
     System,
     Table,
-    Tables,
     Text,
     TrajectoryAnalysisModule,
     option,
@@ -33,7 +31,7 @@ from selana.tools.shape.crystal import U_PER_NM2, Crystal, Ellipsoids
 from selana.tools.shape.placement import check_fit_size, weights_of
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+    pass
 
 B_PER_NM2 = 100 * 8 * np.pi**2 / 3  # square angstroms of B-factor for each nm^2 of mean square fluctuation
 
@@ -43,20 +41,6 @@ class PointSums(Sum):
 
     def part_of(self, values: Array) -> Array:
         return point_sums(values)
-
-
-class Profile(Table):
-    """Where residue numbers start again, as in a second chain, the picture starts a new curve."""
-
-    def draw(self, axes: "Axes", style: Style) -> None:
-        starts = np.flatnonzero(np.diff(self.x) < 0) + 1
-        pieces = [
-            replace(self, x=x, y=y) for x, y in zip(np.split(self.x, starts), np.split(self.y, starts), strict=True)
-        ]
-        if len(pieces) > 1:
-            for number, piece in enumerate(pieces, 1):
-                piece.legends = [f"{legend}, part {number}" for legend in self.legends or [self.ylabel]]
-        Tables(pieces, self.title).draw(axes, style)
 
 
 class Rmsf(TrajectoryAnalysisModule):
@@ -102,8 +86,8 @@ class Rmsf(TrajectoryAnalysisModule):
     def check(self) -> None:
         if not self.fit and self.given("fit_selection"):
             raise SelanaError("-nofit makes no fit, so it does not go with -fitsel.")
-        if not self.fit and not self.given("rmpbc"):
-            self.rmpbc = False  # frames that were fitted before no longer suit their boxes
+        if not self.fit and not self.given("whole_molecules"):
+            self.whole_molecules = False  # frames that were fitted before no longer suit their boxes
         if self.anisotropic and not self.given("tensor_comparison"):
             self.tensor_comparison.request_beside(self.fluctuation)
 
@@ -167,7 +151,8 @@ class Rmsf(TrajectoryAnalysisModule):
         else:
             item, numbers = "Position", np.arange(len(atoms)) + 1
         title = f"{label} of {self.sel.name.strip()}"
-        return Profile(numbers, values, title=title, xlabel=item, xunit="", ylabel=label, unit=unit)
+        axis = ResidueAxis.of(topology, topology.resindex[atoms]) if item == "Residue" else None
+        return Table(numbers, values, title=title, xlabel=item, xresidues=axis, ylabel=label, unit=unit)
 
     def _beside(self, crystal: Crystal, squares: Array) -> Table:
         columns = np.column_stack([B_PER_NM2 * squares, self._by_row(crystal.bfactors, crystal.known)])
