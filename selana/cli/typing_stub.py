@@ -39,6 +39,8 @@ def _type_of(declared: Option | Output) -> str:
 
 
 def _result_type(output: Output) -> str:
+    if output.several:
+        return "Any"  # `Several`, or with some flags one result
     return next(f"_.{kind.__name__}" for kind in output.result_class.__mro__ if kind.__name__ in selana.__all__)
 
 

@@ -172,6 +172,7 @@ class Job:
         return Results(results, text, (output for output in self.outputs.values() if output.file))
 
     def _result(self, output: Output, found: object) -> Result | None:
+        found = found() if callable(found) else found
         if found is None and isinstance(output, Collector):
             found = output.result()
         if found is None and not self.tool.given(output.name):

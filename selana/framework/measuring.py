@@ -208,7 +208,9 @@ def _sets(
     for name, value in measurements.items():
         if not isinstance(module.outputs.get(name), Collector):
             raise SelanaError(f"{hook} returned '{name}', which is no collector.{did_you_mean(name, module.outputs)}")
-        if (name := module.outputs[name].name) in collectors and value is not None:
+        if (name := module.outputs[name].name) in collectors and (
+            value := value() if callable(value) else value
+        ) is not None:
             try:
                 found[name] = collectors[name].sets_of(value, source)
             except ValueError as error:

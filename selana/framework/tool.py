@@ -1,6 +1,6 @@
 """The base classes of all tools."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextvars import ContextVar
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
@@ -17,7 +17,9 @@ if TYPE_CHECKING:
     from selana.framework.system import System
 
 Measurements = Mapping[str, Any]  # for each collector: a number, an array, or a list with one for each selection
-Findings = Mapping[str, Result | str | Iterable[str] | None]  # a result for each output, and lines under "summary"
+# A result for each output, and lines under "summary". Here and in measurements, a function without arguments may stand
+# for a value that takes work: it is called only if that output is wanted.
+Findings = Mapping[str, Result | Callable[[], Result | None] | str | Iterable[str] | None]
 PositionType = Literal[
     "atom", "res_com", "res_cog", "mol_com", "mol_cog",
     "whole_res_com", "whole_res_cog", "whole_mol_com", "whole_mol_cog",

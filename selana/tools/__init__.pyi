@@ -71,9 +71,9 @@ class _Shared(TypedDict, total=False):
     cluster: _Atoms | None
 
 class _AnaeigResults(_.Results):
-    fluctuation: _.Table; rmsf: _.Table; projection: _.Table; proj: _.Table; plane: _.Table; space: _.Structure
-    filtered_motion: _.Structure; filt: _.Structure; extremes: _.Structure; extr: _.Structure; components: _.Table
-    comp: _.Table; overlap: _.Table; over: _.Table; inner_products: _.Matrix; inpr: _.Matrix
+    fluctuation: _.Tables; rmsf: _.Tables; projection: _.Tables; proj: _.Tables; plane: _.Table; space: _.Structure
+    filtered_motion: _.Structure; filt: _.Structure; extremes: _.Structure; extr: _.Structure; components: _.Tables
+    comp: _.Tables; overlap: _.Table; over: _.Table; inner_products: _.Matrix; inpr: _.Matrix
 class Anaeig(_Anaeig):
     def __init__(
         self, *, fit_selection: _Atoms | None = ..., fitsel: _Atoms | None = ..., sel: _Atoms | None = ...,
@@ -90,9 +90,9 @@ class Anaeig(_Anaeig):
     def _results(self) -> _AnaeigResults: ...
 
 class _AnalyzeResults(_.Results):
-    autocorrelation: _.Table; ac: _.Table; cross_correlation: _.Table; xc: _.Table; msd: _.Table
-    cosine_content: _.Table; cc: _.Table; histogram: _.Table; dist: _.Table; average: _.Table; av: _.Table
-    error_estimate: _.Table; ee: _.Table; without_ballistic: _.Table; bal: _.Table; geminate: _.Table; gem: _.Table
+    autocorrelation: _.Tables; ac: _.Tables; cross_correlation: _.Table; xc: _.Table; msd: _.Tables
+    cosine_content: _.Table; cc: _.Table; histogram: _.Tables; dist: _.Tables; average: _.Table; av: _.Table
+    error_estimate: _.Tables; ee: _.Tables; without_ballistic: _.Table; bal: _.Table; geminate: _.Table; gem: _.Table
     fitted: _.Table; log: _.Text; g: _.Text
 class Analyze(_Analyze):
     def __init__(
@@ -127,7 +127,7 @@ class Analyze(_Analyze):
 
 class _AngleResults(_.Results):
     histogram: _.Table; od: _.Table; average: _.Table; ov: _.Table; trans_fraction: _.Table; of: _.Table
-    transitions: _.Table; ot: _.Table; waiting_times: _.Table; oh: _.Table; autocorrelation: _.Table; oc: _.Table
+    transitions: _.Table; ot: _.Table; waiting_times: _.Table; oh: _.Table; autocorrelation: _.Tables; oc: _.Tables
     circles: _.Structure; or_: _.Structure
 class Angle(_Angle):
     def __init__(
@@ -190,7 +190,7 @@ class ConvertTrj(_ConvertTrj):
 class _CovarResults(_.Results):
     eigenvalues: _.Table; o: _.Table; eigenvectors: _.Structure; v: _.Structure; average: _.Structure; av: _.Structure
     log: _.Text; matrix_text: _.Text; ascii: _.Text; matrix: _.Matrix; xpm: _.Matrix; atom_matrix: _.Matrix
-    xpma: _.Matrix; projection: _.Table; proj: _.Table; plane: _.Table
+    xpma: _.Matrix; projection: _.Tables; proj: _.Tables; plane: _.Table
 class Covar(_Covar):
     def __init__(
         self, *, fit_selection: _Atoms | None = ..., fitsel: _Atoms | None = ..., sel: _Atoms | None = ...,
@@ -217,8 +217,7 @@ class Density(_Density):
     def _results(self) -> _DensityResults: ...
 
 class _DensorderResults(_.Results):
-    density: _.Result; o: _.Result; interfaces: _.Text; or_: _.Text; height_maps: _.Matrix; og: _.Matrix
-    spectra: _.Text; Spect: _.Text
+    density: _.Result; o: _.Result; interfaces: Any; or_: Any; height_maps: Any; og: Any; spectra: Any; Spect: Any
 class Densorder(_Densorder):
     def __init__(
         self, *, sel: _Atoms = ..., axis: Literal['x', 'y', 'z'] = ..., bin_width: float = ..., bw: float = ...,
@@ -232,7 +231,7 @@ class Densorder(_Densorder):
 
 class _DipolesResults(_.Results):
     total_dipole: _.Table; o: _.Table; dielectric_constant: _.Table; eps: _.Table; fluctuation: _.Table; a: _.Table
-    histogram: _.Table; d: _.Table; autocorrelation: _.Table; c: _.Table; kirkwood_factor: _.Table; g: _.Table
+    histogram: _.Table; d: _.Table; autocorrelation: _.Tables; c: _.Tables; kirkwood_factor: _.Table; g: _.Table
     average: _.Table; adip: _.Table; alignment: _.Table; cos: _.Table; orientation_map: _.Matrix; cmap: _.Matrix
     by_slice: _.Table; slab: _.Table
 class Dipoles(_Dipoles):
@@ -335,7 +334,7 @@ class Eneconv(_Eneconv):
     def _results(self) -> _EneconvResults: ...
 
 class _EnergyResults(_.Results):
-    energies: _.Table; o: _.Table; autocorrelation: _.Table; corr: _.Table; viscosity: _.Table; vis: _.Table
+    energies: _.Table; o: _.Table; autocorrelation: _.Tables; corr: _.Tables; viscosity: _.Table; vis: _.Table
     einstein_viscosity: _.Table; evisco: _.Table; einstein_integral: _.Table; eviscoi: _.Table
     running_free_energy: _.Table; ravg: _.Table
 class Energy(_Energy):
@@ -375,7 +374,7 @@ class Gangle(_Gangle):
     def _results(self) -> _GangleResults: ...
 
 class _GyrateResults(_.Results):
-    radius: _.Table; o: _.Table; autocorrelation: _.Table; acf: _.Table
+    radius: _.Table; o: _.Table; autocorrelation: _.Tables; acf: _.Tables
 class Gyrate(_Gyrate):
     def __init__(
         self, *, sel: _Atoms = ..., weighting: Literal['mass', 'charge', 'geometry'] = ...,
@@ -392,7 +391,7 @@ class Gyrate(_Gyrate):
     def _results(self) -> _GyrateResults: ...
 
 class _GyrateLegacyResults(_.Results):
-    radius: _.Table; o: _.Table; autocorrelation: _.Table; acf: _.Table
+    radius: _.Table; o: _.Table; autocorrelation: _.Tables; acf: _.Tables
 class GyrateLegacy(_GyrateLegacy):
     def __init__(
         self, *, sel: _Atoms = ..., molecule_count: int = ..., nmol: int = ..., by_charge: bool = ..., q: bool = ...,
@@ -682,7 +681,7 @@ class Rmsf(_Rmsf):
     def _results(self) -> _RmsfResults: ...
 
 class _RotacfResults(_.Results):
-    curve: _.Table; o: _.Table
+    curve: _.Tables; o: _.Tables
 class Rotacf(_Rotacf):
     def __init__(
         self, *, sel: _Atoms = ..., pairs: bool = ..., d: bool = ..., average: bool = ..., aver: bool = ...,
@@ -727,8 +726,8 @@ class Select(_Select):
     def _results(self) -> _SelectResults: ...
 
 class _TcafResults(_.Results):
-    transverse_currents: _.Table; ot: _.Table; by_current: _.Table; oa: _.Table; curve: _.Table; o: _.Table
-    fits: _.Table; of: _.Table; cubic_average: _.Table; oc: _.Table; viscosity: _.Table; ov: _.Table
+    transverse_currents: _.Table; ot: _.Table; by_current: _.Tables; oa: _.Tables; curve: _.Table; o: _.Table
+    fits: _.Tables; of: _.Tables; cubic_average: _.Tables; oc: _.Tables; viscosity: _.Table; ov: _.Table
 class Tcaf(_Tcaf):
     def __init__(
         self, *, sel: _Atoms = ..., by_molecule: bool = ..., mol: bool = ..., short_waves: bool = ..., k34: bool = ...,
@@ -773,7 +772,7 @@ class Trajectory(_Trajectory):
     def _results(self) -> _TrajectoryResults: ...
 
 class _TrjcatResults(_.Results):
-    trajectory: _.Structure; o: _.Structure
+    trajectory: Any; o: Any
 class Trjcat(_Trjcat):
     def __init__(
         self, *, sel: _Atoms = ..., replica_file: _In | None = ..., demux: _In | None = ..., begin: float | None = ...,
@@ -810,7 +809,7 @@ class Trjconv(_Trjconv):
     def _results(self) -> _TrjconvResults: ...
 
 class _VelaccResults(_.Results):
-    curve: _.Table; o: _.Table; spectrum: _.Table; os: _.Table; diffusion: _.Table; oi: _.Table
+    curve: _.Tables; o: _.Tables; spectrum: _.Table; os: _.Table; diffusion: _.Table; oi: _.Table
 class Velacc(_Velacc):
     def __init__(
         self, *, sel: _Atoms = ..., momenta: bool = ..., m: bool = ..., by_molecule: bool = ..., mol: bool = ...,
@@ -835,7 +834,7 @@ class View(_View):
     def _results(self) -> _ViewResults: ...
 
 class _ViscosityResults(_.Results):
-    integrals: _.Table; o: _.Table; autocorrelation: _.Table; oc: _.Table
+    integrals: _.Tables; o: _.Tables; autocorrelation: _.Tables; oc: _.Tables
 class Viscosity(_Viscosity):
     def __init__(
         self, *, fit_begin: float = ..., beginfit: float = ..., fit_end: float = ..., endfit: float = ...,

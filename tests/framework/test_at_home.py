@@ -197,3 +197,18 @@ def test_values_by_residue_and_bins_around_whole_numbers(example):
     assert (found.atoms.x.tolist(), found.atoms[0].tolist()) == ([15, 16, 1, 2], counts.tolist())
     assert selana.load("atoms.pdb").topology.bfactors.tolist() == np.repeat(counts, counts).tolist()
     assert (found.sizes.x.tolist(), found.sizes[0].tolist()) == ([2, 3], [0.75, 0.25])
+
+
+def test_a_function_is_called_only_for_a_wanted_output(example):
+    class Sparing(TrajectoryAnalysisModule):
+        cheap = Series("cheap.xvg", "Cheap")
+        dear = Series("dear.xvg", "Dear")
+        text = selana.Output("text.txt", "Text")
+
+        def analyze_frame(self, frame):
+            return {"cheap": lambda: frame.time, "dear": lambda: 1 / 0}
+
+        def finish(self):
+            return {"text": lambda: 1 / 0}
+
+    assert selana.run(example, Sparing(cheap=True)).cheap[0].tolist() == example.times.tolist()

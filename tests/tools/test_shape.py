@@ -179,9 +179,10 @@ def test_rmsf_makes_the_reference_whole(example):
     assert found.od[0] == pytest.approx(np.sqrt(np.square(moved - reference).sum(axis=2).mean(axis=0)), abs=1e-5)
 
 
-def test_each_chain_is_a_curve_of_its_own(example):
-    curves = selana.run(example, Rmsf(sel="C-alpha", res=True)).o.figure(selana.Style()).axes[0].lines
-    assert [list(curve.get_xdata()) for curve in curves] == [list(range(1, 17)), list(range(1, 13))]
+def test_the_curve_is_broken_between_chains(example):
+    axes = selana.run(example, Rmsf(sel="C-alpha", res=True)).o.figure(selana.Style()).axes[0]
+    assert np.flatnonzero(np.isnan(axes.lines[0].get_ydata())).tolist() == [16]
+    assert {"A:1", "B:1"} <= {label.get_text() for label in axes.get_xticklabels()}
 
 
 def test_rmsf_of_centres_after_a_fit_on_other_atoms(example):

@@ -128,8 +128,8 @@ class Mdmat(TrajectoryAnalysisModule):
         close = int(np.triu(distances < self.cutoff, 1).sum())
         return {
             "mean": mean,
-            "frames": MapSeries(mean, self.frames.times, self.frames[0]) if self.frames.wanted else None,
-            "contact_counts": self._contact_table(residues) if self.contact_counts.wanted else None,
+            "frames": lambda: MapSeries(mean, self.frames.times, self.frames[0]),
+            "contact_counts": lambda: self._contact_table(residues),
             "summary": f"{self.sel.name}: {counted(len(residues), 'residue')}, of which {counted(close, 'pair')} "
             f"lie within {self.cutoff:g} nm on average",
         }

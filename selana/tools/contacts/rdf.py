@@ -169,7 +169,7 @@ class Rdf(TrajectoryAnalysisModule):
             "cumulative": self._table(
                 self.cumulative, self.bin_width * np.arange(1, len(within) + 1), within, "Number", ""
             ),
-            "by_angle": self._by_angle(r, np.minimum(edges, self.bins.high), shells) if self.by_angle.wanted else None,
+            "by_angle": lambda: self._by_angle(r, np.minimum(edges, self.bins.high), shells),
             "summary": [
                 f"Radial distribution around {self.ref.name}, up to {self.bins.high:.4g} nm",
                 *(

@@ -1,5 +1,6 @@
 """`selana sasa`"""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -154,8 +155,9 @@ class Sasa(TrajectoryAnalysisModule):
             )
         residues = self.surface.topology.resnrs[self.surface.atoms[self.starts[:-1]]]
         return {
-            "by_residue": self._means(self.by_residue, residues, "Residue") if self.by_residue.wanted else None,
-            "by_atom": self._means(self.by_atom, self.surface.atoms + 1, "Atom") if self.by_atom.wanted else None,
+            "by_residue": lambda: self._means(self.by_residue, residues, "Residue"),
+            "by_atom": lambda: self._means(self.by_atom, self.surface.atoms + 1, "Atom"),
+            "volume": lambda: replace(self.volume.result(), units=["nm³", "g/l"]),
             "surface_dots": self.picture,
             "summary": [
                 f"Accessible surface of {self.surface.name}, with {len(self.dots)} dots on each atom",

@@ -110,9 +110,9 @@ class Select(TrajectoryAnalysisModule):
             occupancies = self.occupancy.result()
             occupancies.xlabel = "Selected position"
         return {
-            "occupancy": occupancies if self.occupancy.wanted else None,
+            "occupancy": lambda: occupancies,
             "groups": IndexGroups(self._groups),
-            "structure": self._structure() if self.structure.wanted else None,
+            "structure": self._structure,
             "summary": [_described(each, sizes) for each, sizes in zip(self.select, self.sizes.values.T, strict=True)],
         }
 

@@ -77,7 +77,7 @@ class Hbond2024(Hbond):
         return {
             "totals": count,
             "donors_and_acceptors": np.array([len(np.unique(each)) for each in involved]),
-            "members": [frame.atoms(group) for group in self.changing] if self.members.wanted else None,
+            "members": lambda: [frame.atoms(group) for group in self.changing],
         }
 
     def conclude(self, history: History, found: dict[str, Any]) -> None:

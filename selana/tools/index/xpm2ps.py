@@ -104,7 +104,7 @@ class Xpm2ps(Tool):
         sources = [[self._recoloured(matrix) for matrix in each] for each in sources]
         matrices = [self._trimmed(self._halves(*each) if len(each) == 2 else each[0]) for each in sources]
         return {
-            "picture": self._sheet(matrices, sources[0], settings) if self.picture.wanted else None,
+            "picture": lambda: self._sheet(matrices, sources[0], settings),
             "matrix": matrices[0] if len(matrices) == 1 else Matrices(matrices),
             "settings": SettingsFile.of(settings),
             "summary": [f"{matrix.title or 'Matrix'}: {matrix.describe()}" for matrix in matrices],

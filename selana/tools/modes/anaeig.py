@@ -80,8 +80,8 @@ class Anaeig(TrajectoryAnalysisModule):
     split: bool = option("Start a new set of projections wherever the time is zero")
     analysis = VectorAnalysis()
 
-    fluctuation = Output("eigrmsf.xvg", "RMS fluctuation along each eigenvector", extra=True, flag="rmsf")
-    projection = Output("proj.xvg", "Projections on eigenvectors", flag="proj")
+    fluctuation = Output("eigrmsf.xvg", "RMS fluctuation along each eigenvector", kind=Tables, extra=True, flag="rmsf")
+    projection = Output("proj.xvg", "Projections on eigenvectors", kind=Tables, flag="proj")
     plane = Output("2dproj.xvg", "Projection on two eigenvectors", flag="2d", extra=True)
     space = Output("3dproj.pdb", "Projection on three eigenvectors", flag="3d", extra=True)
     filtered_motion = Output("filtered.xtc", "Motion along the eigenvectors", extra=True, flag="filt")

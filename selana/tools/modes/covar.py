@@ -19,6 +19,7 @@ from selana import (
     Sum,
     System,
     Table,
+    Tables,
     Text,
     Tool,
     TrajectoryAnalysisModule,
@@ -72,7 +73,7 @@ class Covar(TrajectoryAnalysisModule):
     matrix_text = Output("covar.dat", "All elements of the matrix, row by row", kind=Text, flag="ascii")
     matrix = Output("covar.xpm", "Covariance of the coordinates", flag="xpm")
     atom_matrix = Output("covara.xpm", "Covariance of the atoms, summed over x, y and z", flag="xpma")
-    projection = Output("proj.xvg", "Projections on the leading eigenvectors", flag="proj")
+    projection = Output("proj.xvg", "Projections on the leading eigenvectors", kind=Tables, flag="proj")
     plane = Output("2dproj.xvg", "Projection on the first two eigenvectors", flag="2d")
     covariance = Covariance()
     total = Sum()
@@ -241,4 +242,4 @@ class Covar(TrajectoryAnalysisModule):
 class DihedralCovar(Covar):
     """`covar -dihedrals`, which always writes its projections."""
 
-    projection = Output("proj.xvg", "Projections on the leading eigenvectors", always=True, flag="proj")
+    projection = Output("proj.xvg", "Projections on the leading eigenvectors", kind=Tables, always=True, flag="proj")

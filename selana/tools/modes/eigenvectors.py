@@ -46,7 +46,7 @@ class VectorAnalysis(Part):
         "Number of smallest modes that the quasi-harmonic entropy leaves out", 6, least=0, flag="nevskip"
     )
 
-    components = Output("eigcomp.xvg", "Components of the eigenvectors", extra=True, flag="comp")
+    components = Output("eigcomp.xvg", "Components of the eigenvectors", kind=Tables, extra=True, flag="comp")
     overlap = Output("overlap.xvg", "Subspace overlap", extra=True, flag="over")
     inner_products = Output("inprod.xpm", "Inner products of the eigenvectors", extra=True, flag="inpr")
 

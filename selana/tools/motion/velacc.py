@@ -14,6 +14,7 @@ from selana import (
     Selection,
     System,
     Table,
+    Tables,
     TrajectoryAnalysisModule,
     counted,
     option,
@@ -48,7 +49,7 @@ class Velacc(TrajectoryAnalysisModule):
     )
     correlation = Correlation()
 
-    curve = Output("vac.xvg", "Velocity autocorrelation", always=True, flag="o")
+    curve = Output("vac.xvg", "Velocity autocorrelation", kind=Tables, always=True, flag="o")
     spectrum = Output("spectrum.xvg", "Vibrational power spectrum", flag="os")
     diffusion = Output("vacint.xvg", "Diffusion constant by Green-Kubo", flag="oi")
     velocities = Samples()

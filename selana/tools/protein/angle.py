@@ -22,6 +22,7 @@ from selana import (
     Structure,
     System,
     Table,
+    Tables,
     Topology,
     TrajectoryAnalysisModule,
     counted,
@@ -77,7 +78,7 @@ class Angle(TrajectoryAnalysisModule):
     trans_fraction = Series("dihfrac.xvg", "Trans fraction", label="Fraction", decimals=3, flag="of")
     transitions = Output("dihtrans.xvg", "Number of transitions", flag="ot")
     waiting_times = Output("trhisto.xvg", "Time between transitions", flag="oh")
-    autocorrelation = Samples("dihcorr.xvg", "Dihedral autocorrelation", flag="oc")
+    autocorrelation = Samples("dihcorr.xvg", "Dihedral autocorrelation", kind=Tables, flag="oc")
     circles = Samples("traj.trr", "Cosines and sines of dihedrals", flag="or")
     means = Series()
     jumps = Transitions()
@@ -125,9 +126,9 @@ class Angle(TrajectoryAnalysisModule):
             "means": means,
             "average": [means, angles] if self.each_angle else means,
             "trans_fraction": trans,
-            "jumps": rotamers(phi) if self.jumps.wanted else None,
+            "jumps": lambda: rotamers(phi),
             "autocorrelation": np.abs(phi) > 60 if self.chandler else phi,
-            "circles": on_unit_circles(angles) if self.circles.wanted else None,
+            "circles": lambda: on_unit_circles(angles),
         }
 
     def _means(self, angles: Array) -> Array:
@@ -140,7 +141,7 @@ class Angle(TrajectoryAnalysisModule):
         return {
             "histogram": self._distribution(),
             "autocorrelation": correlations.result if correlations else None,
-            "circles": self._circles() if self.circles.wanted else None,
+            "circles": self._circles,
             **(self._transitions() if self.jumps.wanted else {}),
             "summary": [*self._summary(), *(correlations.summary if correlations else [])],
         }

@@ -120,8 +120,8 @@ class DoDssp(TrajectoryAnalysisModule):
             "secondary_structure": found,
             "state_counts": self._counts(counts, found),
             "letters": Text(lambda: (line for part in ([str(residues)], found.strings()) for line in part)),
-            "area_map": self._area_map(found) if self.area_map.wanted else None,
-            "by_residue": self._mean_areas() if self.by_residue.wanted else None,
+            "area_map": lambda: self._area_map(found),
+            "by_residue": self._mean_areas,
             "summary": summary(self.sel, self.peptides, counts.mean(axis=0)),
         }
 

@@ -22,6 +22,7 @@ from selana import (
     Sum,
     System,
     Table,
+    Tables,
     Tool,
     TrajectoryAnalysisModule,
     counted,
@@ -107,7 +108,7 @@ class Dipoles(TrajectoryAnalysisModule):
     dielectric_constant = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True, flag="eps")
     fluctuation = Output("aver.xvg", "Fluctuation of the total dipole", always=True, flag="a")
     histogram = Sum("dipdist.xvg", "Distribution of molecular dipoles", always=True, flag="d")
-    autocorrelation = Samples("dipcorr.xvg", "Dipole autocorrelation", flag="c")
+    autocorrelation = Samples("dipcorr.xvg", "Dipole autocorrelation", kind=Tables, flag="c")
     kirkwood_factor = Sum("gkr.xvg", "Kirkwood factor by distance", flag="g")
     average = Output("adip.xvg", "Mean molecular dipole", flag="adip")
     alignment = Series("cosaver.xvg", "Alignment of dipoles", flag="cos")
@@ -227,8 +228,8 @@ class Dipoles(TrajectoryAnalysisModule):
             "average": Table(times[rows], means[rows], ylabel="Mean dipole", unit="Debye", xvg_extra_lines=9),
             "autocorrelation": correlations.result if correlations else None,
             **(self._by_distance(volumes) if self.kirkwood_factor.wanted else {}),
-            "alignment": self._cosines(rows) if self.alignment.wanted else None,
-            "by_slice": self._slices(heights[-1]) if self.by_slice.wanted else None,
+            "alignment": lambda: self._cosines(rows),
+            "by_slice": lambda: self._slices(heights[-1]),
             "summary": [*self._moments(counts), *fluctuations.lines(), *(correlations.summary if correlations else [])],
         }
 

@@ -5,7 +5,20 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Correlation, Energies, Findings, Output, SelanaError, Tool, load, option, read_energies, warn
+from selana import (
+    Array,
+    Correlation,
+    Energies,
+    Findings,
+    Output,
+    SelanaError,
+    Tables,
+    Tool,
+    load,
+    option,
+    read_energies,
+    warn,
+)
 from selana.tools.relaxation.dielectric import Fluctuations
 
 COMPONENTS = ("Mu-X", "Mu-Y", "Mu-Z")
@@ -37,7 +50,7 @@ class DipolesFromEnergies(Tool):
     total_dipole = Output("Mtot.xvg", "Total dipole", always=True, flag="o")
     dielectric_constant = Output("epsilon.xvg", "Dielectric constant and Kirkwood factors", always=True, flag="eps")
     fluctuation = Output("aver.xvg", "Fluctuation of the total dipole", always=True, flag="a")
-    autocorrelation = Output("dipcorr.xvg", "Dipole autocorrelation", flag="c")
+    autocorrelation = Output("dipcorr.xvg", "Dipole autocorrelation", kind=Tables, flag="c")
 
     def check(self) -> None:
         if self.correlated == "total" and not self.autocorrelation.wanted:

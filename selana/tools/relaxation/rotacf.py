@@ -15,6 +15,7 @@ from selana import (
     SelanaError,
     Selection,
     System,
+    Tables,
     TrajectoryAnalysisModule,
     counted,
     option,
@@ -44,7 +45,7 @@ class Rotacf(TrajectoryAnalysisModule):
     average: bool = option("Average over the vectors; else write a curve for each", True, flag="aver")
     correlation = Correlation()
 
-    curve = Samples("rotacf.xvg", "Rotational correlation function", always=True, flag="o")
+    curve = Samples("rotacf.xvg", "Rotational correlation function", kind=Tables, always=True, flag="o")
 
     @property
     def size(self) -> int:

@@ -95,11 +95,13 @@ class Tcaf(TrajectoryAnalysisModule):
     fit_end: float = option("Time at which the fit ends; -1 for the last", -1.0, unit="ps", flag="endfit")
 
     transverse_currents = Output("transcur.xvg", "Transverse currents", flag="ot")
-    by_current = Output("tcaf_all.xvg", "Autocorrelation of each transverse current", always=True, flag="oa")
+    by_current = Output(
+        "tcaf_all.xvg", "Autocorrelation of each transverse current", kind=Tables, always=True, flag="oa"
+    )
     curve = Output("tcaf.xvg", "Transverse current autocorrelation", always=True, flag="o")
-    fits = Output("tcaf_fit.xvg", "Fits of the transverse current autocorrelation", always=True, flag="of")
+    fits = Output("tcaf_fit.xvg", "Fits of the transverse current autocorrelation", kind=Tables, always=True, flag="of")
     cubic_average = Output(
-        "tcaf_cub.xvg", "Averages over equally long wave vectors, and their fits", extra=True, flag="oc"
+        "tcaf_cub.xvg", "Averages over equally long wave vectors, and their fits", kind=Tables, extra=True, flag="oc"
     )
     viscosity = Output("visc_k.xvg", "Viscosity", always=True, flag="ov")
     currents = Series()

@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Correlation, Correlations, Findings, Output, Result, SelanaError, Tool, option, warn
+from selana import Array, Correlation, Correlations, Findings, Output, Result, SelanaError, Tables, Tool, option, warn
 from selana.numerics.series.curve_statistics import centred
 from selana.tools.series import set_fits, set_kinetics, set_statistics
 from selana.tools.series.data_sets import DataSets, read_sets
@@ -141,13 +141,13 @@ class Analyze(Tool):
     )
     correlation = SmoothedCorrelation()
 
-    autocorrelation = Output("autocorr.xvg", "Autocorrelation", extra=True, flag="ac")
+    autocorrelation = Output("autocorr.xvg", "Autocorrelation", kind=Tables, extra=True, flag="ac")
     cross_correlation = Output("crosscorr.xvg", "Cross-correlation", extra=True, flag="xc")
-    msd = Output("msd.xvg", "Mean square displacement", extra=True)
+    msd = Output("msd.xvg", "Mean square displacement", kind=Tables, extra=True)
     cosine_content = Output("coscont.xvg", "Cosine content", extra=True, flag="cc")
-    histogram = Output("distr.xvg", "Distribution", extra=True, flag="dist")
+    histogram = Output("distr.xvg", "Distribution", kind=Tables, extra=True, flag="dist")
     average = Output("average.xvg", "Average over the sets", flag="av")
-    error_estimate = Output("errest.xvg", "Error estimates from blocks", extra=True, flag="ee")
+    error_estimate = Output("errest.xvg", "Error estimates from blocks", kind=Tables, extra=True, flag="ee")
     # The name of the file is spelt as in GROMACS.
     without_ballistic = Output("ballisitc.xvg", "Correlation without its ballistic term", extra=True, flag="bal")
     geminate = Output("geminate.xvg", "Fit of geminate recombination", extra=True, flag="gem")

@@ -15,6 +15,7 @@ from selana import (
     Questions,
     SelanaError,
     Table,
+    Tables,
     Tool,
     counted,
     note,
@@ -91,7 +92,7 @@ class Energy(Tool):
     input = EnergyInput()
 
     energies = Output("energy.xvg", "Energy terms", always=True, flag="o")
-    autocorrelation = Output("enecorr.xvg", "Autocorrelation", flag="corr")
+    autocorrelation = Output("enecorr.xvg", "Autocorrelation", kind=Tables, flag="corr")
     viscosity = Output("visco.xvg", "Viscosity by the Green-Kubo relation", flag="vis")
     einstein_viscosity = Output("evisco.xvg", "Shear viscosity by the Einstein relation", flag="evisco")
     einstein_integral = Output("eviscoi.xvg", "Time integral of the shear viscosity", flag="eviscoi")

@@ -46,8 +46,8 @@ class Viscosity(Tool):
     fit_end: float = option("Lag at which the fits end; -1 to find it from the noise", -1.0, unit="ps", flag="endfit")
     input = EnergyInput()
 
-    integrals = Output("viscosity.xvg", "Running viscosity integrals", always=True, flag="o")
-    autocorrelation = Output("prescorr.xvg", "Pressure autocorrelation", flag="oc")
+    integrals = Output("viscosity.xvg", "Running viscosity integrals", kind=Tables, always=True, flag="o")
+    autocorrelation = Output("prescorr.xvg", "Pressure autocorrelation", kind=Tables, flag="oc")
 
     def check(self) -> None:
         if 0 <= self.fit_end <= self.fit_begin:

@@ -17,6 +17,7 @@ from selana import (
     Selection,
     Series,
     System,
+    Tables,
     TrajectoryAnalysisModule,
     counted,
     option,
@@ -63,7 +64,9 @@ class Gyrate(TrajectoryAnalysisModule):
     correlation = Correlation()
 
     radius = Series("gyrate.xvg", "Radius of gyration", label="Radius", unit="nm", always=True, flag="o")
-    autocorrelation = Output("moi-acf.xvg", "Autocorrelation of the principal axes", extra=True, flag="acf")
+    autocorrelation = Output(
+        "moi-acf.xvg", "Autocorrelation of the principal axes", kind=Tables, extra=True, flag="acf"
+    )
     axes = Samples()
 
     def check(self) -> None:

@@ -1,7 +1,6 @@
 """`selana rmsf`"""
 
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -29,9 +28,6 @@ from selana.numerics.geometry.deviations import COLUMNS, ROWS, means_and_covaria
 from selana.toolbox import Superposition, superposed
 from selana.tools.shape.crystal import U_PER_NM2, Crystal, Ellipsoids
 from selana.tools.shape.placement import check_fit_size, weights_of
-
-if TYPE_CHECKING:
-    pass
 
 B_PER_NM2 = 100 * 8 * np.pi**2 / 3  # square angstroms of B-factor for each nm^2 of mean square fluctuation
 
