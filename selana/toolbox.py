@@ -42,7 +42,8 @@ def _weights(weights: Array | None, xyz: Array) -> Array:
 
 
 def _like(xyz: Array, of_frames: Array) -> Array:
-    """Without the axis of the frames, if `xyz` has none."""
+    """Without the axis of the frames, if `xyz` has none. No points have no centre and no size, so these are NaN."""
+    of_frames = of_frames if np.shape(xyz)[-2] else np.full_like(of_frames, np.nan)
     return of_frames if np.ndim(xyz) == 3 else of_frames[0]
 
 

@@ -28,6 +28,13 @@ def test_shape():
     assert toolbox.radius_of_gyration(CROSS[None], heavy) == pytest.approx([np.sqrt(3)])
 
 
+def test_an_empty_selection_has_no_numbers():
+    nothing = np.zeros((0, 3))
+    assert np.isnan(
+        [*toolbox.centre(nothing), toolbox.radius_of_gyration(nothing), toolbox.rmsd(nothing, nothing)]
+    ).all()
+
+
 def test_it_gives_the_tools_numbers(example):
     protein = example.select("mol 1")
     xyz = example.positions(protein)

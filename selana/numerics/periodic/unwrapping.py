@@ -12,7 +12,7 @@ def rewrapped(cell: Cell, xyz: Array) -> Array:
     """The images of points (frames, n, 3) in the brick that starts at the origin, where GROMACS keeps atoms.
 
     An image that lies n boxes away moves by n times each change of the box, and that is no motion of the point. So
-    steps are taken between these images, whichever were stored (Bullerjahn et al., JCTC 19, 3406, 2023).
+    steps are taken between these images, whichever were stored.
     """
     return np.asarray(xyz + shifts_into(cell, "rect", cell.vectors.diagonal(axis1=1, axis2=2) / 2, xyz))
 
