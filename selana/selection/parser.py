@@ -1,6 +1,5 @@
 """From text to statements: with the grammar in grammar/selection.lark, or after a prefix with another front end."""
 
-import contextlib
 import re
 from collections.abc import Callable, Container, Iterator, Sequence
 from dataclasses import dataclass, field, replace
@@ -87,23 +86,24 @@ class Parser:
             return None
         whole = replace(body, start=tokens[0].start_pos or 0, end=tokens[-1].end_pos or 0)
 
-        def build(tokens: Sequence[Token], groups: Container[str]) -> Built:
-            built: Built = Builder(whole, self.variables).transform(self._tree(tokens, groups, whole))
-            return replace(built, text=written) if isinstance(built, tree.Statement) else built
-
-        *first, last = self._readings(self._with_group_names(tokens))
-        for reading in first:
-            with contextlib.suppress(SelectionError):
-                return build(*reading)
-        return build(*last)
+        errors = []
+        for reading, groups in self._readings(self._with_group_names(tokens)):
+            try:
+                built: Built = Builder(whole, self.variables).transform(self._tree(reading, groups, whole))
+                return replace(built, text=written) if isinstance(built, tree.Statement) else built
+            except SelectionError as error:
+                errors.append(error)
+        raise errors[-1]
 
     def _readings(self, tokens: list[Token]) -> Iterator[tuple[list[Token], Container[str]]]:
         """Tokens, and the keywords among them that stand for groups. The first reading that parses counts."""
         is_group = self.picks_a_group if len(tokens) == 1 else self.is_group
         groups = {str(token) for token in tokens if token in YIELDING_KEYWORDS and is_group(token)}
-        for each in (tokens, *([joined] if (joined := regrouped(tokens, self.variables)) != tokens else [])):
-            yield from [(each, groups)] if groups else []
-            yield each, ()
+        yield from [(tokens, groups)] if groups else []
+        yield tokens, ()
+        if (joined := regrouped(tokens, self.variables)) != tokens:  # only now: it may have to look for plugins
+            yield from [(joined, groups)] if groups else []
+            yield joined, ()
 
     def _with_group_names(self, tokens: list[Token]) -> list[Token]:
         """Makes one word of a name such as C-alpha or MainChain+H."""
