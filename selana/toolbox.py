@@ -15,7 +15,7 @@ from selana.numerics.geometry.gyration import gyration_tensors, inertia_of
 from selana.numerics.geometry.superposition import Superposition, as_frames, superposed, weighted_centres
 from selana.numerics.geometry.vectors import angle_between, cross, length, unit
 from selana.numerics.jit import inlined, kernel
-from selana.numerics.periodic.molecules import Forest
+from selana.numerics.periodic.molecules import molecules_of
 from selana.numerics.series.block_error import block_lengths, fit_blocks, squared_errors
 from selana.numerics.series.correlation import (
     autocorrelation,
@@ -83,7 +83,7 @@ def principal_axes(xyz: Array, weights: Array | None = None) -> tuple[Array, Arr
 
 def components(count: int, first: Array, second: Array) -> Array:
     """For each of `count` things, the number from 0 of the set that the pairs (first, second) connect it to."""
-    return np.unique(Forest.spanning(count, np.column_stack([first, second])).roots(), return_inverse=True)[1]
+    return molecules_of(count, np.column_stack([first, second]))
 
 
 def block_error(series: Array) -> float:

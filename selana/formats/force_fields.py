@@ -15,7 +15,7 @@ from selana.model.elements import SYMBOLS
 from selana.model.topology import Configuration, Topology, number_runs
 from selana.numerics.arrays import Array, owners
 from selana.numerics.periodic.boxes import box_from_lengths
-from selana.numerics.periodic.molecules import Forest
+from selana.numerics.periodic.molecules import molecules_of
 from selana.numerics.units import ANGSTROM
 
 AMBER_CHARGE = 18.2223  # prmtop charges are in units of the root of kcal Å / mol
@@ -34,7 +34,7 @@ def bonded_topology(source: str, columns: dict[str, Array], bonds: Array) -> Top
         raise SelanaError(f"{source}: a bond names an atom outside the {n_atoms} that it has.")
     neighbours = np.flatnonzero(residue[1:] == residue[:-1])
     links = np.concatenate([bonds, np.stack([neighbours, neighbours + 1], axis=1)])
-    columns["molindex"] = np.unique(Forest.spanning(n_atoms, links).roots(), return_inverse=True)[1]
+    columns["molindex"] = molecules_of(n_atoms, links)
     return Topology(source, n_atoms, columns, known_bonds=bonds, links=links)
 
 

@@ -22,7 +22,7 @@ from selana.formats.text_frames import BadLine, one_frame, reading_as
 from selana.formats.text_rows import INTEGER, NUMBER, WORD, numbers_of, table, warn_of_open_end
 from selana.model.topology import Configuration, Topology
 from selana.numerics.arrays import Array
-from selana.numerics.periodic.molecules import Forest
+from selana.numerics.periodic.molecules import molecules_of
 
 # The columns of each atom style. A dot is one that is not used; after a star come any number of those.
 STYLES = {
@@ -183,7 +183,7 @@ def _topology(path: Path, columns: dict[str, Array], bonds: Array, title: str) -
     count = len(columns["names"])
     if not len(bonds):
         return Topology(str(path), count, columns, title)
-    columns["molindex"] = np.unique(Forest.spanning(count, bonds).roots(), return_inverse=True)[1]
+    columns["molindex"] = molecules_of(count, bonds)
     if (np.diff(columns["molindex"]) < 0).any():
         warn(f"In {path}, the atoms of a molecule are not consecutive. mol_com gives a position for each run of them.")
     return Topology(str(path), count, columns, title, known_bonds=bonds, links=bonds)

@@ -91,7 +91,7 @@ class Output:
 
     def check_own_result(self) -> None:
         """For a tool without `finish`: refuses a file that this output's own result cannot write."""
-        for path in self.paths if self.makes else ():
+        for path in self.paths:
             if self.makes and path.suffix.lower() not in self.makes.suffixes:
                 raise SelanaError(f"-{self.flag} cannot write {path}. It writes {' '.join(self.makes.suffixes)}.")
 

@@ -11,7 +11,7 @@ from selana.numerics.arrays import Array, marked
 from selana.numerics.geometry.vectors import length
 from selana.numerics.pairs.neighbours import pairs
 from selana.numerics.periodic.cell import Cell
-from selana.numerics.periodic.molecules import Forest
+from selana.numerics.periodic.molecules import molecules_of
 
 if TYPE_CHECKING:
     from selana.model.topology import Topology
@@ -56,10 +56,6 @@ class Bonding(NamedTuple):
     bonds: Array
     links: Array  # all pairs that hold a molecule together, the surest first
     molindex: Array
-
-
-def molecules_of(n_atoms: int, links: Array) -> Array:
-    return np.unique(Forest.spanning(n_atoms, links).roots(), return_inverse=True)[1]
 
 
 def infer_bonding(topology: "Topology", sample: Sample) -> Bonding:

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from selana.model.amino_acids import letter_of
-from selana.model.bonding import molecules_of
 from selana.model.chemistry import UNITS
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array, marked
+from selana.numerics.periodic.molecules import molecules_of
 
 BASES = {"ADE": "A", "CYT": "C", "GUA": "G", "THY": "T", "URA": "U"}
 

@@ -4,12 +4,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from selana.model.bonding import molecules_of
 from selana.model.frame import Block
 from selana.model.lipids import Bilayer
 from selana.numerics.arrays import Array, marked
 from selana.numerics.geometry.centres import gather
 from selana.numerics.pairs.neighbours import pairs
+from selana.numerics.periodic.molecules import molecules_of
 from selana.selection import tree
 from selana.selection.evaluators import Active, Mask, joined
 from selana.selection.spans import SelectionError

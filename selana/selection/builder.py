@@ -15,7 +15,8 @@ from selana.selection.operators import fold
 from selana.selection.spans import SelectionError, Span
 from selana.selection.tokens import SWITCHES, UNITS, Variables, keyword_called
 
-Chain = TypeVar("Chain", tree.And, tree.Or, tree.Xor)
+Chain = TypeVar("Chain", bound=tree.And | tree.Or | tree.Xor)
+JOINTS: dict[str, type[tree.And | tree.Or | tree.Xor]] = {"AND": tree.And, "OR": tree.Or, "XOR": tree.Xor}
 
 LETTERS = "HGIPEBTS~"  # of DSSP
 
@@ -127,7 +128,7 @@ class Builder(Transformer_NonRecursive[Token, Any]):
         for at in range(0, len(rest), 2):
             terms.append(rest[at + 1])
             if at + 2 == len(rest) or rest[at + 2].type != rest[at].type:
-                terms = [chain(tree.Or, span, terms) if rest[at].type == "OR" else chain(tree.Xor, span, terms)]
+                terms = [chain(JOINTS[rest[at].type], span, terms)]
         return terms[0]
 
     def on_conjunction(self, span: Span, *terms: tree.Atoms) -> tree.Node:

@@ -55,6 +55,11 @@ class Forest:
             _walk(self.steps, cell.lattice, xyz)
 
 
+def molecules_of(n_atoms: int, links: Array) -> Array:
+    """For each atom the number, from 0, of the set that the pairs join it to."""
+    return np.unique(Forest.spanning(n_atoms, links).roots(), return_inverse=True)[1]
+
+
 @inlined
 def _leader(leaders: Array, atom: int) -> int:
     while leaders[atom] != atom:

@@ -9,7 +9,7 @@ from typing import Any
 from lark import Token
 
 from selana.selection import tree
-from selana.selection.builder import chain, same
+from selana.selection.builder import same
 from selana.selection.dialects import DIALECT_KEYWORDS, with_code
 from selana.selection.front_ends.base import KEYWORDS, ForeignBuilder, FrontEnd, Label, in_nm
 from selana.selection.spans import SelectionError, Span
@@ -55,14 +55,6 @@ def _around(value: float) -> tuple[float, float]:
 
 
 class MdaBuilder(ForeignBuilder):
-    def on_atoms(self, span: Span, first: tree.Atoms, *rest: Any) -> tree.Node:
-        terms = [first]
-        for at in range(0, len(rest), 2):
-            terms.append(rest[at + 1])
-            if at + 2 == len(rest) or rest[at + 2] != rest[at]:
-                terms = [chain(tree.Or, span, terms) if rest[at] == "or" else chain(tree.And, span, terms)]
-        return terms[0]
-
     def on_of_class(self, span: Span, word: Token) -> tree.Node:
         return tree.Every(span, True) if word == "all" else tree.Class(span, KEYWORDS[f"mda_{word}"])
 
