@@ -20,6 +20,8 @@ MOVED = {
         for folder, names in _NUMERICS.items()
         for name in names.split()
     },
+    "selana.tools.index.picture": "selana.results.picture",
+    "selana.tools.motion.tracks": "selana.framework.paths",
     "selana.tools.protein.amino_acids": "selana.model.amino_acids",
     "selana.tools.protein.backbone": "selana.model.backbone",
 }

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import selana
 from selana import steps, toolbox, tools
+from selana.cli.finding import BUILT_IN, COMMANDS, find_tool
 from selana.cli.flags import flags_of
-from selana.cli.toolbox import BUILT_IN, COMMANDS, find_tool
 from selana.selection.keywords import BUILT_IN_KEYWORDS
 
 LISTING = Path(__file__).with_name("released.txt")

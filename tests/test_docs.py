@@ -9,8 +9,8 @@ from pathlib import Path
 import pytest
 
 import selana
+from selana.cli.finding import BUILT_IN, find_tool
 from selana.cli.flags import WITHOUT_EFFECT, idle_flags
-from selana.cli.toolbox import BUILT_IN, find_tool
 from tests.support import ROOT, WITH_SELANA
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]

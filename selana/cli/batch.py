@@ -8,9 +8,9 @@ from pathlib import Path
 from selana.cli import console
 from selana.cli.answers import PipedAnswers
 from selana.cli.common import Inputs, Presentation
+from selana.cli.finding import find_tool, load_module
 from selana.cli.flags import CommandLine
 from selana.cli.running import complete, made_by
-from selana.cli.toolbox import find_tool, load_module
 from selana.errors import SelanaError
 from selana.formats.source import read_text
 from selana.framework.job import Job, check_outputs

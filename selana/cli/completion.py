@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterable, Sequence
 
-from selana.cli.toolbox import COMMANDS, find_tool, tool_names
+from selana.cli.finding import COMMANDS, find_tool, tool_names
 from selana.errors import SelanaError
 
 SCRIPTS = {

@@ -10,7 +10,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from selana.cli import console
-from selana.cli.toolbox import COMMANDS, overview, tool_names
+from selana.cli.finding import COMMANDS, overview, tool_names
 from selana.errors import SelanaError, did_you_mean
 from selana.resources import VERSION
 

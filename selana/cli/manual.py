@@ -4,10 +4,10 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
+from selana.cli.finding import find_tool
 from selana.cli.help import TOPICS, keywords_by_kind, syntax_of, topic_markdown, treatment_markdown
 from selana.cli.interface import reference_page
 from selana.cli.reference import SHARED, markdown_table, sections, tool_page
-from selana.cli.toolbox import find_tool
 from selana.cli.typing_stub import stub
 from selana.framework.tool import TrajectoryAnalysisModule
 from selana.framework.treatments.syntax import BUILT_IN

@@ -8,8 +8,8 @@ from pathlib import Path
 
 from selana.cli.answers import PipedAnswers
 from selana.cli.common import Inputs, Presentation
+from selana.cli.finding import find_tool, load_module
 from selana.cli.flags import CommandLine
-from selana.cli.toolbox import find_tool, load_module
 from selana.errors import SelanaError, counted, note, warn
 from selana.framework.job import Job, check_outputs
 from selana.framework.questions import Answers

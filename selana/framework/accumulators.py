@@ -106,6 +106,15 @@ class Maximum(Sum):
     operation = np.fmax
 
 
+class Union(Sum):
+    """The bits of each value that are set in any frame."""
+
+    operation = np.bitwise_or
+
+    def part_of(self, values: Array) -> Array:
+        return np.asarray(self.operation.reduce(values, axis=0))
+
+
 class Histogram(Accumulator):
     """The distribution of each set's samples, as a density that integrates to 1.
 

@@ -4,7 +4,7 @@ A measurement is one array, or a list with an array for each selection: its sets
 to a part, and the parts are absorbed in frame order. So threads and clusters cost a module's author nothing.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from itertools import pairwise
 from typing import TYPE_CHECKING, Any
@@ -16,7 +16,9 @@ from selana.framework.outputs import Output
 from selana.framework.spool import Spool
 from selana.model.frame import Block, Frame
 from selana.numerics.arrays import Array, row_chunks, starts_of
+from selana.numerics.series.correlation import cache_sized
 from selana.numerics.series.statistics import row_means, stretch_counts
+from selana.numerics.threads import map_in_threads
 from selana.results.base import Result, Style
 from selana.results.listings import NumberLists
 from selana.results.table import Table
@@ -197,6 +199,20 @@ class Samples(Collector):
             for rows in row_chunks(whole, 1 << 24):
                 part[rows] = whole[rows, items]
             yield items, part
+
+    def map_vectors(self, work: Callable[[slice, Array], Array], number: int = 0) -> Iterator[Array]:
+        """The results of `work` for a few items of a set at a time, in their order and on all threads.
+
+        It is given which items, and their vectors in all frames: (frames, items, 3), with time contiguous.
+        """
+
+        def run(piece: tuple[int, Array]) -> Array:
+            first, vectors = piece
+            gathered = np.ascontiguousarray(vectors)  # so that distant rows are fetched once, not for each column
+            return work(slice(first, first + vectors.shape[1]), np.asfortranarray(gathered, float))
+
+        chunks = self.columns(number)
+        return map_in_threads(run, ((at.start + i.start, each[:, i]) for at, each in chunks for i in cache_sized(each)))
 
 
 class Lists(Collector):

@@ -67,6 +67,10 @@ class Correlation(Part):
 
     lag_label, lag_unit = "Time", "ps"  # a tool that reads tables takes these from its file
 
+    def refuse_legendre_order(self, what: str) -> None:
+        if self.legendre_order:
+            raise SelanaError(f"-P is for the correlation of vectors, and {what}.")
+
     def lag_count(self, frames: int) -> int:
         return lag_count(self.most_lags, frames)
 
@@ -85,8 +89,8 @@ class Correlation(Part):
         that of a curve that is not normalised.
         """
         spacing, lags = correlation.even_spacing(times), self.lag_count(len(times))
-        if self.legendre_order and kind != "vector":
-            raise SelanaError("-P is for the correlation of vectors, and this is one of single numbers.")
+        if kind != "vector":
+            self.refuse_legendre_order("this is one of single numbers")
 
         def correlated(piece: Array) -> tuple[int, Array]:
             if kind == "vector":

@@ -86,8 +86,9 @@ class Output:
             self.paths = [self._path(Path(name)) for name in names]
 
     def request_beside(self, other: "Output") -> None:
-        """Ask for this one as `other` was asked for: saved under the default name, or only made."""
-        self.request(self.file if other.paths else True)
+        """Unless this one is wanted already, ask for it like `other`: saved under the default name, or only made."""
+        if not self.wanted:
+            self.request(self.file if other.paths else True)
 
     def check_own_result(self) -> None:
         """For a tool without `finish`: refuses a file that this output's own result cannot write."""

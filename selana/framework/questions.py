@@ -1,18 +1,19 @@
 """Filling a tool's options: from what was given, and else by asking."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from selana.errors import SelanaError, counted, held_warnings, warn
+from selana.errors import SelanaError, counted, held_warnings, note, warn
 from selana.formats.source import read_text
 from selana.framework.options import REQUIRED, Option
 from selana.framework.system import System
 from selana.framework.tool import Tool
+from selana.model.groups import Group, groups_called
 from selana.model.selection import Selection
 from selana.numerics.arrays import Array
 from selana.selection.spans import SelectionError
@@ -157,6 +158,18 @@ class Questions:
         if not len(atoms := self.system.reference.atoms(selection) if selection.dynamic else selection.atoms):
             raise SelanaError(f"Selection '{selection.name}' matches no atoms in {self.system.topology.source}.")
         return atoms
+
+    def group(self, groups: Sequence[Group], question: str, flag: str, name: str | None = None) -> Group:
+        """One of some other groups than the system's: the one that `name` or else the answer numbers or names."""
+        if name is None:
+            self.show("\n".join(f"{number:4d} {group.name}" for number, group in enumerate(groups)))
+            name = self.word(question) or ""
+        found = groups[int(name) :][:1] if name.isdecimal() else groups_called(name, groups) if name else []
+        if len(found) != 1:
+            raise SelanaError(f"{question}: '{name}' names {len(found)} of the {len(groups)} groups. Give -{flag}.")
+        if not (name.isdecimal() or groups_called(name, found, partly=False)):
+            note(f"'{name}' stands for the group '{found[0].name}'.")
+        return found[0]
 
     def _ask(self, option: Option, answers: Answers, count: int | None) -> None:
         classic = getattr(self._tool, "classic", False)

@@ -102,6 +102,10 @@ class System:
             raise SelanaError(f"Expected one selection, and '{what}' holds {len(statements)}.")
         return self.compile(replace(statements[0], name=name or statements[0].name), may_be_empty=may_be_empty)
 
+    def everything(self, name: str = "System") -> Selection:
+        """All the atoms that the trajectory holds."""
+        return self.select(np.flatnonzero(self.available), name)
+
     def select_all(self, text: str) -> list[Selection]:
         """Compile any number of selections, set apart by semicolons."""
         return [self.compile(statement, may_be_empty=False) for statement in self.parser.parse(text)]

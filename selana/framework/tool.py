@@ -5,8 +5,9 @@ from contextvars import ContextVar
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
-from selana.framework.options import Configurable, Option, Steps, option
+from selana.framework.options import Option, Steps, option
 from selana.framework.outputs import Output
+from selana.framework.relations import Relations
 from selana.model.frame import Block, Frame
 from selana.model.selection import Field, Selection
 from selana.results.base import Result
@@ -31,8 +32,7 @@ PositionType = Literal[
 assigned: ContextVar[set[str] | None] = ContextVar("assigned", default=None)
 
 
-class WithOutputs(Configurable):
-    outputs: ClassVar[Mapping[str, Output]] = {}
+class WithOutputs(Relations):
     without_effect: ClassVar[Mapping[str, str]] = {}  # flags that change no result: each is accepted, with this note
 
     def __init_subclass__(cls) -> None:

@@ -107,6 +107,11 @@ class Block:
         """The boxes as they were before any fit, which is how a file must hold them."""
         return self.boxes if self.boxes_as_stored is None else self.boxes_as_stored
 
+    def require_boxes(self, purpose: str) -> None:
+        """Refuse frames without a box. `purpose` ends the message, as in "to cut into slices"."""
+        for time in self.times[(self.unturned_boxes.diagonal(0, 1, 2) <= 0).any(axis=1)]:
+            raise SelanaError(f"The frame at {time:g} ps has no box {purpose}.")
+
     def upright_boxes(self, axis: int | None = None) -> Array:
         """`boxes`, for a quantity that goes along their axes or along one of them. Turned boxes are refused."""
         self.once("sliced", bool)

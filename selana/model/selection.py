@@ -10,6 +10,7 @@ import numpy as np
 from selana.errors import SelanaError, counted
 from selana.model.topology import Topology, number_runs
 from selana.numerics.arrays import Array, owners, read_only, run_starts
+from selana.numerics.geometry.bodies import Bodies
 
 if TYPE_CHECKING:
     from selana.model.frame import Block
@@ -138,6 +139,17 @@ class Selection:
         if (index[self.atoms] != of_position[self.owners]).any():
             raise SelanaError(f"Selection '{self.name}' cannot be split by {by}: one of its positions spans several.")
         return run_starts(number_runs(of_position))
+
+    def molecules(self) -> Bodies:
+        """Its positions, gathered by molecule."""
+        self.runs("molecule")  # refuses a position that spans several
+        return Bodies.by_label(self.topology.molindex[self.first_atoms])
+
+    def require_mass(self, bodies: Bodies) -> None:
+        """Refuse bodies of its positions that have no centre of mass."""
+        if (massless := bodies.masses(self.masses)[0] <= 0).any():
+            which = "" if len(bodies) == 1 else f" in molecule {massless.argmax() + 1} of its {len(bodies):,}"
+            raise SelanaError(f"Selection '{self.name.strip()}' has no mass{which}, and so no centre of mass.")
 
     def sum_by(self, by: Literal["residue", "molecule"], values: Array) -> Array:
         """From a value for each position along the last axis, the sum for each residue or molecule."""

@@ -1,13 +1,13 @@
 """What is known about the atoms of a system, apart from where they are."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, overload
 
 import numpy as np
 
-from selana.errors import SelanaError, note
+from selana.errors import SelanaError, counted, note
 from selana.model.bonding import Bonding, Sample, infer_bonding
 from selana.model.chemistry import looks_coarse
 from selana.model.elements import guess_elements, guess_masses, without_beads
@@ -84,6 +84,18 @@ class Topology:
 
     def __repr__(self) -> str:
         return f"<Topology of {self.n_atoms} atoms from {self.source}>"
+
+    @classmethod
+    def of_points(cls, residue: str, numbers: Array, name: str = "C") -> "Topology":
+        """For a structure file of points that are no atoms. Each is a residue of its own, with one of the numbers."""
+        count = len(numbers)
+        names = {"names": np.full(count, name), "resnames": np.full(count, residue)}
+        return cls(counted(count, "point"), count, {**names, "resnrs": numbers, "resindex": np.arange(count)})
+
+    def with_columns(self, **columns: Any) -> "Topology":
+        """A copy with other values in some columns. One value serves for all atoms."""
+        changed = {name: np.broadcast_to(values, self.n_atoms) for name, values in columns.items()}
+        return replace(self, columns={**self.columns, **changed})
 
     def has(self, column: str) -> bool:
         return column in self.columns

@@ -1,7 +1,7 @@
 """Results that are lists rather than curves: index groups, rows of numbers, records and text."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
@@ -12,8 +12,9 @@ from selana.formats import spreadsheet, xvg
 from selana.formats.ndx import write_ndx
 from selana.model.groups import Group
 from selana.numerics.arrays import Array
-from selana.results.base import Result, Style, write_arrays
+from selana.results.base import PICTURES, Result, Style, write_arrays
 from selana.results.interchange import pandas
+from selana.results.looks import COLOURS, MOST_NAMED, SMALL_PRINT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -111,6 +112,28 @@ class Records(Result):
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in cells]
         xvg.write_lines(file, [f"# {lines[0]}", *(f"  {line}" for line in lines[1:])])
+
+
+@dataclass(eq=False, repr=False)
+class Occupancies(Records):
+    """Records with the column "occupancy", the greatest first. A picture has a bar for each of the first `names`."""
+
+    names: Sequence[str] = ()
+    inner_bars: Mapping[str, str] = field(default_factory=dict)  # further columns to draw, with their legends
+
+    suffixes = (*Records.suffixes, *PICTURES)  # type: ignore[assignment]
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        names, count = self.names[:MOST_NAMED], len(self["occupancy"])
+        rows = range(len(names))
+        axes.barh(rows, self["occupancy"][rows], **{"color": COLOURS[0], "label": "Present", **style.keywords})
+        for column, legend in self.inner_bars.items() if count else ():
+            axes.barh(rows, self[column][rows], height=0.35, color=COLOURS[4], label=legend)
+            axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=2)
+        axes.set_yticks(rows, names, fontsize=SMALL_PRINT)
+        axes.set(xlim=(0, 1), ylim=(len(names) - 0.4, -0.6), xlabel="Fraction of frames")
+        axes.set(title=style.titled(self.title), ylabel=f"The first {len(names)} of {count:,}" * (count > len(names)))
+        axes.spines[["top", "right"]].set_visible(False)
 
 
 @dataclass(eq=False, repr=False)

@@ -4,6 +4,8 @@ from typing import Any
 
 # Okabe and Ito's colours, which stay distinct under colour blindness, and two more.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999", "#882255", "#999933")
+MOST_NAMED = 36  # rows or bars along an axis
+SMALL_PRINT = 6  # points, for their names
 PLAIN_TEXT = {"text.parse_math": False, "text.usetex": False}  # a selection's name is never a formula
 PAPER: Any = PLAIN_TEXT | {
     "figure.figsize": (6.4, 4.2),

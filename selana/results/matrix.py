@@ -1,8 +1,8 @@
 """Values over two axes."""
 
 import textwrap
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
 from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from selana.numerics.arrays import Array, row_chunks
 from selana.numerics.threads import each_in_threads
 from selana.results.base import PICTURES, Result, Style, with_unit, write_arrays
 from selana.results.interchange import pandas
+from selana.results.looks import MOST_NAMED, SMALL_PRINT
 from selana.results.residue_axis import ResidueAxis
 
 if TYPE_CHECKING:
@@ -51,6 +52,7 @@ class Matrix(Result):
     categories: Sequence[Level] = ()
     xresidues: ResidueAxis | None = None  # what a picture shows in place of `x`
     yresidues: ResidueAxis | None = None
+    row_names: Mapping[int, str] = field(default_factory=dict)  # for some or all of `y`, to label a picture with
 
     suffixes = (".xpm", ".csv", ".npz", *PICTURES)
 
@@ -170,6 +172,10 @@ class Matrix(Result):
         look: dict[str, Any] = {"cmap": colours, "aspect": "equal" if square else "auto", "interpolation": "nearest"}
         look |= {} if "norm" in style.keywords else {"vmin": low, "vmax": high}
         image = axes.imshow(shown, origin="lower", extent=extent, **(look | dict(style.keywords)))
+        if self.row_names:
+            axes.set_yticks(list(self.row_names), list(self.row_names.values()), fontsize=SMALL_PRINT)
+            named = f"{self.label}: {len(self.row_names)} of {len(y):,} named"
+            axes.set_ylabel(named if len(self.row_names) < len(y) else "")
         if self.categories:
             shades = image.to_rgba(np.arange(len(self.categories)))
             patches = [
@@ -179,6 +185,15 @@ class Matrix(Result):
             axes.legend(handles=patches, loc="upper left", bbox_to_anchor=(1.01, 1))
         else:
             axes.figure.colorbar(image, ax=axes, label=with_unit(self.label, self.unit))
+
+
+def rows_to_name(weights: Array) -> list[int]:
+    """The heaviest rows of a map, as far as their names have room beside each other."""
+    rows, free, room = [], np.ones(len(weights), bool), (len(weights) - 1) // MOST_NAMED
+    while free.any():
+        rows.append(row := int(np.where(free, weights, -1).argmax()))
+        free[max(row - room, 0) : row + room + 1] = False
+    return sorted(rows)
 
 
 def _span(axis: "Axis", ticks: Array, residues: ResidueAxis | None) -> tuple[float, float]:

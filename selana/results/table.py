@@ -1,15 +1,16 @@
 """Curves over a shared axis."""
 
 import re
-from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass
-from typing import IO, TYPE_CHECKING, Any, Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import IO, TYPE_CHECKING, Any, Literal, Self
 
 import numpy as np
 
 from selana.errors import counted
 from selana.formats import spreadsheet, xvg
 from selana.numerics.arrays import Array, row_chunks
+from selana.numerics.series.times import runs_of
 from selana.results.base import PICTURES, Result, Style, with_unit, write_arrays
 from selana.results.interchange import pandas
 from selana.results.residue_axis import ResidueAxis
@@ -69,6 +70,11 @@ class Table(Result):
         if self.xunit == BY_LABEL:
             self.xunit = "ps" if NAMES_A_TIME.search(self.xlabel) and self.xlabel != "T" else ""
 
+    @classmethod
+    def of(cls, x: Array, columns: Mapping[str, Any], **labels: Any) -> Self:
+        """From a column for each legend."""
+        return cls(x, np.column_stack(list(columns.values())), legends=list(columns), **labels)
+
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Array:
         """`y`, without `x`."""
         return np.array(self.y, dtype, copy=copy)
@@ -84,6 +90,11 @@ class Table(Result):
         if isinstance(column, str) and column not in self.legends:
             raise KeyError(f"no column is called {column!r}")
         return self.y[:, list(self.legends).index(column) if isinstance(column, str) else column]
+
+    def split_at_restarts(self) -> "Table | Tables":
+        """A table for each run, if new runs start wherever the time is zero."""
+        parts = [replace(self, x=self.x[run], y=self.y[run]) for run in runs_of(self.x)]
+        return Tables(parts, self.title, marks="between") if len(parts) > 1 else self
 
     def describe(self) -> str:
         total = count = 0.0
@@ -170,6 +181,31 @@ class Table(Result):
             draw_panels(figure, self, style)
         else:
             super()._fill(figure, style)
+
+
+class LeadingCounts(Table):
+    """The first column fills the picture. Each further one gets a strip below, since it may be many times as great."""
+
+    def draw(self, axes: "Axes", style: Style) -> None:
+        self._draw_column(0, axes, style)
+        place, strips = axes.get_subplotspec(), self.y.shape[1] - 1
+        if place is None or not strips:  # axes that were placed by hand cannot be divided
+            return
+        grid = place.subgridspec(1 + strips, 1, height_ratios=[3] + [1] * strips)
+        axes.set_subplotspec(grid[0])
+        for column in range(1, 1 + strips):
+            axes.set_xlabel("")
+            axes.tick_params(labelbottom=False)
+            axes = axes.figure.add_subplot(grid[column], sharex=axes)
+            self._draw_column(column, axes, style)
+            axes.set(ylabel="", title="")
+            axes.set_title(self.legends[column], loc="left", fontsize="small", pad=2)
+
+    def _draw_column(self, column: int, axes: "Axes", style: Style) -> None:
+        from matplotlib.ticker import MaxNLocator
+
+        Table.draw(replace(self, y=self.y[:, column], legends=()), axes, style)
+        axes.yaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
 
 
 @dataclass(eq=False, repr=False)

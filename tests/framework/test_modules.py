@@ -192,3 +192,25 @@ def test_mdtraj_goes_in_and_comes_out(example):
     )
     assert np.allclose(ours.y, theirs.y, atol=1e-5)
     assert np.array_equal(ours.x, theirs.x)
+
+
+class Related(selana.Tool):
+    width: float = selana.option("Width", 1.0)
+    fit: bool = selana.option("Fit", True)
+    mode: Literal["a", "b"] = selana.option("Mode", "a")
+    curve = selana.Output("curve.xvg", extra=True, flag="o")
+
+    def check(self):
+        self.require("mode", "curve")
+        self.exclude("mode", "fit", "It fits by itself.")
+        self.idle_without("width", "curve")
+
+
+def test_flags_that_need_or_exclude_each_other():
+    with pytest.raises(selana.SelanaError, match=r"^-mode b needs -o\.$"):
+        selana.run(Related(mode="b"))
+    with pytest.raises(selana.SelanaError, match=r"^-mode b does not go with -nofit\. It fits by itself\.$"):
+        selana.run(Related(mode="b", fit=False, curve=True))
+    with pytest.warns(selana.SelanaWarning, match="-width has no effect without -o"):
+        selana.run(Related(width=2))
+    assert not selana.run(Related(mode="a", width=1))  # defaults that are spelt out count for nothing

@@ -183,7 +183,7 @@ def test_comparing_run_inputs(water):
     ("flags", "message"),
     [
         ("", "Give a file"),
-        ("-f2 a.xtc", "file of -f"),
+        ("-f2 a.xtc", "-f2 needs -f"),
         ("-s1 a.tpr", "goes with -f"),
         ("-s1 a.tpr -ab", "state B"),
         ("-f missing.xtc", "missing.xtc"),

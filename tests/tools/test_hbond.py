@@ -323,8 +323,8 @@ def test_a_prepared_tool_pickles(waters):
         ("-sel 'res_com of all'", "only for atoms"),
         ("-sel all -r 0.7", "past half the box"),
         ("-sel all -r2 0.2", "must not be less"),
-        ("-sel all -contact -ang", "no meaning beside -contact"),
-        ("-sel all -triplets 'resnr 1'", "no meaning beside -triplets"),
+        ("-sel all -contact -ang", "-contact does not go with -ang"),
+        ("-sel all -triplets 'resnr 1'", "-triplets does not go with -sel"),
         ("-sel 'resnr 1' -solvent 'name OW and resnr 2'", "both donate and accept"),
         ("-sel all -dist -rbin 1", "wider than the cut-off"),
         ("-sel all -life -e 0", "only one frame"),
@@ -343,4 +343,4 @@ def test_noan_keeps_nitrogen_from_accepting(tmp_path, command):
         command(f"hbond -s conf.gro -f traj.trr -r all -t all -num {flag}")
         assert numbers_in("hbnum.xvg")[0, 1] == count
     assert selana.run(system, Hbond(ref="all", sel="all", an=False, num=True)).num[0].tolist() == [0]
-    assert "no meaning" in command("hbond -s conf.gro -r all -t all -noan -acceptors all", status=1).err
+    assert "-noan does not go with" in command("hbond -s conf.gro -r all -t all -noan -acceptors all", status=1).err

@@ -233,7 +233,7 @@ def test_prepared_tools_can_be_sent_to_a_cluster(example):
         ("anaeig -dihedrals 'atomnr 1 to 4' -proj", "not from an analysis of 1 dihedral"),
         ("anaeig -first 5 -comp", "holds vectors 1 to 2"),
         ("anaeig -first 2 -last 1 -comp", "give -vectors 2 1"),
-        ("anaeig -over", "give -v2"),
+        ("anaeig -over", "-over needs -v2"),
         ("anaeig -sel 'atomnr 1 to 8' -3d", "needs 3 eigenvectors"),
     ],
 )

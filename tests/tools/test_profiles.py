@@ -162,7 +162,7 @@ def test_no_box(tmp_path):
         ("density -sel all -dens electron -ei few.dat", "no electrons for C1"),
         ("density -sel all -centersel 'z > 90'", "no centre"),
         ("potential -sel all -cb 5 -ce 5", "Fewer than two"),
-        ("potential -sel all -spherical -symm", "-symm is for flat"),
+        ("potential -sel all -spherical -symm", "It is for flat slices"),
         ("densorder -sel all", "only 21 frames"),
         ("densorder -sel all -tblock 5 -d2 1e6", "no interface"),
     ],

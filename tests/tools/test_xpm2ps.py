@@ -65,5 +65,5 @@ def test_settings_go_round(command):
 
 def test_refusals(command):
     saved("a.xpm", FIRST)
-    assert "needs a second file" in command("xpm2ps -f a.xpm -combine add", status=1).err
+    assert "-combine add needs -f2" in command("xpm2ps -f a.xpm -combine add", status=1).err
     assert "does not fit" in command(f"xpm2ps -f a.xpm -f2 {saved('b.xpm', np.eye(2))}", status=1).err

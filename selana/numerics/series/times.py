@@ -1,5 +1,7 @@
 """Choosing among times that were stored in single precision."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from selana.numerics.arrays import Array
@@ -20,3 +22,9 @@ def on_beat(times: Array, start: float, period: float) -> Array:
     gaps = np.abs(np.diff(times))
     spacing = np.median(gaps[gaps > 0]) if gaps.any() else np.inf
     return np.asarray(miss <= np.minimum(2 * EPSILON * np.maximum(np.abs(times), np.abs(times[:1])), 0.45 * spacing))
+
+
+def runs_of(times: Array) -> list[slice]:
+    """The frames of each run, if a new one starts wherever the time is zero."""
+    restarts = np.flatnonzero(np.abs(times[1:]) < 1e-5) + 1
+    return [slice(start, end) for start, end in pairwise([0, *restarts.tolist(), len(times)])]

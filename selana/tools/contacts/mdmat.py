@@ -1,9 +1,5 @@
 """`selana mdmat`"""
 
-from collections.abc import Iterator
-from dataclasses import dataclass, replace
-from typing import IO, TYPE_CHECKING
-
 import numpy as np
 
 from selana import (
@@ -14,10 +10,8 @@ from selana import (
     Measurements,
     Output,
     ResidueAxis,
-    Result,
     Samples,
     Selection,
-    Style,
     Sum,
     System,
     Table,
@@ -25,53 +19,10 @@ from selana import (
     counted,
     option,
 )
+from selana.framework.accumulators import Union
 from selana.numerics.pairs.approach import touched_runs
 from selana.numerics.pairs.distance_maps import distance_map
-from selana.toolbox import row_chunks
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
-
-class Union(Sum):
-    """The bits that are set in any frame."""
-
-    operation = np.bitwise_or
-
-    def part_of(self, values: Array) -> Array:
-        return np.asarray(self.operation.reduce(values, axis=0))
-
-
-@dataclass(eq=False, repr=False)
-class MapSeries(Result):
-    """`values` has a matrix for each time, labelled like `template`. A picture shows the last one."""
-
-    template: Matrix
-    times: Array
-    values: Array
-    title: str = ""
-
-    suffixes = Matrix.suffixes
-
-    def __getitem__(self, frame: int) -> Matrix:
-        return replace(self.template, values=self.values[frame], title=f"t={self.times[frame]:.10g} ps")
-
-    def __iter__(self) -> Iterator[Matrix]:
-        return (self[frame] for rows in row_chunks(self.values) for frame in range(rows.start, rows.stop))
-
-    def describe(self) -> str:
-        return f"{counted(len(self.times), 'map')} of {self.template.describe()}"
-
-    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
-        if suffix == ".npz":
-            axes = self.template.x, self.template.y
-            np.savez(file, x=axes[0], y=axes[1], times=self.times, values=self.values, title=style.titled(self.title))
-            return
-        for matrix in self:
-            matrix.write(file, suffix, style)
-
-    def draw(self, axes: "Axes", style: Style) -> None:
-        self[-1].draw(axes, style)
+from selana.results.matrices import MapSeries
 
 
 class Mdmat(TrajectoryAnalysisModule):
@@ -111,20 +62,9 @@ class Mdmat(TrajectoryAnalysisModule):
 
     def finish(self) -> Findings:
         residues, distances = np.arange(1, len(self.starts)), self.distances.mean()
-        mean = Matrix(
-            residues,
-            residues,
-            distances,
-            xlabel="Residue Index",
-            ylabel="Residue Index",
-            label="Distance",
-            unit="nm",
-            low=0,
-            high=self.cutoff,
-            levels=self.levels,
-            xresidues=ResidueAxis.along(self.sel),
-            yresidues=ResidueAxis.along(self.sel),
-        )
+        mean = Matrix(residues, residues, distances, label="Distance", unit="nm", low=0, high=self.cutoff)
+        mean.xlabel, mean.ylabel, mean.levels = "Residue Index", "Residue Index", self.levels
+        mean.xresidues = mean.yresidues = ResidueAxis.along(self.sel)
         close = int(np.triu(distances < self.cutoff, 1).sum())
         return {
             "mean": mean,
@@ -139,12 +79,6 @@ class Mdmat(TrajectoryAnalysisModule):
         mean, sizes = self.contacts.mean(), np.diff(self.starts)
         ratio = np.divide(total, mean, out=np.ones(len(mean)), where=mean > 0)
         columns = {"Total/mean": ratio, "Total": total, "Mean": mean, "# atoms": sizes, "Mean/# atoms": mean / sizes}
-        values = np.column_stack(list(columns.values()))
-        return Table(
-            residues,
-            values,
-            xlabel="Residue",
-            xresidues=ResidueAxis.along(self.sel),
-            ylabel="Number or ratio",
-            legends=list(columns),
+        return Table.of(
+            residues, columns, xlabel="Residue", xresidues=ResidueAxis.along(self.sel), ylabel="Number or ratio"
         )

@@ -29,7 +29,6 @@ from selana.numerics.pairs.approach import Cloud, ExtremePairs, closest_pairs, c
 from selana.numerics.pairs.extremes import distance_matrix
 from selana.numerics.periodic.self_images import diameter, nearest_self_image
 from selana.tools.contacts.pair_results import AtomPairs, PairTrajectory
-from selana.tools.restarts import split_at_restarts
 
 MOST_COLUMNS = 1 << 22
 MOST_SUMMARISED = 10
@@ -78,16 +77,10 @@ class Mindist(TrajectoryAnalysisModule):
         return self.atom_pairs.wanted or self.pair_trajectory.wanted
 
     def check(self) -> None:
-        if (self.residues_over_time or self.residue_names) and not self.by_residue.wanted:
-            raise SelanaError("-respertime and -printresname shape the output of -or, so give -or too.")
-        if self.matrix and self.by_residue.wanted:
-            raise SelanaError("-or needs one first group, so it does not go with -matrix.")
-        if self.periodic_images:
-            outputs = (self.contacts, self.atom_pairs, self.pair_trajectory, self.by_residue)
-            others = {each.flag: each.wanted for each in outputs}
-            others |= {"matrix": self.matrix, "max": self.farthest, "group": self.count_once, "nopbc": not self.pbc}
-            if clashing := [f"-{flag}" for flag, used in others.items() if used]:
-                raise SelanaError(f"-pi measures one group and writes only -od. Leave out {' '.join(clashing)}.")
+        self.require("residues_over_time residue_names", "by_residue")
+        self.exclude("by_residue", "matrix", "It needs one first group.")
+        of_two_groups = "contacts atom_pairs pair_trajectory by_residue matrix farthest count_once pbc"
+        self.exclude("periodic_images", of_two_groups, "It measures one group, and writes only -od.")
 
     def ask(self, questions: Questions) -> None:
         atoms = self.follows_pair  # the outputs then name atoms
@@ -190,7 +183,7 @@ class Mindist(TrajectoryAnalysisModule):
         found: dict[str, Result] = {}
         for series in (self.distance, self.contacts):
             if series.wanted:
-                found[series.name] = split_at_restarts(series.result()) if self.split else series.result()
+                found[series.name] = series.result().split_at_restarts() if self.split else series.result()
         if self.by_residue.wanted:
             found["by_residue"] = self._residue_table()
         if self.follows_pair:

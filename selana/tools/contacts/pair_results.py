@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from typing import IO
 
 from selana import Array, Structure, Style, Table, Text
-from selana.tools.restarts import restarts
+from selana.numerics.series.times import runs_of
 
 
 @dataclass(eq=False, repr=False)
@@ -23,7 +23,7 @@ class AtomPairs(Table):
             super().write(file, suffix, style)
 
     def _lines(self, style: Style) -> Iterator[str]:
-        breaks = set(restarts(self.x) if self.split else ())
+        breaks = {run.start for run in runs_of(self.x)[1:] if self.split}
         for row, time in enumerate(style.axis(self.x, self.xlabel, self.xunit)[0]):
             if row in breaks:
                 yield "" if style.xvg == "none" else "&"

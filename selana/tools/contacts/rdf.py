@@ -1,6 +1,6 @@
 """`selana rdf`"""
 
-from typing import Literal
+from typing import Any, Literal
 
 import numpy as np
 
@@ -80,14 +80,11 @@ class Rdf(TrajectoryAnalysisModule):
             if self.use_exclusions or (self.given("normalization") and self.normalization != "none"):
                 raise SelanaError("-surf goes with neither -excl nor -norm: its shells have no simple volume.")
             self.normalization = "none"
-        if not self.by_angle.wanted:
-            if self.given("axis") or self.given("angle_bin_width"):
-                raise SelanaError("-axis and -abin shape the output of -oa, so give -oa too.")
-        elif self.xy or self.surface != "no":
-            raise SelanaError("-oa needs spherical shells, so it goes with neither -xy nor -surf.")
-        elif not any(self.axis):
+        self.require("axis angle_bin_width", "by_angle")
+        self.exclude("by_angle", "xy surface", "It needs spherical shells.")
+        if not any(self.axis):
             raise SelanaError("-axis needs a direction, not 0 0 0.")
-        elif not np.isclose(round(180 / self.angle_bin_width) * self.angle_bin_width, 180, rtol=1e-4):
+        if not np.isclose(round(180 / self.angle_bin_width) * self.angle_bin_width, 180, rtol=1e-4):
             raise SelanaError(f"-abin must divide 180 degrees, which {self.angle_bin_width:g} does not.")
 
     def ask(self, questions: Questions) -> None:
@@ -206,7 +203,7 @@ class Rdf(TrajectoryAnalysisModule):
     def _by_angle(self, r: Array, edges: Array, shells: Array) -> Result:
         angles = np.linspace(0, 180, self.bins.cones + 1)
         volumes = np.outer(self._volumes(edges), -np.diff(np.cos(np.radians(angles))) / 2)
-        label, unit = self._quantity("g(r, θ)")
+        labels: dict[str, Any] = {"xlabel": "r", "xunit": "nm", "ylabel": "θ", "yunit": "degrees"}
         maps = {}
         for number, each in enumerate(self.sel):
             pairs = shells[:, number]
@@ -214,17 +211,6 @@ class Rdf(TrajectoryAnalysisModule):
             if self.normalization == "rdf":
                 local_densities = pairs.sum(axis=0) / volumes.sum(axis=0)
                 values /= np.where(local_densities > 0, local_densities, 1)
-            maps[f"_{number + 1}"] = Matrix(
-                r,
-                (angles[:-1] + angles[1:]) / 2,
-                values,
-                title=f"{each.name} around {self.ref.name}",
-                xlabel="r",
-                xunit="nm",
-                ylabel="θ",
-                yunit="degrees",
-                label=label,
-                unit=unit,
-                low=0,
-            )
+            made = maps[f"_{number + 1}"] = Matrix(r, (angles[:-1] + angles[1:]) / 2, values, low=0, **labels)
+            made.title, made.label, made.unit = f"{each.name} around {self.ref.name}", *self._quantity("g(r, θ)")
         return Several(maps) if len(maps) > 1 else maps["_1"]

@@ -71,9 +71,7 @@ class Check(Tool):
 
     def check(self) -> None:
         for first in ("trajectory_file", "energy_file", "run_input_file"):
-            if getattr(self, second := f"second_{first}") and not getattr(self, first):
-                flag, other = self.options[second].flag, self.options[first].flag
-                raise SelanaError(f"-{flag} is compared with the file of -{other}. Give that too.")
+            self.require(f"second_{first}", first)
         if self.run_input_file and not (self.trajectory_file or self.second_run_input_file):
             raise SelanaError(f"-s1 goes with -f or with -s2. To check {self.run_input_file} alone, give it with -c.")
         for path in (self.run_input_file, self.second_run_input_file) if self.second_run_input_file else ():

@@ -2,8 +2,6 @@
 
 from typing import Literal
 
-import numpy as np
-
 from selana import (
     Block,
     Findings,
@@ -52,7 +50,7 @@ class ConvertTrj(TrajectoryAnalysisModule):
                 raise SelanaError(f"{path} cannot name its atoms, as -atoms {self.atoms} demands.")
 
     def prepare(self, system: System) -> System:
-        self.trajectory.of = self.select = self.select or system.select(np.flatnonzero(system.layout.available), "all")
+        self.trajectory.of = self.select = self.select or system.everything("all")
         for field in ("velocities", "forces"):
             if getattr(self, field) == "always" and field not in self.trajectory.fields_in(system):
                 flag = self.options[field].flag

@@ -11,7 +11,7 @@ from selana.numerics.geometry.turning import about_x_y_z, onto_line
 from selana.numerics.periodic.boxes import box_from_lengths
 from selana.numerics.periodic.self_images import diameter
 from selana.numerics.units import KG_PER_M3
-from selana.tools.files.labels import renumbered, with_bfactors, with_column, with_legend
+from selana.tools.files.labels import renumbered, with_bfactors, with_legend
 from selana.tools.files.pose import UNIT_BOXES, Pose, in_columns
 
 Vector = tuple[float, float, float]
@@ -98,11 +98,11 @@ class Editconf(Tool):
             "box_type": not (triclinic or self.sized) and "without -box or -d",
             "center": not self.centred and "with -noc",
             "size_selection": not measures and "unless the atoms are centred or measured",
-            "principal_selection": not self.principal_axes and "without -princ",
-            "translate_selection": not self.translate and "without -translate",
-            **dict.fromkeys(("align_selection", "align_pivot"), not self.align and "without -align"),
             **dict.fromkeys(("bfactor_file", "legend", "list_bonds"), not self.to_pdb and "unless -o is a .pdb"),
         }
+        self.idle_without("principal_selection", "principal_axes")
+        self.idle_without("translate_selection", "translate")
+        self.idle_without("align_selection align_pivot", "align")
         for name, reason in without_effect.items():
             if reason and self.given(name) and getattr(self, name) is not False:
                 warn(f"-{self.options[name].flag} has no effect {reason}.")
@@ -220,7 +220,7 @@ class Editconf(Tool):
         if self.first_residue >= 0:
             topology = renumbered(topology, atoms, self.first_residue)
         if self.chain is not None:
-            topology = with_column(topology, "chains", np.full(topology.n_atoms, self.chain[:1].strip()))
+            topology = topology.with_columns(chains=self.chain[:1].strip())
         if self.bfactor_file and self.to_pdb:
             topology = with_bfactors(topology, self.bfactor_file, self.by_atom)
         velocities = None if pose.velocities is None else pose.velocities[atoms]

@@ -50,8 +50,7 @@ class Eneconv(Tool):
     def check(self) -> None:
         if not self.energy_files:
             raise SelanaError("Give one or more energy files with -f.")
-        if self.terms and not self.given("scale"):
-            raise SelanaError("-terms names the terms to scale, so it needs -scalefac.")
+        self.require("terms", "scale")
 
     def ask(self, questions: Questions) -> None:
         self.files = [EnergyReader(path) for path in self.energy_files]

@@ -5,26 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from selana import Array, Group, Questions, SelanaError, counted, note, read_groups, read_tables, warn
-from selana.model.groups import groups_called
+from selana import Array, Questions, read_groups, read_tables, warn
 from selana.numerics.series.times import on_beat, slack
 from selana.numerics.units import TIME_UNITS
 
 
 def frame_numbers(path: Path, name: str | None, questions: Questions) -> Array:
     """A group of the file, which counts frames from 1, counted from 0."""
-    groups: list[Group] = read_groups(path)
-    if name is None and len(groups) > 1:
-        questions.show("\n".join(f"Group {number}: {group.name}" for number, group in enumerate(groups)))
-        if (name := questions.word("Group of frames")) is None:
-            raise SelanaError(f"{path} has {len(groups)} groups of frames. Choose one with -frgroup.")
-    if name is not None:
-        groups = groups[int(name) : int(name) + 1] if name.isdecimal() else groups_called(name, groups)
-        if len(groups) == 1 and not (name.isdecimal() or groups_called(name, groups, partly=False)):
-            note(f"'{name}' stands for the group '{groups[0].name}'.")
-    if len(groups) != 1:
-        raise SelanaError(f"'{name}' names {counted(len(groups), 'group')} of {path}, and one is needed.")
-    return groups[0].atoms
+    groups = read_groups(path)
+    name = "0" if name is None and len(groups) == 1 else name
+    return questions.group(groups, f"Group of frames in {path}", "frgroup", name).atoms
 
 
 def nearest_frame(times: Array, time: float) -> int:

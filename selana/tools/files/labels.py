@@ -12,15 +12,11 @@ LARGEST_BFACTOR, SMALLEST_RANGE = 99.99, 0.5  # what the columns of a .pdb show 
 LEGEND_ATOMS, LEGEND_SPACING = 11, 0.12  # nm
 
 
-def with_column(topology: Topology, name: str, values: Array) -> Topology:
-    return replace(topology, columns={**topology.columns, name: values})
-
-
 def renumbered(topology: Topology, atoms: Array, first: int) -> Topology:
     """The residues of these atoms are counted from `first`, in the order in which they come."""
     numbers = topology.resnrs[topology.residue_starts[:-1]]
     numbers[topology.resindex[atoms]] = first + owners(run_starts(topology.resindex[atoms]))
-    return with_column(topology, "resnrs", numbers[topology.resindex])
+    return topology.with_columns(resnrs=numbers[topology.resindex])
 
 
 def with_bfactors(topology: Topology, path: Path, per_atom: bool) -> Topology:
@@ -35,7 +31,7 @@ def with_bfactors(topology: Topology, path: Path, per_atom: bool) -> Topology:
         if len(strays := np.setdiff1d(numbers, keys)):
             warn(f"{topology.source} lacks {counted(len(strays), 'residue')} of {path}, such as number {strays[0]}.")
     value_of = dict(zip(numbers.tolist(), _fitting_columns(values, path).tolist(), strict=True))
-    return with_column(topology, "bfactors", np.array([value_of.get(key, 0.0) for key in keys.tolist()]))
+    return topology.with_columns(bfactors=np.array([value_of.get(key, 0.0) for key in keys.tolist()]))
 
 
 def _read_bfactors(path: Path) -> tuple[Array, Array]:

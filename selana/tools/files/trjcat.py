@@ -74,7 +74,7 @@ class Trjcat(TrajectoryAnalysisModule):
     def ask(self, questions: Questions) -> None:
         system = questions.system
         if self.sel is None and not (system.names.index and questions.can_ask):
-            self.sel = system.select(np.flatnonzero(system.layout.available), "System")
+            self.sel = system.everything()
         questions.selections("sel")
         self.stored = system.treated(needs=self.trajectory.needs).as_stored()
         files = [np.flatnonzero(self.stored.entries["file"] == n) for n in range(len(system.trajectory.readers))]

@@ -115,10 +115,8 @@ class Trjconv(TrajectoryAnalysisModule):
             raise SelanaError("-fitsel needs a -fit other than none, and -clustersel needs -pbc cluster.")
         if self.given("cell_shape") and self.pbc not in WRAPPED:
             warn("As in GROMACS, -ur has no effect without -pbc mol, res or atom.")
-        limited = self.drop_under is not None or self.drop_over is not None
-        if self.drop_file and not limited:
-            warn("As in GROMACS, -drop has no effect without -dropunder or -dropover.")
-        self.drop_file = (self.drop_file or Path("drop.xvg")) if limited else None
+        self.idle_without("drop_file", "drop_under drop_over")
+        self.drop_file = (self.drop_file or Path("drop.xvg")) if self.uses("drop_under drop_over") else None
         named = any(path.suffix.lower() in (".pdb", ".gro") for path in self.trajectory.paths)
         selecting = any(map(self.given, ("sel", "center_selection", "cluster", "treat", "whole_molecules")))
         self.implies_structure = named or selecting or self.fit != "none" or self.pbc not in ("none", "atom", "nojump")
@@ -140,7 +138,7 @@ class Trjconv(TrajectoryAnalysisModule):
             questions.selections("cluster_selection")
         for name in ["center_selection"] * self.center + ["sel"]:
             if getattr(self, name) is None and not (system.has_groups and (questions.can_ask or name != "sel")):
-                setattr(self, name, system.select(np.flatnonzero(system.layout.available), "System"))
+                setattr(self, name, system.everything())
             questions.selections(name)
 
     def _steps(self) -> Iterator[Step]:

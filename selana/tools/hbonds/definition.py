@@ -4,18 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from selana import Array, Part, Questions, SelanaError, Selection, System, Tool, counted, option, warn
+from selana import Array, Part, Questions, SelanaError, Selection, System, counted, option, warn
 from selana.model.topology import NO_PAIRS
 from selana.numerics.arrays import marked
 from selana.numerics.physics.hydrogen_bonds import Criteria
 from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Sites, donor_links, of_elements
-
-SETTLED_BY = {  # an option, and those that it leaves nothing to decide
-    "donors": ("donor_elements",),
-    "acceptors": ("acceptor_elements", "nitrogen_accepts"),
-    "triplets": ("donors", "acceptors", "donor_elements", "acceptor_elements", "nitrogen_accepts"),
-}
 
 
 class BondDefinition(Part):
@@ -43,13 +37,11 @@ class BondDefinition(Part):
         self.insertion = self.insertion or self.given("solvent")
         if self.given("centre") and self.shell <= 0:
             raise SelanaError("-centre needs the radius of the shell, as in -shell 1.")
-        for name, others in SETTLED_BY.items():
-            if self.given(name):
-                refuse_beside(self, name, others)
-        if self.contact:
-            refuse_beside(self, "contact", ("triplets", "donors", "acceptors", "donor_elements", "acceptor_elements"))
-            if self.insertion or not self.from_donor:
-                raise SelanaError("-contact knows no hydrogens, so it goes with neither -noda nor -ins.")
+        self.exclude("donors triplets contact", "donor_elements")
+        self.exclude("acceptors triplets", "acceptor_elements nitrogen_accepts")
+        self.exclude("triplets", "donors acceptors")
+        self.exclude("contact", "triplets donors acceptors acceptor_elements")
+        self.exclude("contact", "insertion from_donor", "It knows no hydrogens.")
 
     def ask(self, questions: Questions) -> None:
         if self.shell > 0:
@@ -98,12 +90,6 @@ class BondDefinition(Part):
                 mask[members] = marked(topology.n_atoms, chosen.atoms)[members]
         members |= solvent
         return Sites.of(system, donor_links(system, members, may_donate), np.flatnonzero(members & may_accept))
-
-
-def refuse_beside(owner: Tool | Part, name: str, others: Sequence[str]) -> None:
-    flags = {key: declared.flag for each in (owner.options, owner.outputs) for key, declared in each.items()}
-    for other in filter(owner.given, others):
-        raise SelanaError(f"-{flags[other]} has no meaning beside -{flags[name]}. Leave one of them out.")
 
 
 def _distinct(first: Selection, second: Selection) -> list[Selection]:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from selana import Array, Correlation, Output, Part, SelanaError, Table, option, warn
+from selana.framework.correlation import lag_times
 from selana.numerics.physics.kinetics import luzar_chandler, reactive_flux
 from selana.toolbox import autocorrelation, cross_correlation, even_spacing, normalised
 from selana.tools.hbonds.history import History
@@ -30,8 +31,7 @@ class Dynamics(Part):
     lifetimes = Output("hblife.xvg", "Distribution of uninterrupted lifetimes", flag="life")
 
     def check(self) -> None:
-        if self.correlation.legendre_order:
-            raise SelanaError("-P is for the correlation of vectors, and a bond's existence is a single number.")
+        self.correlation.refuse_legendre_order("a bond's existence is a single number")
         if self.rate_fit_end is not None and self.rate_fit_end <= self.rate_fit_begin:
             raise SelanaError(f"-fitend {self.rate_fit_end:g} must be greater than -fitstart {self.rate_fit_begin:g}.")
 
@@ -53,13 +53,8 @@ def lifetimes(history: History) -> tuple[Table, list[str]]:
     counts = counts[1 : np.flatnonzero(counts).max(initial=1) + 1]
     times = np.round((np.arange(len(counts)) + 0.5) * spacing, 10)
     density = counts / (max(int(counts.sum()), 1) * spacing)
-    table = Table(
-        times,
-        np.column_stack([density, times * density]),
-        title=f"Uninterrupted {noun} lifetime",
-        ylabel="p(t) in 1/ps, and t p(t)",
-        legends=("p(t)", "t p(t)"),
-    )
+    table = Table.of(times, {"p(t)": density, "t p(t)": times * density}, ylabel="p(t) in 1/ps, and t p(t)")
+    table.title = f"Uninterrupted {noun} lifetime"
     if not counts.any():
         warn(f"-life: no {noun} ends within these frames, so there is no lifetime.")
         return table, []
@@ -85,7 +80,7 @@ def correlations(
     lags = correlation.lag_count(frames) if correlation.most_lags > 0 else (frames - 1) // 2
     if lags < FEWEST_LAGS:
         raise SelanaError(f"-ac needs {FEWEST_LAGS} lags, and has {lags}. Use more frames, or a greater -acflen.")
-    times = np.round(spacing * np.arange(lags), 10)
+    times = lag_times(spacing, lags)
     both, broken = _summed_correlations(history, lags, correlation)
     labels: dict[str, Any] = {"title": f"{noun.title()} Autocorrelation", "ylabel": "C(t)", "legends": LEGENDS}
     if not both[0] > 0:

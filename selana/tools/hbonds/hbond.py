@@ -21,12 +21,13 @@ from selana import (
     warn,
 )
 from selana.numerics.physics.hydrogen_bonds import Bonds
+from selana.results.listings import Occupancies
+from selana.results.table import LeadingCounts
 from selana.tools.hbonds import dialects, listing
 from selana.tools.hbonds.census import Census
-from selana.tools.hbonds.definition import BondDefinition, refuse_beside
+from selana.tools.hbonds.definition import BondDefinition
 from selana.tools.hbonds.dynamics import Dynamics
 from selana.tools.hbonds.history import History, Ranks, Recorder
-from selana.tools.hbonds.pictures import Counts, Occupancies
 from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Party
 
@@ -106,14 +107,12 @@ class Hbond(TrajectoryAnalysisModule):
 
     def check(self) -> None:
         self.definition.check()
-        if self.definition.contact:
-            refuse_beside(self, "contact", ("angles", "bound_hydrogens", "bonds_per_hydrogen"))
+        self.exclude("contact", "angles bound_hydrogens bonds_per_hydrogen")
+        self.exclude("triplets", "ref sel")
         self.dynamics.check()
 
     def ask(self, questions: Questions) -> None:
-        if self.definition.triplets is not None:
-            refuse_beside(self, "triplets", ("ref", "sel"))
-        else:
+        if self.definition.triplets is None:
             if self.classic and self.ref is None:
                 self.ref = self.sel
             questions.selections("ref")
@@ -133,9 +132,8 @@ class Hbond(TrajectoryAnalysisModule):
         self.search = self.definition.make_search(system, groups, self.max_distance, self.max_angle, self.merge, every)
         self.census.prepare(self.search, longest, widest)
         self.counts.title = f"{self.search.noun.title()}s"
-        over_time = (dynamics.autocorrelation, dynamics.lifetimes, self.existence, self.index, self.log, self.occupancy)
         recorder.near.wanted, recorder.bridged.wanted = dynamics.autocorrelation.wanted, self.definition.insertion
-        recorder.bonded.wanted = recorder.bridged.wanted or any(output.wanted for output in over_time)
+        recorder.bonded.wanted = bool(self.uses("insertion autocorrelation lifetimes existence index log occupancy"))
         return self.search
 
     def analyze_frame(self, frame: Frame) -> Measurements:
@@ -154,7 +152,7 @@ class Hbond(TrajectoryAnalysisModule):
     def finish(self) -> Findings:
         found: dict[str, Any] = {"summary": self.summary()}
         if self.counts.wanted:
-            found["counts"] = Counts(**vars(self.counts.result()))
+            found["counts"] = LeadingCounts(**vars(self.counts.result()))
         if (recorder := self.recorder).bonded.wanted:
             self.conclude(History(self.search, self.ranks(), recorder.bonded, recorder.near, recorder.bridged), found)
         return found
@@ -175,10 +173,8 @@ class Hbond(TrajectoryAnalysisModule):
         if self.definition.insertion:
             inserted, solvent = history.insertions
             if (counts := found.get("counts")) is not None:
-                counts.y, counts.legends = (
-                    np.column_stack([counts.y, inserted]),
-                    [*counts.legends, "Bridged by solvent"],
-                )
+                counts.y = np.column_stack([counts.y, inserted])
+                counts.legends = [*counts.legends, "Bridged by solvent"]
             summary.append(f"Solvent bridges {inserted.mean():.3f} of them per frame, with {len(solvent)} of its atoms")
         for name, table, lines in self.dynamics.findings(history):
             found[name] = table

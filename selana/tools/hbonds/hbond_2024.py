@@ -9,7 +9,6 @@ import numpy as np
 from selana import Array, Frame, Lists, Output, SelanaError, Selection, Series, System, option
 from selana.numerics.arrays import run_starts
 from selana.numerics.physics.hydrogen_bonds import Bonds
-from selana.tools.hbonds.definition import refuse_beside
 from selana.tools.hbonds.hbond import Hbond
 from selana.tools.hbonds.history import History, Ranks, encode, listed, pair_of
 from selana.tools.hbonds.listing import LinedGroups, Paragraph, atoms_of, bonds_name, inserted_solvent, members_of
@@ -56,8 +55,7 @@ class Hbond2024(Hbond):
 
     def check(self) -> None:
         super().check()
-        for name in filter(self.given, ("acceptors", "triplets", "nitrogen_accepts")):
-            refuse_beside(self, name, ("allow_nitrogen",))
+        self.exclude("allow_nitrogen", "acceptors triplets nitrogen_accepts")
         self.definition.nitrogen_accepts &= self.allow_nitrogen
         if self.cutoff is not None and self.cutoff < self.max_distance:
             raise SelanaError(f"-hbr {self.max_distance:g} must not exceed -cutoff {self.cutoff:g}.")

@@ -6,10 +6,12 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from selana import Array, Group, IndexGroups, Level, SelanaError, Style, Text
+from selana import Array, Group, IndexGroups, Level, Matrix, SelanaError, Style, Text
 from selana.numerics.arrays import run_starts
+from selana.results.listings import Occupancies
+from selana.results.looks import MOST_NAMED
+from selana.results.matrix import rows_to_name
 from selana.tools.hbonds.history import History, Ranks, decode
-from selana.tools.hbonds.pictures import ExistenceMap, Occupancies, bond_name, rows_to_name
 from selana.tools.hbonds.search import Search
 from selana.tools.hbonds.sites import Party, Sites
 
@@ -148,10 +150,12 @@ def occupancies(history: History) -> Occupancies:
     columns["occupancy"] = shares[order]
     if search.solvent is not None:
         columns["inserted"] = history.shares(history.bridged)[order]
-    return Occupancies(columns | {f"{role}_atom": atoms + 1 for role, atoms in roles.items()} | {"bond": order})
+    columns |= {f"{role}_atom": atoms + 1 for role, atoms in roles.items()} | {"bond": order}
+    names = list(_row_names(history, order[:MOST_NAMED].tolist()).values())
+    return Occupancies(columns, names=names, inner_bars={"inserted": "Bridged by solvent"} if search.solvent else {})
 
 
-def existence_map(history: History) -> ExistenceMap:
+def existence_map(history: History) -> Matrix:
     """A map needs a row, so without any bond it has an empty one."""
     frames, bonds, noun = len(history.times), max(len(history.codes), 1), history.search.noun
     if frames * bonds > LARGEST_MAP:
@@ -162,7 +166,7 @@ def existence_map(history: History) -> ExistenceMap:
         for places, present in history.existence(lists):
             states[places] |= present.view(np.uint8) << bit
     frames_with = np.array([np.count_nonzero(row) for row in states[: len(history.codes)]])  # without a copy of the map
-    return ExistenceMap(
+    return Matrix(
         history.times,
         np.arange(bonds),
         states.T,
@@ -179,5 +183,8 @@ def existence_map(history: History) -> ExistenceMap:
 def _row_names(history: History, rows: list[int]) -> dict[int, str]:
     search = history.search
     atoms = atoms_of(search, history.usual_codes[rows])[:, :: 2 if search.merged or search.sites.contact else 1]
-    names = [bond_name([search.sites.topology.atom_label(atom) for atom in row]) for row in atoms.tolist()]
+    labels = ([search.sites.topology.atom_label(atom) for atom in row] for row in atoms.tolist())
+    names = [
+        f"{donor}{''.join(f'-{each.split()[-1]}' for each in bound)} ··· {other}" for donor, *bound, other in labels
+    ]
     return dict(zip(rows, names, strict=True))

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from selana import Array, Matrix, Style, counted
+from selana.results.picture import Picture, blank_figure
 from selana.tools.index.palettes import channels_of, pixels_of
-from selana.tools.index.picture import Picture, blank_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

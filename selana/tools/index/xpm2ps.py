@@ -1,26 +1,14 @@
 """`selana xpm2ps`"""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
-from typing import IO, Any, Literal
+from typing import Any, Literal
 
 import numpy as np
 
-from selana import (
-    Array,
-    Findings,
-    Matrix,
-    Output,
-    Result,
-    SelanaError,
-    Style,
-    Tool,
-    counted,
-    option,
-    read_matrices,
-    warn,
-)
+from selana import Array, Findings, Matrix, Output, SelanaError, Tool, counted, option, read_matrices, warn
+from selana.results.matrices import Matrices
 from selana.tools.index import palettes
 from selana.tools.index.m2p import SettingsFile, read_settings
 from selana.tools.index.sheet import Panel, Sheet
@@ -28,23 +16,6 @@ from selana.tools.index.sheet import Panel, Sheet
 OPERATIONS: Mapping[str, np.ufunc] = {"add": np.add, "sub": np.subtract, "mult": np.multiply, "div": np.divide}
 LARGEST_PICTURE = 5000  # points
 USUAL_SETTINGS = Path("ps.m2p")  # GROMACS brings one, so scripts name it without having it
-
-
-@dataclass(eq=False, repr=False)
-class Matrices(Result):
-    """Several in one .xpm."""
-
-    matrices: Sequence[Matrix]
-    title: str = ""
-
-    suffixes = (".xpm",)
-
-    def describe(self) -> str:
-        return f"{len(self.matrices)} matrices"
-
-    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
-        for matrix in self.matrices:
-            matrix.write(file, suffix, style)
 
 
 class Xpm2ps(Tool):
@@ -86,10 +57,8 @@ class Xpm2ps(Tool):
 
     def check(self) -> None:
         arithmetic = self.combine != "halves"
-        if arithmetic and not self.second_file:
-            raise SelanaError(f"-combine {self.combine} needs a second file. Give one with -f2.")
-        if not arithmetic and (self.low is not None or self.high is not None):
-            raise SelanaError("-cmin and -cmax are for -combine add, sub, mult or div.")
+        self.require("combine", "second_file")
+        self.require("low high", "combine")
         if self.gradient and max(self.gradient) > 1:
             raise SelanaError(f"-gradient takes three numbers from 0 to 1, not {max(self.gradient):g}.")
         if not (self.picture.wanted or self.matrix.wanted):

@@ -26,7 +26,7 @@ from selana import (
     option,
     read_groups,
 )
-from selana.model.groups import default_groups, groups_called
+from selana.model.groups import default_groups
 from selana.numerics.pairs import neighbours
 from selana.numerics.periodic.cell import Cell
 from selana.toolbox import angle_between, unit
@@ -98,24 +98,16 @@ class Order(TrajectoryAnalysisModule):
 
     def check(self) -> None:
         check_slices(self.slicing.slices)
-        self.radial, self.with_distances = (
-            self.radial or self.given("radial_selection"),
-            self.with_distances or self.given("ref"),
-        )
+        self.radial |= self.given("radial_selection")
+        self.with_distances |= self.given("ref")
         self.tetrahedral = any(each.wanted for each in self.tetrahedra.files)
         if self.tetrahedral:
             self._settle_tetrahedral_outputs()
             return
-        clashes = {
-            "Give the tails with -sel or with -carbons, not both.": self.given("sel") and self.given("carbons"),
-            "-permolecule goes with neither -sl nor -szonly.": self.by_molecule
-            and (self.slicing.slices > 1 or self.sz_only),
-            "-calcdist needs -permolecule.": self.with_distances and not self.by_molecule,
-            "-nr goes only with -radial or -calcdist.": self.second_index and not (self.radial or self.with_distances),
-        }
-        for message, clash in clashes.items():
-            if clash:
-                raise SelanaError(message)
+        self.exclude("sel", "carbons", "Both give the tails.")
+        self.exclude("by_molecule", "slices sz_only")
+        self.require("with_distances", "by_molecule")
+        self.require("second_index", "radial with_distances")
         if self.slicing.slices == 1 and not (self.sz_only or self.by_molecule):
             self._drop_unless_named(self.by_slice)
 
@@ -125,14 +117,9 @@ class Order(TrajectoryAnalysisModule):
                 output.request(output.paths or output.file)
         for output in (self.order_tensor, self.deuterium_order, self.by_slice):
             self._drop_unless_named(output)
-        flags = [
-            each.flag for each in (self.order_tensor, self.deuterium_order, self.by_slice, self.bfactors) if each.wanted
-        ]
-        names = [name for name in ("carbons", "second_index", "use_hydrogens") if self.given(name)]
-        names += [name for name in ("sz_only", "by_molecule", "radial", "with_distances") if getattr(self, name)]
-        flags += [self.options[name].flag for name in names]
-        if flags:
-            raise SelanaError(f"-{flags[0]} is for chains, and does not go with -Sg and -Sk.")
+        of_chains = "order_tensor deuterium_order by_slice bfactors carbons second_index use_hydrogens sz_only"
+        for flag in self.uses(f"{of_chains} by_molecule radial with_distances"):
+            raise SelanaError(f"{flag} is for chains, and does not go with -Sg and -Sk.")
 
     def _drop_unless_named(self, output: Output) -> None:
         if not self.given(output.name) or output.paths == [Path(output.file)]:
@@ -153,22 +140,10 @@ class Order(TrajectoryAnalysisModule):
 
     def _ask_other_index(self, questions: Questions, name: str) -> Selection:
         """-n is taken up by the carbons, so these groups are those of -nr, or the default ones."""
-        system, asked = questions.system, self.options[name]
-        groups = (
-            read_groups(self.second_index)
-            if self.second_index
-            else default_groups(system.topology, system.names.classes)
-        )
-        questions.show("\n".join(f"{number:4d} {group.name}" for number, group in enumerate(groups)))
-        word = questions.word(asked.help) or ""
-        found = groups[int(word) :][:1] if word.isdecimal() else groups_called(word, groups)
-        if not word or len(found) != 1:
-            raise SelanaError(
-                f"-{asked.flag} needs a selection, or one of the listed groups as an answer, not '{word}'."
-            )
-        if not (word.isdecimal() or groups_called(word, found, partly=False)):
-            note(f"'{word}' stands for the group '{found[0].name}'.")
-        return system.select(found[0].atoms, found[0].name)
+        system, asked, path = questions.system, self.options[name], self.second_index
+        groups = read_groups(path) if path else default_groups(system.topology, system.names.classes)
+        group = questions.group(groups, asked.help, asked.flag)
+        return system.select(group.atoms, group.name)
 
     def prepare(self, system: System) -> None:
         if self.slicing.slices > 1:

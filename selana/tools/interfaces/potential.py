@@ -46,9 +46,7 @@ class Potential(Profile):
 
     def check(self) -> None:
         super().check()
-        for name in ("symmetrize", "correct", "shift"):
-            if self.spherical and getattr(self, name):
-                raise SelanaError(f"-{self.options[name].flag} is for flat slices, and does not go with -spherical.")
+        self.exclude("symmetrize correct shift", "spherical", "It is for flat slices.")
         if self.symmetrize and self.discard_first != self.discard_last:
             raise SelanaError("-symm needs the mirror image of each slice, so -cb and -ce must be equal.")
 

@@ -14,9 +14,7 @@ MOST_SLICES = 100_000
 
 def box_lengths(block: Block, axis: int) -> Array:
     """Each frame's extent along an axis."""
-    boxed = (np.diagonal(block.unturned_boxes, axis1=1, axis2=2) > 0).all(axis=1)
-    if not boxed.all():
-        raise SelanaError(f"The frame at {block.times[~boxed][0]:g} ps has no box, so it cannot be cut into slices.")
+    block.require_boxes("to cut into slices")
     return np.asarray(block.upright_boxes(axis)[:, axis, axis])
 
 

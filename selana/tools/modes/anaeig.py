@@ -101,14 +101,11 @@ class Anaeig(TrajectoryAnalysisModule):
 
     def check(self) -> None:
         self.analysis.check()
-        moving = self.projection.wanted or self.plane.wanted or self.space.wanted or self.filtered_motion.wanted
+        moving = bool(self.uses("projection plane space filtered_motion"))
         self.projections.wanted = moving or (self.extremes.wanted and not self.amplitude)
         self.filtered.wanted, self.implies_trajectory = self.filtered_motion.wanted, self.projections.wanted
-        if self.given("dihedrals"):
-            for name in ("sel", "fit_selection", "fluctuation", "filtered_motion", "extremes", "entropy"):
-                if self.given(name) and getattr(self, name):
-                    flag = (self.options.get(name) or self.outputs[name]).flag
-                    raise SelanaError(f"-{flag} is about positions, and does not go with -dihedrals.")
+        of_positions = "sel fit_selection fluctuation filtered_motion extremes entropy"
+        self.exclude(of_positions, "dihedrals", "It is about positions.")
 
     def ask(self, questions: Questions) -> None:
         file = self.analysis.read()
@@ -128,10 +125,9 @@ class Anaeig(TrajectoryAnalysisModule):
 
     def narrowed(self, numbers: list[int], n_atoms: int) -> list[int]:
         """Those of the vectors from -first to -last that the outputs use."""
-        analysis = self.analysis
-        in_full = [analysis.components, analysis.overlap, self.fluctuation, self.projection, self.filtered_motion]
-        in_full += [self.extremes, analysis.inner_products] * analysis.explicit
-        if any(output.wanted for output in in_full):
+        if self.uses("components overlap fluctuation projection filtered_motion") or (
+            self.analysis.explicit and self.uses("extremes inner_products")
+        ):
             return numbers
         if not self.space.wanted:
             kept = numbers[:1] + numbers[-1:] if self.plane.wanted else numbers[:1] if self.extremes.wanted else numbers

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selana import Array, Block, SelanaError, Selection, Topology, counted
+from selana import Array, Block, SelanaError, Selection
 from selana.toolbox import Superposition, superposed
 
 
@@ -43,10 +43,3 @@ def in_threes(rows: Array) -> Array:
     """Rows of numbers as the positions of atoms, with zeros to fill up the last."""
     spare = -rows.shape[1] % 3
     return (np.pad(rows, ((0, 0), (0, spare))) if spare else rows).reshape(len(rows), -1, 3)
-
-
-def made_up_atoms(residue: str, numbers: Array) -> Topology:
-    """For a structure file of points that are no atoms. Each is a residue of its own."""
-    count = len(numbers)
-    names = {"names": np.full(count, "C"), "resnames": np.full(count, residue)}
-    return Topology(counted(count, "point"), count, {**names, "resnrs": numbers, "resindex": np.arange(count)})

@@ -22,13 +22,14 @@ from selana import (
     Tables,
     Text,
     Tool,
+    Topology,
     TrajectoryAnalysisModule,
     counted,
     note,
     option,
 )
 from selana.numerics.series.principal_components import Modes
-from selana.tools.modes.coordinates import Fit, circle_points, in_threes, made_up_atoms
+from selana.tools.modes.coordinates import Fit, circle_points, in_threes
 from selana.tools.modes.projections import Projections
 from selana.tools.modes.vector_file import NO_BOX, VectorFile
 
@@ -86,14 +87,9 @@ class Covar(TrajectoryAnalysisModule):
         self.whole_molecules = self.whole_molecules and self.pbc
         if self.mode_count == 0:
             raise SelanaError("-last must be at least 1, or -1 for all modes.")
-        if self.given("fit_selection") and not self.fit:
-            raise SelanaError("-fitsel does not go with -nofit.")
+        self.exclude("fit_selection", "fit")
+        self.exclude("sel fit_selection from_reference mass_weighted", "dihedrals", "It is about positions.")
         if self.given("dihedrals"):
-            for name in ("sel", "fit_selection", "fit", "from_reference", "mass_weighted"):
-                if self.given(name) and getattr(self, name):
-                    raise SelanaError(
-                        f"-{self.options[name].flag} is about positions, and does not go with -dihedrals."
-                    )
             self.fit, self.projection.wanted = False, True
 
     def ask(self, questions: Questions) -> None:
@@ -112,9 +108,8 @@ class Covar(TrajectoryAnalysisModule):
         self.origin: Array | None = None
         if self.sel is None:
             return
-        self.roots = np.sqrt(self.sel.masses if self.mass_weighted else np.ones(len(self.sel)), dtype=np.float32)[
-            :, None
-        ]
+        weights = self.sel.masses if self.mass_weighted else np.ones(len(self.sel))
+        self.roots = np.sqrt(weights, dtype=np.float32)[:, None]
         if self.from_reference:
             self.origin = system.reference[self.sel]
         if self.fit_selection is not None:
@@ -168,11 +163,11 @@ class Covar(TrajectoryAnalysisModule):
         average = in_threes(self.total.mean().reshape(1, -1))[0]
         if self.sel is None:
             atoms = np.arange(len(average))
-            topology = made_up_atoms("DIH", atoms + 1)
+            topology = Topology.of_points("DIH", atoms + 1)
         else:
             topology, atoms = self.sel.topology, self.sel.first_atoms
             if not topology.has("names"):
-                topology = made_up_atoms("UNK", np.arange(topology.n_atoms) + 1)
+                topology = Topology.of_points("UNK", np.arange(topology.n_atoms) + 1)
         file = VectorFile(
             numbers=numbers,
             values=modes.values,

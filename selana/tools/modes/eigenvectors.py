@@ -51,15 +51,8 @@ class VectorAnalysis(Part):
     inner_products = Output("inprod.xpm", "Inner products of the eigenvectors", extra=True, flag="inpr")
 
     def check(self) -> None:
-        for flag, used in (
-            ("over", self.overlap.wanted),
-            ("inpr", self.inner_products.wanted),
-            ("eig2", self.other_eigenvalues),
-        ):
-            if used and not self.other_eigenvectors:
-                raise SelanaError(f"-{flag} needs a second file of eigenvectors: give -v2.")
-        if self.vectors and (self.given("first") or self.given("last")):
-            raise SelanaError("-vectors takes the place of -first and -last. Give one or the other.")
+        self.require("overlap inner_products other_eigenvalues", "other_eigenvectors")
+        self.exclude("vectors", "first last")
         if 0 < self.last < self.first:
             raise SelanaError(f"-last comes before -first. For this order, give -vectors {self.first} {self.last}.")
         if not self.first or (self.last != -1 and self.last < max(self.first, 1)):

@@ -7,9 +7,8 @@ from typing import IO, Any
 
 import numpy as np
 
-from selana import Array, Structure, Style, Table, Tables
-from selana.tools.modes.coordinates import made_up_atoms
-from selana.tools.restarts import runs_of
+from selana import Array, Structure, Style, Table, Tables, Topology
+from selana.numerics.series.times import runs_of
 
 MOST_RESIDUES = 10_000  # that a .pdb can number
 
@@ -60,7 +59,7 @@ class Projections:
         else:
             residues = np.ceil(frames * min(1, MOST_RESIDUES / len(frames))).astype(int)
         return (Trail if fourth or self.split else Structure)(
-            made_up_atoms("PRJ", residues),
+            Topology.of_points("PRJ", residues),
             frames,
             np.array(self.values[:, :3]),
             np.eye(3),
@@ -97,5 +96,4 @@ class Extremes(Structure):
             yield from super().pieces()
             return
         for frame, chain in enumerate("ABC"[: len(self.positions)]):
-            columns = {**self.topology.columns, "chains": np.full(self.topology.n_atoms, chain)}
-            yield replace(self, topology=replace(self.topology, columns=columns)), slice(frame, frame + 1)
+            yield replace(self, topology=self.topology.with_columns(chains=chain)), slice(frame, frame + 1)

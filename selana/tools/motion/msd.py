@@ -25,6 +25,7 @@ from selana import (
     warn,
 )
 from selana.framework.correlation import lag_times
+from selana.framework.paths import Paths, Track, box_swings
 from selana.numerics.series.diffusion import (
     DIFFUSION_UNIT,
     PER_NM2_PS,
@@ -34,8 +35,6 @@ from selana.numerics.series.diffusion import (
     slopes,
 )
 from selana.toolbox import Bodies, even_spacing
-from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
-from selana.tools.motion.tracks import Paths, Track, box_swings
 
 Axis = Literal["x", "y", "z", "unused", "no"]  # "no" is "unused" in GROMACS 2021
 TENSOR = ("xx", "yy", "zz", "yx", "zx", "zy")
@@ -109,14 +108,14 @@ class Msd(TrajectoryAnalysisModule):
         if self.by_molecule.wanted and len(self.sel) > 1:
             raise SelanaError(f"-mol takes one selection, and -sel has {len(self.sel)}.")
         self._plan_lags(system.times)
-        split = [(each, molecules_of(each) if self.by_molecule.wanted else None) for each in self.sel]
+        split = [(each, each.molecules() if self.by_molecule.wanted else None) for each in self.sel]
         if self.remove_drift and not self.drift:
             self.drift = system.select("all")
         if self.drift:
             split.append((self.drift, Bodies.of_runs([len(self.drift)])))
         for selection, bodies in split:
             if bodies or self.mass_weighted:
-                require_mass(selection, bodies or Bodies.of_runs([len(selection)]))
+                selection.require_mass(bodies or Bodies.of_runs([len(selection)]))
         self.tracks = [Track.of(system, selection, bodies) for selection, bodies in split]
         self.paths.follow(self.tracks, self.unwrapped.absorb, rewrap=not box_swings(system))
 
@@ -206,7 +205,7 @@ class Msd(TrajectoryAnalysisModule):
                 return np.column_stack([tensor[:, :3].sum(axis=1), tensor])
             return mean_square_displacement(paths, lags, self.every, total=True)
 
-        return np.asarray(sum(in_pieces(self.unwrapped, number, summed_curves)) / weights.sum()), each_molecule
+        return np.asarray(sum(self.unwrapped.map_vectors(summed_curves, number)) / weights.sum()), each_molecule
 
     def _molecule_slopes(self, curves: Array, fitted: slice) -> Array:
         return slopes(curves[fitted], self.spacing)

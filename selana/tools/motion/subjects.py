@@ -7,7 +7,6 @@ import numpy as np
 from selana import Array, SelanaError, Selection, System, note
 from selana.numerics.arrays import ranges
 from selana.toolbox import Bodies
-from selana.tools.motion.particles import molecules_of
 
 
 @dataclass(frozen=True)
@@ -30,7 +29,7 @@ class Subject:
 
     @classmethod
     def each_molecule(cls, selection: Selection) -> "Subject":
-        bodies = molecules_of(selection)
+        bodies = selection.molecules()
         numbers = selection.topology.molindex[selection.first_atoms[bodies.first_members]]
         return cls(selection, bodies, [f"mol {number + 1}" for number in numbers])
 

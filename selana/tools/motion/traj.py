@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -27,21 +26,20 @@ from selana import (
     option,
     warn,
 )
+from selana.framework.paths import Paths, Track
 from selana.model.selection import Field
 from selana.toolbox import Spread, length
 from selana.tools.motion.atom_averages import SpeedCounts, coloured, sizes_of, vector_table
-from selana.tools.motion.particles import require_mass
 from selana.tools.motion.subjects import Subject
-from selana.tools.motion.tracks import Paths, Track
 
 COLUMNS = (" X", " Y", " Z", " length")
 BOX_ELEMENTS = {"XX": 0, "YY": 4, "ZZ": 8, "YX": 3, "ZX": 6, "ZY": 7}
-STRUCTURES = ("velocity_structure", "force_structure")
-THERMAL = ("temperatures", "translational_energy", "rotational_energy")
-USERS: dict[Field, tuple[str, ...]] = {  # the outputs that need each field
-    "positions": ("coordinates", "trajectory", "rotational_energy", *STRUCTURES),
-    "velocities": ("velocities", *THERMAL, "histogram", "velocity_structure", "average_velocity"),
-    "forces": ("forces", "force_structure", "average_force"),
+STRUCTURES = "velocity_structure force_structure"
+THERMAL = "temperatures translational_energy rotational_energy"
+USERS: dict[Field, str] = {  # the outputs that need each field
+    "positions": f"coordinates trajectory rotational_energy {STRUCTURES}",
+    "velocities": f"velocities {THERMAL} histogram velocity_structure average_velocity",
+    "forces": "forces force_structure average_force",
 }
 
 
@@ -105,16 +103,13 @@ class Traj(TrajectoryAnalysisModule):
     movie, movie_marks = Series(skip_empty=True), Series(skip_empty=True)  # for -oxt: positions; steps and boxes
     mean_position, mean_velocity, mean_force = Moments(), Moments(), Moments()
 
-    def _wants(self, *names: str) -> bool:
-        return any(getattr(self, name).wanted for name in names)
-
     @property
     def _series(self) -> list[Series]:
-        return [getattr(self, name) for name in ("coordinates", "velocities", "forces", "boxes", *THERMAL)]
+        return [getattr(self, name) for name in ("coordinates", "velocities", "forces", "boxes", *THERMAL.split())]
 
     def check(self) -> None:
         self.columns = [number for number, shown in enumerate((self.x, self.y, self.z, self.lengths)) if shown]
-        if not self.columns and self._wants("coordinates", "velocities", "forces", *STRUCTURES):
+        if not self.columns and self.uses(f"coordinates velocities forces {STRUCTURES}"):
             raise SelanaError("-nox, -noy and -noz leave nothing to write. Keep a component, or add -len.")
         if self.given("bin_width") and not self.histogram.wanted:
             outputs = [getattr(self, name) for name, declared in self.outputs.items() if declared.file]
@@ -122,13 +117,13 @@ class Traj(TrajectoryAnalysisModule):
             self.histogram.request(True if from_python else self.histogram.file)
         for pair in ((self.velocity_structure, self.average_velocity), (self.force_structure, self.average_force)):
             for one, other in (pair, pair[::-1]):
-                if one.wanted and not other.wanted:
+                if one.wanted:
                     other.request_beside(one)
-        if not self._wants("boxes", *chain(*USERS.values())):
+        if not self.uses(" ".join(["boxes", *USERS.values()])):
             note("Name an output, such as -ox. Without one, only the box is described.")
             self.boxes.wanted = True
-        self.centre_of_mass = self.centre_of_mass or self.by_molecule or self._wants(*THERMAL)
-        if self._wants(*USERS["velocities"], *USERS["forces"]):
+        self.centre_of_mass = bool(self.uses(f"centre_of_mass by_molecule {THERMAL}"))
+        if self.uses(USERS["velocities"]) or self.uses(USERS["forces"]):
             self.needs = ()
         if self.by_molecule and not self.given("sel"):
             self.default_index = "index.ndx"
@@ -137,7 +132,7 @@ class Traj(TrajectoryAnalysisModule):
         several = self.centre_of_mass and not self.by_molecule
         if self.group_count > 1 and not several and not self.given("sel"):
             warn("-ng counts only with -com and without -mol, so one group is taken.")
-        static = self.nojump or self._wants(*STRUCTURES)
+        static = bool(self.uses(f"nojump {STRUCTURES}"))
         questions.counted_selections("sel", "group_count", None if several else 1, static=static)
         if not self.centre_of_mass and any(each.points.present for each in self.sel):
             questions.selections("sel", static=True)  # refuses it: columns cannot come and go
@@ -147,20 +142,20 @@ class Traj(TrajectoryAnalysisModule):
 
     def prepare(self, system: System) -> None:
         for field, users in USERS.items():
-            if self._wants(*users):
+            if self.uses(users):
                 len(system.treated(needs=(field,)))  # refuses a trajectory without any
         if self.rotational_energy.wanted:
             len(system.treated(needs=("positions", "velocities")))
         if (self.given("boxes") or self.nojump) and not system.first_frame.box.any():
             raise SelanaError(f"-{'nojump' if self.nojump else 'ob'} needs a box, and {system.trajectory} has none.")
         self.subjects = [self._subject(each, system) for each in self.sel]
-        self.weighted = self.centre_of_mass and self._wants("coordinates", "trajectory", "velocities", *THERMAL)
+        self.weighted = self.centre_of_mass and self.uses(f"coordinates trajectory velocities {THERMAL}")
         for each in self.subjects:
             if self.weighted and each.bodies:
-                require_mass(each.selection, each.bodies)
+                each.selection.require_mass(each.bodies)
         self._label_columns()
         self.histogram.width, self.box = self.bin_width, system.configuration.box
-        self.shown_time = self._time_to_show(system) if self._wants(*STRUCTURES) else None
+        self.shown_time = self._time_to_show(system) if self.uses(STRUCTURES) else None
         self.tracks = [Track.of(system, each.selection) for each in self.subjects if self.nojump]
         self.paths.follow(self.tracks, self._take_unwrapped, on_lattice=True)
 
@@ -198,13 +193,13 @@ class Traj(TrajectoryAnalysisModule):
         masses = [self._masses(block, each.selection) for each in self.subjects]
         boxes = block.upright_boxes() if self.boxes.wanted else block.unturned_boxes
         found: dict[str, Any] = {"boxes": boxes.reshape(-1, 9)[:, list(BOX_ELEMENTS.values())]}
-        if self._wants(*USERS["velocities"]):
+        if self.uses(USERS["velocities"]):
             found |= self._of_velocities(block, masses)
-        if self._wants(*USERS["forces"]):
+        if self.uses(USERS["forces"]):
             forces = [(each, block.forces(each.selection), block.present(each.selection)) for each in self.subjects]
             found["forces"] = [self._chosen(each.sums(vectors, present)) for each, vectors, present in forces]
             found["mean_force"] = forces[0][1] if self.average_force.wanted else None
-        if self._wants(*USERS["positions"]):
+        if self.uses(USERS["positions"]):
             velocities = [block.velocities(each.selection) for each in self.subjects if self.rotational_energy.wanted]
             marks = np.column_stack([block.steps, boxes.reshape(-1, 9)])
             if self.nojump:
@@ -244,7 +239,7 @@ class Traj(TrajectoryAnalysisModule):
         self, times: Array, marks: Array, positions: list[Array], velocities: list[Array], masses: list[Array]
     ) -> dict[str, list[Array]]:
         found = {}
-        if self._wants("coordinates", "trajectory"):
+        if self.uses("coordinates trajectory"):
             written = [each.means(*own) for each, *own in zip(self.subjects, positions, masses, strict=True)]
             if self.coordinates.wanted:
                 found["coordinates"] = [self._chosen(each) for each in written]
@@ -258,7 +253,7 @@ class Traj(TrajectoryAnalysisModule):
             found["rotational_energy"] = [
                 each.bodies.rotational_energies(*state) for each, *state in states if each.bodies
             ]
-        if self._wants(*STRUCTURES):
+        if self.uses(STRUCTURES):
             shown = np.full(len(times), True) if self.shown_time is None else times == self.shown_time
             found["mean_position"] = [np.where(shown[:, None, None], positions[0], np.nan)]
         return found

@@ -22,7 +22,6 @@ from selana import (
 from selana.numerics.series.diffusion import DIFFUSION_UNIT, PER_NM2_PS
 from selana.numerics.units import LIGHT_SPEED
 from selana.toolbox import Bodies, even_spacing, running_integral, vector_correlation
-from selana.tools.motion.particles import in_pieces, molecules_of, require_mass
 
 
 class Velacc(TrajectoryAnalysisModule):
@@ -65,14 +64,14 @@ class Velacc(TrajectoryAnalysisModule):
         self.molecules = self._whole_molecules() if self.by_molecule else None
 
     def _whole_molecules(self) -> Bodies:
-        molindex, molecules = self.sel.topology.molindex, molecules_of(self.sel)
+        molindex, molecules = self.sel.topology.molindex, self.sel.molecules()
         expected = np.flatnonzero(np.isin(molindex, molindex[self.sel.atoms]))
         if not np.array_equal(np.sort(self.sel.atoms), expected):
             raise SelanaError(
                 f"-mol needs the atoms of whole molecules, each once, unlike '{self.sel.name.strip()}'. "
                 "For parts of molecules, select 'mol_com of ...' without -mol."
             )
-        require_mass(self.sel, molecules)
+        self.sel.require_mass(molecules)
         return molecules
 
     def analyze_block(self, block: Block) -> Measurements:
@@ -116,7 +115,7 @@ class Velacc(TrajectoryAnalysisModule):
                 velocities * factors[items, None], lags, order, self.correlation.origins, total=True
             )
 
-        return np.asarray(sum(in_pieces(self.velocities, 0, summed)) / count)
+        return np.asarray(sum(self.velocities.map_vectors(summed)) / count)
 
     def _spectrum(self, curve: Array, spacing: float) -> Table:
         below_nyquist = slice((len(curve) + 1) // 2)

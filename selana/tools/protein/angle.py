@@ -27,7 +27,6 @@ from selana import (
     TrajectoryAnalysisModule,
     counted,
     option,
-    warn,
 )
 from selana.numerics.geometry.dihedrals import on_unit_circles, periodic_means, rotamers, trans_fractions, wrapped
 from selana.toolbox import even_spacing, row_means
@@ -89,17 +88,15 @@ class Angle(TrajectoryAnalysisModule):
 
     def check(self) -> None:
         # GROMACS writes these two files without their flags.
-        if self.chandler and not self.autocorrelation.wanted:
+        if self.chandler:
             self.autocorrelation.request_beside(self.histogram)
-        if self.transitions.wanted and not self.waiting_times.wanted:
+        if self.transitions.wanted:
             self.waiting_times.request_beside(self.transitions)
         self.histogram.wanted, self.jumps.wanted = True, self.waiting_times.wanted  # the summary needs them
-        of_dihedrals = self.trans_fraction, self.transitions, self.waiting_times, self.autocorrelation, self.circles
-        flags = [output.flag for output in of_dihedrals if output.wanted]
-        if self.size == 3 and (flags := flags + ["convention"] * (self.convention == "polymer")):
-            raise SelanaError(f"-{flags[0]} is defined only for dihedrals. Add -type dihedral.")
-        if self.each_angle and not self.average.wanted:
-            warn("-all adds columns to -ov, which was not asked for.")
+        for flag in self.uses("trans_fraction transitions waiting_times autocorrelation circles convention"):
+            if self.size == 3:
+                raise SelanaError(f"{flag} is defined only for dihedrals. Add -type dihedral.")
+        self.idle_without("each_angle", "average")
 
     def ask(self, questions: Questions) -> None:
         follows_each = self.jumps.wanted or self.autocorrelation.wanted or self.circles.wanted or not self.periodic
@@ -181,9 +178,9 @@ class Angle(TrajectoryAnalysisModule):
     def _circles(self) -> Structure:
         positions = self.circles[0]
         atoms = np.arange(positions.shape[1])
-        names = {"names": np.full(len(atoms), "X"), "resnames": np.full(len(atoms), "DIH")}
-        dummies = Topology("the dihedrals", len(atoms), {**names, "resnrs": atoms + 1, "resindex": atoms})
-        return Structure(dummies, atoms, positions, DUMMY_BOX, times=self.circles.times)
+        return Structure(
+            Topology.of_points("DIH", atoms + 1, "X"), atoms, positions, DUMMY_BOX, times=self.circles.times
+        )
 
     def _duration(self) -> float:
         """Each frame stands for one spacing."""

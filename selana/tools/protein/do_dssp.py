@@ -87,8 +87,7 @@ class DoDssp(TrajectoryAnalysisModule):
         rules = Rules(prefer_pi=self.version >= 2, polyproline=3 if self.version == 4 else 0)
         self.peptides = peptides_of(system, self.sel, rules, only_complete=True)
         self.backbone = system.select(self.peptides.atoms)
-        needs_areas = self.area_map.wanted or self.total_area.wanted or self.by_residue.wanted
-        self.surface = self._prepare_surface(system) if needs_areas else None
+        self.surface = self._prepare_surface(system) if self.uses("area_map total_area by_residue") else None
 
     def _prepare_surface(self, system: System) -> Selection:
         topology, residues, atoms = system.topology, self.peptides.residues, np.unique(self.sel.atoms)

@@ -9,7 +9,7 @@ import numpy as np
 
 from selana import Array, Findings, Output, SelanaError, Style, Tool, counted, load, option, read_lines
 from selana.model.amino_acids import HYDROPHOBIC, standard_name
-from selana.tools.index.picture import Picture, blank_figure
+from selana.results.picture import Picture, blank_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -86,10 +86,8 @@ class Wheel(Tool):
     picture = Output("plot.eps", "Helical wheel", kind=HelicalWheel, always=True, flag="o")
 
     def check(self) -> None:
-        if self.structure and self.given("sequence"):
-            raise SelanaError("-f and -s both give a sequence. Use one of them.")
-        if self.given("sel") and not self.structure:
-            raise SelanaError("-sel needs a structure. Give one with -s.")
+        self.exclude("sequence", "structure", "Both give a sequence.")
+        self.require("sel", "structure")
 
     def finish(self) -> Findings:
         names, numbers = self._selected(self.structure) if self.structure else (self._listed(), [])

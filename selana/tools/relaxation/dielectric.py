@@ -34,8 +34,7 @@ class Fluctuations:
 
     def tables(self, times: Array, rows: slice) -> dict[str, Table]:
         def table(columns: dict[str, Array], label: str, unit: str = "") -> Table:
-            values = np.column_stack(list(columns.values()))
-            return Table(times[rows], values[rows], ylabel=label, unit=unit, legends=list(columns))
+            return Table.of(times[rows], {name: each[rows] for name, each in columns.items()}, ylabel=label, unit=unit)
 
         components = dict(zip(("M_x", "M_y", "M_z"), self.totals.T, strict=True))
         averages = {

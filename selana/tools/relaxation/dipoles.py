@@ -37,13 +37,6 @@ from selana.tools.relaxation.dipoles_from_energies import DipolesFromEnergies
 from selana.tools.relaxation.kirkwood import Shells
 from selana.tools.relaxation.molecules import Molecules
 
-# Options that act only on one output.
-SERVING = {
-    "autocorrelation": tuple(Correlation.options),
-    "kirkwood_factor": ("site_atom", "partner_site_atom", "largest_distance", "torsion", "levels", "angle_bins"),
-    "alignment": ("pairs",),
-}
-
 
 class Dipoles(TrajectoryAnalysisModule):
     """Dipoles of molecules, in Debye, and the dielectric constant from the fluctuation of their sum M.
@@ -123,31 +116,24 @@ class Dipoles(TrajectoryAnalysisModule):
         return DipolesFromEnergies if "-en" in words else cls
 
     def check(self) -> None:
-        if self.autocorrelation.wanted and self.correlated == "none":
-            raise SelanaError("-c needs -corr mol, molsep or total.")
+        self.require("autocorrelation", "correlated")
         if self.molecular_dipole <= 0 and self.molecular_dipole != -1:
             raise SelanaError(f"-mu must be positive, or -1 for the measured mean, not {self.molecular_dipole:g}.")
         if self.given("partners"):
             self.group_count = 2
-        if self.partner_site_atom and self.group_count == 1:
-            raise SelanaError("-gkratom2 is for a second group. Add -ncos 2 or -sel2.")
-        grouped = self.given("group_count") or self.group_count == 2
-        by_distance = self.kirkwood_factor.wanted or self.orientation_map.wanted or grouped
-        sliced = self.given("slices") or self.given("axis")
+        self.require("partner_site_atom", "group_count partners")
         # GROMACS writes these files without their flags.
-        implied = {
-            self.autocorrelation: self.correlated != "none",
-            self.kirkwood_factor: by_distance,
-            self.orientation_map: by_distance,
-            self.by_slice: sliced,
-        }
-        for output, needed in implied.items():
-            if needed and not output.wanted:
-                output.request_beside(self.total_dipole)
+        if self.correlated != "none":
+            self.autocorrelation.request_beside(self.total_dipole)
+        if self.given("group_count") or self.uses("partners kirkwood_factor orientation_map"):
+            self.kirkwood_factor.request_beside(self.total_dipole)
+            self.orientation_map.request_beside(self.total_dipole)
+        if self.given("slices") or self.given("axis"):
+            self.by_slice.request_beside(self.total_dipole)
         self.quadrupoles.wanted = self.with_quadrupoles
-        for name, options in SERVING.items():
-            if not (output := getattr(self, name)).wanted and (idle := list(filter(self.given, options))):
-                warn(f"-{self.options[idle[0]].flag} acts only on -{output.flag}, which was not asked for.")
+        self.idle_without(" ".join(Correlation.options), "autocorrelation")
+        self.idle_without("site_atom partner_site_atom largest_distance torsion levels angle_bins", "kirkwood_factor")
+        self.idle_without("pairs", "alignment")
 
     def ask(self, questions: Questions) -> None:
         questions.selections("sel", static=self.kirkwood_factor.wanted or self.correlated in ("mol", "molsep"))
@@ -169,8 +155,7 @@ class Dipoles(TrajectoryAnalysisModule):
         self.shells = Shells.filling(system.first_frame.unturned_box, self.groups, self.angle_bins, self.torsion)
 
     def analyze_block(self, block: Block) -> Measurements:
-        if not block.volumes.all():
-            raise SelanaError(f"The frame at {block.times[block.volumes.argmin()]:g} ps has no box, and so no volume.")
+        block.require_boxes("to give a volume")
         dipoles = np.concatenate([group.dipoles(block) for group in self.groups], axis=1)
         sizes, axis = length(dipoles), "XYZ".index(self.axis)
         boxes = block.upright_boxes(axis) if self.by_slice.wanted else block.unturned_boxes

@@ -53,10 +53,9 @@ class DipolesFromEnergies(Tool):
     autocorrelation = Output("dipcorr.xvg", "Dipole autocorrelation", kind=Tables, flag="c")
 
     def check(self) -> None:
-        if self.correlated == "total" and not self.autocorrelation.wanted:
+        if self.correlated == "total":
             self.autocorrelation.request_beside(self.total_dipole)
-        if not self.autocorrelation.wanted and (idle := list(filter(self.given, Correlation.options))):
-            warn(f"-{self.options[idle[0]].flag} acts only on -c, which was not asked for.")
+        self.idle_without(" ".join(Correlation.options), "autocorrelation")
 
     def finish(self) -> Findings:
         energies = self._read()

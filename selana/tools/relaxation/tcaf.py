@@ -149,8 +149,7 @@ class Tcaf(TrajectoryAnalysisModule):
         }
 
     def _check_boxes(self, block: Block) -> None:
-        if not block.volumes.all():
-            raise SelanaError(f"The frame at {block.times[block.volumes.argmin()]:g} ps has no box for waves to fit.")
+        block.require_boxes("for waves to fit")
         if self.cubic_average.wanted and not np.allclose(block.boxes / block.boxes[:, :1, :1], np.eye(3), atol=1e-3):
             raise SelanaError("-oc needs a cubic box: in this one, the waves that it averages differ in length.")
 

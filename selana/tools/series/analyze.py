@@ -8,7 +8,7 @@ from typing import Literal
 
 import numpy as np
 
-from selana import Array, Correlation, Correlations, Findings, Output, Result, SelanaError, Tables, Tool, option, warn
+from selana import Array, Correlation, Correlations, Findings, Output, Result, SelanaError, Tables, Tool, option
 from selana.numerics.series.curve_statistics import centred
 from selana.tools.series import set_fits, set_kinetics, set_statistics
 from selana.tools.series.data_sets import DataSets, read_sets
@@ -160,23 +160,14 @@ class Analyze(Tool):
         function = dict(itertools.pairwise(words)).get("-fitfn", "none")
         return cls if "-ac" in words or "none".startswith(function.lower()) else LoggedAnalyze
 
-    def _asked(self, name: str) -> bool:
-        value = getattr(self, name)
-        return value.wanted if isinstance(value, Output) else value not in (False, "none")
-
     def check(self) -> None:
-        if self.correlation.fit_function == "none" and (self.log.wanted or self.fitted.wanted):
-            raise SelanaError("-g and -fitted hold a fit, so they need a function from -fitfn.")
+        self.require("log fitted", "fit_function")
         if self.correlation.fit_function != "none" and not self.autocorrelation.wanted:
             self.log.wanted = self.fitted.wanted = True  # for Python; without a name they are not saved
         if self.ballistic_terms > MOST_BALLISTIC_TERMS:
             raise SelanaError(f"-nbalexp must be at most {MOST_BALLISTIC_TERMS}, not {self.ballistic_terms}.")
-        flags = {name: each.flag for declared in (self.options, self.outputs) for name, each in declared.items()}
         for names, analyses in SERVED.items():
-            needed = " or -".join(flags[each] for each in analyses.split())
-            for name in () if any(map(self._asked, analyses.split())) else names.split():
-                if getattr(self, name) != self.options[name].default:
-                    warn(f"-{flags[name]} has no effect without -{needed}.")
+            self.idle_without(names, analyses)
 
     def finish(self) -> Findings:
         read = read_sets(self.table_file, self.time_column, self.set_count)

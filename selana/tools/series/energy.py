@@ -30,6 +30,7 @@ from selana.tools.series.energy_input import SHEARS, EnergyInput, Run, sampling_
 from selana.tools.series.energy_terms import Menu
 
 ENERGY_UNIT = "kJ/mol"
+VISCOUS = "viscosity einstein_viscosity einstein_integral"
 IDLE = "It has none in GROMACS either."
 EVERY_ORIGIN = "The Einstein relation uses every time origin."
 
@@ -104,40 +105,24 @@ class Energy(Tool):
         **dict.fromkeys(("einstein_restarts", "einstein_blocks"), EVERY_ORIGIN),
     }
 
-    @property
-    def viscous(self) -> bool:
-        return self.viscosity.wanted or self.einstein_viscosity.wanted or self.einstein_integral.wanted
-
     def check(self) -> None:
         if self.fewest_blocks > self.most_blocks:
             raise SelanaError(f"-nbmin {self.fewest_blocks} is more than -nbmax {self.most_blocks}.")
-        if self.running_free_energy.wanted and not self.perturbed_file:
-            raise SelanaError("-ravg needs a second energy file, -f2.")
-        if self.viscous and (self.terms or self.sum or self.frame_averages or self.perturbed_file):
-            raise SelanaError("A viscosity chooses its own terms, so it goes with none of -terms, -sum, -aver and -f2.")
-        if self.correlation.legendre_order:
-            raise SelanaError("-P is for the correlation of vectors, and energy terms are single numbers.")
+        self.require("running_free_energy", "perturbed_file")
+        self.exclude(VISCOUS, "terms sum frame_averages perturbed_file", "A viscosity chooses its own terms.")
+        self.correlation.refuse_legendre_order("energy terms are single numbers")
         # GROMACS writes these along with -vis.
         for output in (self.autocorrelation, self.einstein_viscosity, self.einstein_integral):
             if self.viscosity.wanted and output.name not in self._given:
                 output.request_beside(self.viscosity)
-        self._warn_of_idle_flags()
-
-    def _warn_of_idle_flags(self) -> None:
-        of_curves = ("subtract_average", "normalize", "lag_stride", "fit_function", "fit_begin", "fit_end")
-        needs = {
-            "-corr": (self.autocorrelation.wanted, of_curves),
-            "-corr or -vis": (self.autocorrelation.wanted or self.viscosity.wanted, ("most_lags", "origins")),
-            "-vis": (self.viscous, ("structure_file", "volume")),
-            "-fluct_props": (self.fluctuation_properties, ("remove_drift",)),
-            "-fee or -f2": (self.free_energy or self.perturbed_file, ("temperature",)),
-        }
-        for need, (met, names) in needs.items():
-            for name in filter(self.given, () if met else names):
-                warn(f"-{self.options[name].flag} has no effect without {need}.")
+        self.idle_without("subtract_average normalize lag_stride fit_function fit_begin fit_end", "autocorrelation")
+        self.idle_without("most_lags origins", "autocorrelation viscosity")
+        self.idle_without("structure_file volume", VISCOUS)
+        self.idle_without("remove_drift", "fluctuation_properties")
+        self.idle_without("temperature", "free_energy perturbed_file")
 
     def ask(self, questions: Questions) -> None:
-        if self.viscous:
+        if self.uses(VISCOUS):
             self.input.ask_volume(questions)
             return
         menu = Menu(self.input.term_names)
@@ -146,7 +131,7 @@ class Energy(Tool):
             raise SelanaError(f"-aver takes one term, not {len(self.columns)}.")
 
     def finish(self) -> Findings:
-        run = self.input.read_pressures() if self.viscous else Run(self.input.read(self.columns))
+        run = self.input.read_pressures() if self.uses(VISCOUS) else Run(self.input.read(self.columns))
         if self.sum and len(set(run.energies.units)) > 1:
             warn(f"-sum adds terms of different units: {', '.join(dict.fromkeys(run.energies.units))}.")
         curves, summary = self._curves(run.energies), list(self._statistics(run))
@@ -156,7 +141,7 @@ class Energy(Tool):
             summary += fluctuation_report(
                 run, self.molecule_count, self.remove_drift, "Volume" in self.input.term_names
             )
-        if self.viscous:
+        if self.uses(VISCOUS):
             found |= self._viscosities(run, summary)
         elif self.autocorrelation.wanted:
             self.input.spacing(curves.x)  # so that a refusal names the file

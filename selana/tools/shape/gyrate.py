@@ -70,7 +70,7 @@ class Gyrate(TrajectoryAnalysisModule):
     axes = Samples()
 
     def check(self) -> None:
-        self.principal = self.principal_axes or self.moments or self.autocorrelation.wanted
+        self.principal = bool(self.uses("principal_axes moments autocorrelation"))
         if self.by_charge:
             if self.given("weighting") and self.weighting != "charge":
                 raise SelanaError(f"-q weighs by charge, and -mode by {self.weighting}. Give one of them.")
@@ -78,10 +78,8 @@ class Gyrate(TrajectoryAnalysisModule):
         if self.moments and self.weighting != "mass":
             warn(f"Moments of inertia are weighted by mass, so -moi overrides the weighting by {self.weighting}.")
             self.weighting = "mass"
-        if self.autocorrelation.wanted and self.molecule_count > 1:
-            raise SelanaError("-acf follows the axes of one body, so it does not go with -nmol.")
-        if self.slices and self.principal:
-            raise SelanaError("-nz gives radii in the xy plane, so it goes with none of -p, -moi and -acf.")
+        self.exclude("autocorrelation", "molecule_count", "It follows the axes of one body.")
+        self.exclude("slices", "principal_axes moments autocorrelation", "It gives radii in the xy plane.")
         if self.slices > MOST_SLICES:
             raise SelanaError(f"-nz can be {MOST_SLICES:,} at most, not {self.slices:,}.")
         if self.slices and not self.given("whole_molecules"):
@@ -144,10 +142,8 @@ class Gyrate(TrajectoryAnalysisModule):
         return found
 
     def _heights(self, block: Block) -> Array:
-        heights = block.upright_boxes(2)[:, 2, 2].astype(float)
-        if not (heights > 0).all():
-            raise SelanaError(f"-nz slices the box, and the frame at {block.times[heights.argmin()]:g} ps has none.")
-        return heights.repeat(self.molecule_count)
+        block.require_boxes("for -nz to slice")
+        return block.upright_boxes(2)[:, 2, 2].astype(float).repeat(self.molecule_count)
 
     def _columns(self, inertia: Array, totals: Array) -> Array:
         squares = np.linalg.eigvalsh(inertia) if self.principal else np.diagonal(inertia, axis1=1, axis2=2)

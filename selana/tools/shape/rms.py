@@ -27,7 +27,6 @@ from selana import (
 )
 from selana.numerics.geometry.deviations import deviations, point_deviations
 from selana.toolbox import row_chunks
-from selana.tools.restarts import split_at_restarts
 from selana.tools.shape.placement import Fit, Placement, check_fit_size, weights_of
 from selana.tools.shape.rms_matrices import RmsMatrices
 
@@ -90,10 +89,7 @@ class Rms(TrajectoryAnalysisModule):
     def ask(self, questions: Questions) -> None:
         if self.fit != "none" and not self.sel:
             questions.selections("fit_selection")
-        one_only = (
-            not self.sel and self.group_count > 1 and (self.matrices.matrix.wanted or self.matrices.bond_matrix.wanted)
-        )
-        if one_only:
+        if one_only := not self.sel and self.group_count > 1 and self.uses("matrix bond_matrix"):
             warn(
                 f"A matrix is of one group, so as in GROMACS only one is asked for, in spite of -ng {self.group_count}."
             )
@@ -188,4 +184,4 @@ class Rms(TrajectoryAnalysisModule):
         return table
 
     def _curves(self, table: Table) -> Table | Tables:
-        return split_at_restarts(table) if self.split else table
+        return table.split_at_restarts() if self.split else table

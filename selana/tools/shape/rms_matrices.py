@@ -1,51 +1,20 @@
 """The part of `selana rms` that compares all frames with each other."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 import numpy as np
 
-from selana import (
-    Array,
-    Matrix,
-    Output,
-    Part,
-    Result,
-    Samples,
-    SelanaError,
-    Selection,
-    Style,
-    System,
-    Table,
-    load,
-    option,
-    warn,
-)
+from selana import Array, Matrix, Output, Part, Result, Samples, SelanaError, Selection, System, Table, load, option
 from selana.numerics.geometry.frame_pairs import Frames, bond_angle_matrix, rmsd_matrix
 from selana.numerics.series.statistics import extremes_and_sum
+from selana.results.matrices import Dump
 from selana.toolbox import row_chunks
 from selana.tools.shape.placement import Placement
 
 MOST_ELEMENTS = 1 << 30  # 4 GB
 BINS = 101
 UNSET = -1.0
-
-
-@dataclass(eq=False, repr=False)
-class Dump(Result):
-    """A matrix as bare single-precision numbers, row after row."""
-
-    values: Array
-    title: str = ""
-
-    suffixes = (".dat", ".bin")
-
-    def describe(self) -> str:
-        return "{:,} by {:,} numbers".format(*self.values.shape)
-
-    def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
-        file.write(np.ascontiguousarray(self.values, np.float32).data)
 
 
 class RmsMatrices(Part):
@@ -83,11 +52,10 @@ class RmsMatrices(Part):
 
     @property
     def wanted(self) -> bool:
-        return any(output.wanted for output in (self.matrix, self.raw_matrix, self.histogram, self.bond_matrix))
+        return bool(self.uses("matrix raw_matrix histogram bond_matrix"))
 
     def check(self) -> None:
-        if (path := self.second_trajectory) and not self.wanted:
-            warn(f"-f2 serves only the matrices, so {path} is not read. Add -m to compare the two trajectories.")
+        self.idle_without("second_trajectory", "matrix raw_matrix histogram bond_matrix")
         _check_scale(self.matrix_min, self.matrix_max, "-min", "-max")
         _check_scale(self.bond_matrix_min, self.bond_matrix_max, "-bmin", "-bmax")
 

@@ -20,7 +20,6 @@ from selana import (
     Text,
     TrajectoryAnalysisModule,
     option,
-    warn,
 )
 from selana.numerics.pairs.pair_distances import DistanceSums, distance_deviations
 from selana.numerics.periodic.cell import Cell
@@ -72,8 +71,7 @@ class Rmsdist(TrajectoryAnalysisModule):
     def check(self) -> None:
         if -1 < self.matrix_max <= 0:
             raise SelanaError(f"-max must be greater than 0, or -1, not {self.matrix_max:g}.")
-        if self.equivalent_atoms and not self.noe.wanted:
-            warn(f"-equiv serves only -noe, so {self.equivalent_atoms} is not read.")
+        self.idle_without("equivalent_atoms", "noe")
         if not self.pbc and not self.given("whole_molecules"):
             self.whole_molecules = False
         self.top = self.matrix_max if self.matrix_max > 0 else NOE_LIMIT if self.noe.wanted else None
@@ -85,10 +83,8 @@ class Rmsdist(TrajectoryAnalysisModule):
         self.reference, self.reference_cell = system.reference[self.sel][None], system.reference.block.cell
         self.deviation.title = f"Deviation of the distances within {name}"
         self.deviation.xvg_subtitle, self.deviation.xvg_legends = f"of distances between {name} atoms", ()
-        self.inverse = any(output.wanted for output in (self.inverse_cube_matrix, self.inverse_sixth_matrix, self.noe))
-        self.kept.wanted = self.inverse or any(
-            output.wanted for output in (self.spread_matrix, self.relative_spread_matrix, self.mean_matrix)
-        )
+        self.inverse = bool(self.uses("inverse_cube_matrix inverse_sixth_matrix noe"))
+        self.kept.wanted = self.inverse or bool(self.uses("spread_matrix relative_spread_matrix mean_matrix"))
         if self.kept.wanted and len(self.sel) > MOST_IN_A_MATRIX:
             raise SelanaError(f"The matrices take up to {MOST_IN_A_MATRIX:,} positions, and '{name}' has more.")
         if self.noe.wanted:

@@ -80,8 +80,7 @@ class Rmsf(TrajectoryAnalysisModule):
     centres = Series()
 
     def check(self) -> None:
-        if not self.fit and self.given("fit_selection"):
-            raise SelanaError("-nofit makes no fit, so it does not go with -fitsel.")
+        self.exclude("fit_selection", "fit")
         if not self.fit and not self.given("whole_molecules"):
             self.whole_molecules = False  # frames that were fitted before no longer suit their boxes
         if self.anisotropic and not self.given("tensor_comparison"):

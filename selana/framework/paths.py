@@ -5,10 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selana import Array, Block, Collector, Selection, System
+from selana.framework.collectors import Collector
+from selana.framework.system import System
+from selana.model.frame import Block
+from selana.model.selection import Selection
+from selana.numerics.arrays import Array
+from selana.numerics.geometry.bodies import Bodies
 from selana.numerics.periodic.cell import Cell
 from selana.numerics.periodic.unwrapping import Unwrapper, rewrapped
-from selana.toolbox import Bodies
 
 
 @dataclass(frozen=True)

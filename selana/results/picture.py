@@ -2,7 +2,7 @@
 
 from typing import IO, TYPE_CHECKING
 
-from selana import Result, Style
+from selana.results.base import Result, Style
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
