@@ -7,6 +7,7 @@ SUBJECTS = {
     "contacts": "Neighbours, contacts and surfaces",
     "shape": "Size and deviation",
     "modes": "Principal components",
+    "ensembles": "Clusters and landscapes",
     "hbonds": "Hydrogen bonds",
     "protein": "Angles and secondary structure",
     "series": "Time series and energies",
@@ -41,6 +42,8 @@ _TOOLS = {
     "modes": {
         "covar": "Covariance matrix and its eigenvectors",
         "anaeig": "Projections, filters, overlaps and entropies from eigenvectors",
+    },
+    "ensembles": {
     },
     "hbonds": {
         "hbond": "Counts, geometry, lifetimes and occupancies of hydrogen bonds",

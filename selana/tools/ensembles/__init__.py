@@ -1,0 +1,1 @@
+"""Clusters of frames, and free-energy landscapes."""
