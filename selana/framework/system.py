@@ -205,6 +205,11 @@ class System:
         """Of every frame, in ps."""
         return read_only(self.entries["time"])
 
+    @property
+    def places(self) -> Array:
+        """Where its frames stand, from 0, among all those of the files from -b on."""
+        return self.trajectory.leading_to(self.entries)[1]
+
     def __len__(self) -> int:
         return len(self.entries)
 

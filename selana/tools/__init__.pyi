@@ -10,6 +10,7 @@ from selana.tools.modes.anaeig import Anaeig as _Anaeig
 from selana.tools.series.analyze import Analyze as _Analyze
 from selana.tools.protein.angle import Angle as _Angle
 from selana.tools.files.check import Check as _Check
+from selana.tools.ensembles.cluster import Cluster as _Cluster
 from selana.tools.files.convert_tpr import ConvertTpr as _ConvertTpr
 from selana.tools.files.convert_trj import ConvertTrj as _ConvertTrj
 from selana.tools.modes.covar import Covar as _Covar
@@ -22,6 +23,7 @@ from selana.tools.protein.dssp import Dssp as _Dssp
 from selana.tools.files.editconf import Editconf as _Editconf
 from selana.tools.files.eneconv import Eneconv as _Eneconv
 from selana.tools.series.energy import Energy as _Energy
+from selana.tools.ensembles.extract_cluster import ExtractCluster as _ExtractCluster
 from selana.tools.core.gangle import Gangle as _Gangle
 from selana.tools.shape.gyrate import Gyrate as _Gyrate
 from selana.tools.shape.gyrate_legacy import GyrateLegacy as _GyrateLegacy
@@ -161,6 +163,28 @@ class Check(_Check):
         most_lines: int = ..., maxlines: int = ...
     ) -> None: ...
     def _results(self) -> _CheckResults: ...
+
+class _ClusterResults(_.Results):
+    structures: _.Structure; cl: _.Structure; frame_groups: _.IndexGroups; clndx: _.IndexGroups; cluster_map: _.Matrix
+    o: _.Matrix; log: _.Text; g: _.Text; histogram: _.Table; dist: _.Table; matrix: _.Matrix; om: _.Matrix
+    sizes: _.Table; sz: _.Table; labels: _.Table; clid: _.Table; transitions: _.Matrix; tr: _.Matrix
+    transition_counts: _.Table; ntr: _.Table
+class Cluster(_Cluster):
+    def __init__(
+        self, *, sel: _Atoms = ..., written: _Atoms | None = ..., outsel: _Atoms | None = ...,
+        by_distances: bool = ..., dista: bool = ..., fit: bool = ..., skip: int = ..., average: bool = ...,
+        av: bool = ..., clusters_written: int = ..., wcl: int = ..., more_than: int = ..., nst: int = ...,
+        least_distance: float = ..., rmsmin: float = ..., matrix_file: _In | None = ..., dm: _In | None = ...,
+        method: Literal['linkage', 'jarvis-patrick', 'gromos', 'average'] = ..., cutoff: float = ...,
+        nearest_count: int = ..., M: int = ..., shared_count: int = ..., P: int = ..., binary: bool = ...,
+        levels: int = ..., nlevels: int = ..., matrix_max: float = ..., max: float = ..., least_coloured: int = ...,
+        minstruct: int = ..., structures: _Out = ..., cl: _Out = ..., frame_groups: _Out = ..., clndx: _Out = ...,
+        cluster_map: _Out = ..., o: _Out = ..., log: _Out = ..., g: _Out = ..., histogram: _Out = ...,
+        dist: _Out = ..., matrix: _Out = ..., om: _Out = ..., sizes: _Out = ..., sz: _Out = ..., labels: _Out = ...,
+        clid: _Out = ..., transitions: _Out = ..., tr: _Out = ..., transition_counts: _Out = ..., ntr: _Out = ...,
+        **shared: Unpack[_Shared]
+    ) -> None: ...
+    def _results(self) -> _ClusterResults: ...
 
 class _ConvertTprResults(_.Results):
     run_input: _.Result; o: _.Result
@@ -358,6 +382,22 @@ class Energy(_Energy):
         einstein_integral: _Out = ..., eviscoi: _Out = ..., running_free_energy: _Out = ..., ravg: _Out = ...
     ) -> None: ...
     def _results(self) -> _EnergyResults: ...
+
+class _ExtractClusterResults(_.Results):
+    trajectory: _.Structure; o: _.Structure
+class ExtractCluster(_ExtractCluster):
+    def __init__(
+        self, *, cluster_file: _In = ..., clusters: _In = ..., select: _Atoms | None = ...,
+        velocities: Literal['preserved-if-present', 'always', 'never'] = ...,
+        vel: Literal['preserved-if-present', 'always', 'never'] = ...,
+        forces: Literal['preserved-if-present', 'always', 'never'] = ...,
+        force: Literal['preserved-if-present', 'always', 'never'] = ...,
+        atoms: Literal['preserved-if-present', 'always-from-structure', 'never', 'always'] = ...,
+        precision: int | None = ..., start_time: float | None = ..., starttime: float | None = ...,
+        time_step: float | None = ..., timestep: float | None = ..., box: float | Sequence[float] = ...,
+        trajectory: _Out = ..., o: _Out = ..., **shared: Unpack[_Shared]
+    ) -> None: ...
+    def _results(self) -> _ExtractClusterResults: ...
 
 class _GangleResults(_.Results):
     average: _.Table; oav: _.Table; angles: _.Table; oall: _.Table; histogram: _.Table; oh: _.Table
@@ -873,9 +913,9 @@ class Xpm2ps(_Xpm2ps):
     def _results(self) -> _Xpm2psResults: ...
 
 __all__ = [
-    'Anaeig', 'Analyze', 'Angle', 'Check', 'ConvertTpr', 'ConvertTrj', 'Covar', 'Density', 'Densorder', 'Dipoles',
-    'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'Gangle', 'Gyrate', 'GyrateLegacy', 'Hbond',
-    'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Mindist', 'MkAngndx', 'Msd', 'Order', 'Pairdist', 'Potential',
-    'Rama', 'Rdf', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf', 'Sasa', 'Select', 'Tcaf', 'Traj', 'Trajectory', 'Trjcat',
-    'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel', 'Xpm2ps'
+    'Anaeig', 'Analyze', 'Angle', 'Check', 'Cluster', 'ConvertTpr', 'ConvertTrj', 'Covar', 'Density', 'Densorder',
+    'Dipoles', 'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'ExtractCluster', 'Gangle', 'Gyrate',
+    'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Mindist', 'MkAngndx', 'Msd', 'Order',
+    'Pairdist', 'Potential', 'Rama', 'Rdf', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf', 'Sasa', 'Select', 'Tcaf', 'Traj',
+    'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel', 'Xpm2ps'
 ]

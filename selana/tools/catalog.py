@@ -44,6 +44,8 @@ _TOOLS = {
         "anaeig": "Projections, filters, overlaps and entropies from eigenvectors",
     },
     "ensembles": {
+        "cluster": "Clusters of similar frames, and a structure for each",
+        "extract-cluster": "Write the frames of each cluster to a file",
     },
     "hbonds": {
         "hbond": "Counts, geometry, lifetimes and occupancies of hydrogen bonds",

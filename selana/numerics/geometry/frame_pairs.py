@@ -12,7 +12,7 @@ import numpy as np
 from selana.numerics.arrays import Array, row_chunks
 from selana.numerics.geometry.deviations import dissimilarity
 from selana.numerics.geometry.superposition import best_rotations, superposed
-from selana.numerics.geometry.vectors import angle_between
+from selana.numerics.geometry.vectors import angle_between, length
 from selana.numerics.jit import inlined, kernel, vectorised
 from selana.numerics.threads import each_in_threads
 
@@ -43,6 +43,20 @@ def rmsd_matrix(
         return dissimilarity(squares - 2 * overlaps, squares + 2 * overlaps if rho else None)
 
     return _over_tiles(first, second, compare)
+
+
+def distance_rmsd_matrix(first: Array, second: Array | None) -> Array:
+    """The RMSD of the distances within the frames, which needs no fit. Without `second`, of `first` with itself."""
+    count = first.shape[1]
+
+    def compare(ours: Frames, theirs: Frames) -> Array:
+        squares = np.zeros((len(ours.measured), len(theirs.measured)))
+        for point in range(1, count):
+            a, b = (length(xyz[:, :point] - xyz[:, point, None]).astype(float) for _, xyz in (ours, theirs))
+            squares += np.square(a).sum(axis=1)[:, None] + np.square(b).sum(axis=1) - 2 * a @ b.T
+        return np.asarray(np.sqrt(squares.clip(0) / (count * (count - 1) / 2)))
+
+    return _over_tiles(Frames(first, first), None if second is None else Frames(second, second), compare)
 
 
 def bond_angle_matrix(first: Frames, second: Frames | None, fit_weights: Array | None, bonds: Array) -> Array:
