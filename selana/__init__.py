@@ -40,7 +40,7 @@ if TYPE_CHECKING:
     from selana.numerics.arrays import Array
     from selana.results.base import Result, Style
     from selana.results.grid import Grid
-    from selana.results.listings import IndexGroups, NumberLists, Records, Several, Text
+    from selana.results.listings import IndexGroups, NumberLists, Occupancies, Records, Several, Text
     from selana.results.matrix import Matrix
     from selana.results.movie import Movie
     from selana.results.residue_axis import ResidueAxis
@@ -78,7 +78,7 @@ _HOMES = {
     "numerics.arrays": "Array",
     "results.base": "Result Style",
     "results.grid": "Grid",
-    "results.listings": "IndexGroups NumberLists Records Several Text",
+    "results.listings": "IndexGroups NumberLists Occupancies Records Several Text",
     "results.matrix": "Matrix",
     "results.movie": "Movie",
     "results.residue_axis": "ResidueAxis",
@@ -117,6 +117,7 @@ __all__ = [
     "Moments",
     "Movie",
     "NumberLists",
+    "Occupancies",
     "Output",
     "Part",
     "PartialResults",

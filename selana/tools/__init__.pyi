@@ -11,6 +11,7 @@ from selana.tools.series.analyze import Analyze as _Analyze
 from selana.tools.protein.angle import Angle as _Angle
 from selana.tools.files.check import Check as _Check
 from selana.tools.ensembles.cluster import Cluster as _Cluster
+from selana.tools.contacts.contacts import Contacts as _Contacts
 from selana.tools.files.convert_tpr import ConvertTpr as _ConvertTpr
 from selana.tools.files.convert_trj import ConvertTrj as _ConvertTrj
 from selana.tools.modes.covar import Covar as _Covar
@@ -185,6 +186,21 @@ class Cluster(_Cluster):
         **shared: Unpack[_Shared]
     ) -> None: ...
     def _results(self) -> _ClusterResults: ...
+
+class _ContactsResults(_.Results):
+    counts: _.Table; on: _.Table; by_residue: _.ResidueValues; or_: _.ResidueValues; pairs: _.Occupancies
+    op: _.Occupancies; contact_map: _.Matrix; om: _.Matrix; timeline: _.Matrix; ot: _.Matrix
+    salt_bridges: _.Occupancies; osb: _.Occupancies; native: _.Table; q: _.Table
+class Contacts(_Contacts):
+    def __init__(
+        self, *, ref: _Atoms | None = ..., sel: _Atoms = ..., cutoff: float = ..., gap: int = ...,
+        bridge_cutoff: float = ..., sbcutoff: float = ..., steepness: float = ..., beta: float = ...,
+        tolerance: float = ..., lambda_: float = ..., counts: _Out = ..., on: _Out = ..., by_residue: _Out = ...,
+        or_: _Out = ..., pairs: _Out = ..., op: _Out = ..., contact_map: _Out = ..., om: _Out = ...,
+        timeline: _Out = ..., ot: _Out = ..., salt_bridges: _Out = ..., osb: _Out = ..., native: _Out = ...,
+        q: _Out = ..., **shared: Unpack[_Shared]
+    ) -> None: ...
+    def _results(self) -> _ContactsResults: ...
 
 class _ConvertTprResults(_.Results):
     run_input: _.Result; o: _.Result
@@ -448,7 +464,7 @@ class GyrateLegacy(_GyrateLegacy):
 
 class _HbondResults(_.Results):
     counts: _.Table; num: _.Table; donors_and_acceptors: _.Table; dan: _.Table; existence: _.Matrix; hbm: _.Matrix
-    index: _.IndexGroups; hbn: _.IndexGroups; log: _.Text; g: _.Text; occupancy: _.Records; occ: _.Records
+    index: _.IndexGroups; hbn: _.IndexGroups; log: _.Text; g: _.Text; occupancy: _.Occupancies; occ: _.Occupancies
     distances: _.Table; dist: _.Table; angles: _.Table; ang: _.Table; by_residue_gap: _.Table; hx: _.Table
     bound_hydrogens: _.Table; don: _.Table; bonds_per_hydrogen: _.Table; nhbdist: _.Table; autocorrelation: _.Table
     ac: _.Table; lifetimes: _.Table; life: _.Table
@@ -480,7 +496,7 @@ class Hbond(_Hbond):
 
 class _Hbond2024Results(_.Results):
     existence: _.Matrix; hbm: _.Matrix; index: _.IndexGroups; hbn: _.IndexGroups; log: _.Text; g: _.Text
-    occupancy: _.Records; occ: _.Records; distances: _.Table; dist: _.Table; angles: _.Table; ang: _.Table
+    occupancy: _.Occupancies; occ: _.Occupancies; distances: _.Table; dist: _.Table; angles: _.Table; ang: _.Table
     by_residue_gap: _.Table; hx: _.Table; bound_hydrogens: _.Table; don: _.Table; bonds_per_hydrogen: _.Table
     nhbdist: _.Table; autocorrelation: _.Table; ac: _.Table; lifetimes: _.Table; life: _.Table; groups: _.IndexGroups
     o: _.IndexGroups; counts: _.Table; num: _.Table; donors_and_acceptors: _.Table; dan: _.Table
@@ -514,7 +530,7 @@ class Hbond2024(_Hbond2024):
 
 class _HbondLegacyResults(_.Results):
     counts: _.Table; num: _.Table; donors_and_acceptors: _.Table; dan: _.Table; existence: _.Matrix; hbm: _.Matrix
-    index: _.IndexGroups; hbn: _.IndexGroups; log: _.Text; g: _.Text; occupancy: _.Records; occ: _.Records
+    index: _.IndexGroups; hbn: _.IndexGroups; log: _.Text; g: _.Text; occupancy: _.Occupancies; occ: _.Occupancies
     distances: _.Table; dist: _.Table; angles: _.Table; ang: _.Table; by_residue_gap: _.Table; hx: _.Table
     bound_hydrogens: _.Table; don: _.Table; bonds_per_hydrogen: _.Table; nhbdist: _.Table; autocorrelation: _.Table
     ac: _.Table; lifetimes: _.Table; life: _.Table
@@ -913,9 +929,9 @@ class Xpm2ps(_Xpm2ps):
     def _results(self) -> _Xpm2psResults: ...
 
 __all__ = [
-    'Anaeig', 'Analyze', 'Angle', 'Check', 'Cluster', 'ConvertTpr', 'ConvertTrj', 'Covar', 'Density', 'Densorder',
-    'Dipoles', 'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'ExtractCluster', 'Gangle', 'Gyrate',
-    'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Mindist', 'MkAngndx', 'Msd', 'Order',
-    'Pairdist', 'Potential', 'Rama', 'Rdf', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf', 'Sasa', 'Select', 'Tcaf', 'Traj',
-    'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel', 'Xpm2ps'
+    'Anaeig', 'Analyze', 'Angle', 'Check', 'Cluster', 'Contacts', 'ConvertTpr', 'ConvertTrj', 'Covar', 'Density',
+    'Densorder', 'Dipoles', 'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'ExtractCluster', 'Gangle',
+    'Gyrate', 'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Mindist', 'MkAngndx', 'Msd',
+    'Order', 'Pairdist', 'Potential', 'Rama', 'Rdf', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf', 'Sasa', 'Select', 'Tcaf',
+    'Traj', 'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel', 'Xpm2ps'
 ]

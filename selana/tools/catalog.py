@@ -29,6 +29,7 @@ _TOOLS = {
     "contacts": {
         "rdf": "Radial distribution functions, also by angle",
         "mindist": "Least distances and contacts between groups, and to periodic images",
+        "contacts": "Occupancies of residue contacts, salt bridges, and the fraction of native contacts",
         "mdmat": "Distance maps of residues",
         "sasa": "Solvent-accessible surface areas",
     },
