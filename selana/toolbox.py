@@ -8,6 +8,7 @@ functions take coordinates as they are. What depends on the periodic box is a me
 import numpy as np
 
 from selana.errors import SelanaError
+from selana.model.lipids import Bilayer
 from selana.numerics.arrays import Array, row_chunks
 from selana.numerics.geometry.bodies import Bodies
 from selana.numerics.geometry.deviations import deviations
@@ -29,7 +30,7 @@ from selana.numerics.series.fitting import Fit, FitFailed, fit
 from selana.numerics.series.statistics import Spread, row_means
 
 __all__ = [
-    "Bodies", "Fit", "FitFailed", "Spread", "Superposition",
+    "Bilayer", "Bodies", "Fit", "FitFailed", "Spread", "Superposition",
     "angle_between", "autocorrelation", "block_error", "centre", "components", "cross", "cross_correlation",
     "even_spacing", "fit", "gyration_tensor", "inertia_of", "inlined", "kernel", "length", "normalised",
     "principal_axes", "radius_of_gyration", "rmsd", "row_chunks", "row_means", "running_integral", "superpose",

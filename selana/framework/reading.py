@@ -131,7 +131,10 @@ def _matrix(pixmap: Pixmap) -> Matrix:
     if pixmap.discrete or len(steps) < 2:
         matrix.categories = pixmap.levels
     else:
-        matrix.values, matrix.low, matrix.high = steps[pixmap.pixels], float(steps.min()), float(steps.max())
+        matrix.values = steps[pixmap.pixels]
+        if np.isnan(steps[-1]):
+            matrix.blank, steps = pixmap.levels[-1], steps[:-1]
+        matrix.low, matrix.high = float(steps.min()), float(steps.max())
         matrix.levels, matrix.colours = len(steps), [pixmap.levels[level].colour for level in np.argsort(steps)]
         matrix.middle = float(np.median(steps))
     return matrix

@@ -43,7 +43,10 @@ class Bilayer:
 
     @classmethod
     def of(cls, topology: Topology, heads: Array, available: Array) -> "Bilayer":
+        """From the indices of the head atoms, and `system.available`."""
         molecules = topology.molindex if topology.has_molecules else topology.resindex
+        if topology.infers_bonds and np.isin(molecules, molecules[heads]).sum() == len(set(topology.resindex[heads])):
+            molecules = topology.resindex  # lipids of one particle each are not joined, however close they come
         headed = marked(int(molecules.max()) + 1, molecules[heads])
         lipids = np.where(headed, np.cumsum(headed) - 1, -1)[molecules]
         is_head = marked(topology.n_atoms, heads)
@@ -57,7 +60,7 @@ class Bilayer:
         offsets = block.displacement(xyz[:, np.repeat(firsts, sizes)], xyz)
         bodies = np.add.reduceat(offsets, firsts, axis=1) / sizes[:, None]
         heads = np.add.reduceat(offsets * self.is_head[:, None], firsts, axis=1)
-        heads /= np.add.reduceat(self.is_head.astype(int), firsts)[:, None]
+        heads = heads / np.add.reduceat(self.is_head.astype(int), firsts)[:, None]  # rounded like `bodies`
         squares = np.square(heads - bodies).sum(axis=1)
         if (squares[:, 2] < LEAST_UPRIGHT * squares.sum(axis=1)).any():
             warn("The lipids do not stand along z. Leaflets are right only for a bilayer in the xy plane.")

@@ -53,6 +53,8 @@ class Matrix(Result):
     xresidues: ResidueAxis | None = None  # what a picture shows in place of `x`
     yresidues: ResidueAxis | None = None
     row_names: Mapping[int, str] = field(default_factory=dict)  # for some or all of `y`, to label a picture with
+    blank: Level | None = None  # what an .xpm shows for NaN, in place of the lowest shade
+    to_scale: bool = False  # a picture gives a unit of `x` and one of `y` the same length
 
     suffixes = (".xpm", ".csv", ".npz", *PICTURES)
 
@@ -141,14 +143,16 @@ class Matrix(Result):
 
     def _shaded(self) -> tuple[Array, list[Level]]:
         levels, (low, high) = self.shades(), self.limits
-        pixels = np.empty(self.values.shape, np.min_scalar_type(self.levels - 1))
+        pixels = np.empty(self.values.shape, np.min_scalar_type(self.levels - (self.blank is None)))
 
         def shade(rows: slice) -> None:
             scaled = (self.values[rows] - low) * ((self.levels - 1) / (high - low)) + 0.5
             pixels[rows] = np.fmin(np.fmax(scaled, 0), self.levels - 1)  # NaN becomes 0
+            if self.blank:
+                pixels[rows][np.isnan(scaled)] = self.levels
 
         each_in_threads(shade, row_chunks(self.values))
-        return pixels, levels
+        return pixels, [*levels, self.blank] if self.blank and np.isnan(self.values).any() else levels
 
     def draw(self, axes: "Axes", style: Style) -> None:
         from matplotlib.colors import ListedColormap
@@ -166,7 +170,7 @@ class Matrix(Result):
         elif len(self.colours) == 3 and low < self.middle < high:
             reach = max(high - self.middle, self.middle - low)
             colours, low, high = "RdBu_r", self.middle - reach, self.middle + reach
-        square = xlabel == ylabel and len(x) == len(y)
+        square = self.to_scale or (xlabel == ylabel and len(x) == len(y))
         axes.set(xlabel=xlabel, ylabel=ylabel, title=textwrap.fill(style.titled(self.title), 60))
         extent = (*_span(axes.xaxis, x, self.xresidues), *_span(axes.yaxis, y, self.yresidues))
         look: dict[str, Any] = {"cmap": colours, "aspect": "equal" if square else "auto", "interpolation": "nearest"}

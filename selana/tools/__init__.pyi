@@ -33,6 +33,7 @@ from selana.tools.hbonds.hbond_2024 import Hbond2024 as _Hbond2024
 from selana.tools.hbonds.hbond_legacy import HbondLegacy as _HbondLegacy
 from selana.tools.index.make_ndx import MakeNdx as _MakeNdx
 from selana.tools.contacts.mdmat import Mdmat as _Mdmat
+from selana.tools.interfaces.membrane import Membrane as _Membrane
 from selana.tools.contacts.mindist import Mindist as _Mindist
 from selana.tools.index.mk_angndx import MkAngndx as _MkAngndx
 from selana.tools.motion.msd import Msd as _Msd
@@ -579,6 +580,18 @@ class Mdmat(_Mdmat):
     ) -> None: ...
     def _results(self) -> _MdmatResults: ...
 
+class _MembraneResults(_.Results):
+    area_per_lipid: _.Table; oapl: _.Table; thickness: _.Table; oth: _.Table; thickness_map: _.Matrix; om: _.Matrix
+    leaflet_sizes: _.Table; on: _.Table; flip_flops: _.Records; off: _.Records; voronoi_areas: _.Table; ovor: _.Table
+class Membrane(_Membrane):
+    def __init__(
+        self, *, heads: _Atoms | None = ..., protein: _Atoms | None = ..., slab: float = ..., core: float = ...,
+        cell_width: float = ..., bin: float = ..., area_per_lipid: _Out = ..., oapl: _Out = ..., thickness: _Out = ...,
+        oth: _Out = ..., thickness_map: _Out = ..., om: _Out = ..., leaflet_sizes: _Out = ..., on: _Out = ...,
+        flip_flops: _Out = ..., off: _Out = ..., voronoi_areas: _Out = ..., ovor: _Out = ..., **shared: Unpack[_Shared]
+    ) -> None: ...
+    def _results(self) -> _MembraneResults: ...
+
 class _MindistResults(_.Results):
     distance: _.Table; od: _.Table; contacts: _.Table; on: _.Table; atom_pairs: _.Table; o: _.Table
     pair_trajectory: _.Structure; ox: _.Structure; by_residue: _.Table; or_: _.Table
@@ -931,7 +944,7 @@ class Xpm2ps(_Xpm2ps):
 __all__ = [
     'Anaeig', 'Analyze', 'Angle', 'Check', 'Cluster', 'Contacts', 'ConvertTpr', 'ConvertTrj', 'Covar', 'Density',
     'Densorder', 'Dipoles', 'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'ExtractCluster', 'Gangle',
-    'Gyrate', 'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Mindist', 'MkAngndx', 'Msd',
-    'Order', 'Pairdist', 'Potential', 'Rama', 'Rdf', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf', 'Sasa', 'Select', 'Tcaf',
-    'Traj', 'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel', 'Xpm2ps'
+    'Gyrate', 'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Membrane', 'Mindist',
+    'MkAngndx', 'Msd', 'Order', 'Pairdist', 'Potential', 'Rama', 'Rdf', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf', 'Sasa',
+    'Select', 'Tcaf', 'Traj', 'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel', 'Xpm2ps'
 ]

@@ -80,6 +80,7 @@ _TOOLS = {
         "potential": "Charge density, field and electrostatic potential across the box",
         "densorder": "Position and width of interfaces",
         "order": "Order parameters of chains, and tetrahedral order",
+        "membrane": "Leaflets, area per lipid, thickness and flip-flops of a bilayer",
     },
     "files": {
         "trjconv": "Write frames again: a part, whole, centred, fitted, or in another format",

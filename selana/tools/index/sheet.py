@@ -78,8 +78,10 @@ class Sheet(Picture):
         matrix = panel.matrix
         x, xlabel = style.axis(matrix.x, matrix.xlabel, matrix.xunit)
         y, ylabel = style.axis(matrix.y, matrix.ylabel, matrix.yunit)
-        shown = pixels_of(matrix)[:: 1 + len(x) // MOST_PIXELS, :: 1 + len(y) // MOST_PIXELS]
-        image = np.rint(255 * channels_of(matrix)).astype(np.uint8)[shown.T]
+        shown = np.s_[:: 1 + len(x) // MOST_PIXELS, :: 1 + len(y) // MOST_PIXELS]
+        image = np.rint(255 * channels_of(matrix)).astype(np.uint8)[pixels_of(matrix)[shown].T]
+        if matrix.blank:
+            image[np.isnan(matrix.values[shown].T)] = list(bytes.fromhex(matrix.blank.colour[1:]))
         if panel.blank_diagonal:
             image[np.diag_indices(min(image.shape[:2]))] = 255
         extent = (*self._set_up_axis(axes.xaxis, "x", x), *self._set_up_axis(axes.yaxis, "y", y))
