@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from selana.framework.correlation import Correlation, Correlations
     from selana.framework.covariance import Covariance
     from selana.framework.frame_output import Frames
+    from selana.framework.including import Exhibit, Included, Verdict
     from selana.framework.job import Results
     from selana.framework.loading import example, load
     from selana.framework.options import option
@@ -60,6 +61,7 @@ _HOMES = {
     "framework.correlation": "Correlation Correlations",
     "framework.covariance": "Covariance",
     "framework.frame_output": "Frames",
+    "framework.including": "Exhibit Included Verdict",
     "framework.job": "Results",
     "framework.loading": "example load",
     "framework.options": "option",
@@ -99,12 +101,14 @@ __all__ = [
     "Covariance",
     "Draft",
     "Energies",
+    "Exhibit",
     "Findings",
     "Frame",
     "Frames",
     "Grid",
     "Group",
     "Histogram",
+    "Included",
     "IndexGroups",
     "Keyword",
     "Level",
@@ -144,6 +148,7 @@ __all__ = [
     "Tool",
     "Topology",
     "TrajectoryAnalysisModule",
+    "Verdict",
     "__version__",
     "counted",
     "example",

@@ -35,11 +35,11 @@ def read_ndx(path: Path) -> list[Group]:
     return groups
 
 
-def write_ndx(file: IO[bytes], groups: Iterable[Group], per_line: int = 15) -> None:
+def write_ndx(file: IO[bytes], groups: Iterable[Group], per_line: int = 15, heading: str = "[ {} ]") -> None:
     for name, atoms in groups:
         numbers = (np.asarray(atoms) + 1).tolist()
         rows = [numbers[at : at + per_line] for at in range(0, len(numbers), per_line)]
-        lines = [f"[ {' '.join(name.split())} ]", *(" ".join(["%4d"] * len(row)) % tuple(row) for row in rows)]
+        lines = [heading.format(" ".join(name.split())), *(" ".join(["%4d"] * len(row)) % tuple(row) for row in rows)]
         file.write(("\n".join(lines) + "\n").encode())
 
 

@@ -46,6 +46,7 @@ class Trajectory:
     def __init__(self, readers: Sequence[Reader], window: Window) -> None:
         self.readers, self.window, self.n_atoms = readers, window, readers[0].n_atoms
         self.damage: DamagedFrame | None = None  # what ended `frames` early
+        self.cuts: list[str] = []  # a sentence for each file that ends inside a frame
         for reader in readers:
             if reader.n_atoms != self.n_atoms:
                 raise SelanaError(
@@ -155,9 +156,8 @@ class Trajectory:
                 if self.window.is_past(np.array([(count - 1) * step]) if step else chunk["time"]).any():
                     break
         except CutShort as cut:
-            warn(
-                f"{reader.path} ends inside frame {count}, at byte offset {cut.offset}. The frames before it are used."
-            )
+            self.cuts.append(f"{reader.path} ends inside frame {count}, at byte offset {cut.offset}.")
+            warn(f"{self.cuts[-1]} The frames before it are used.")
         except DamagedFrame as damage:
             self.damage = DamagedFrame(damage.path, damage.offset, damage.cause, count)
         return numbered(np.concatenate(chunks), file)

@@ -75,6 +75,7 @@ class Job:
     def __init__(self, tool: Tool, system: System | None, style: Style | None = None, everything: bool = True) -> None:
         self.tool, self.system, self.style = copy.copy(tool), system, style or Style()
         self.outputs = Named({name: each.bound(tool) for name, each in tool.outputs.items()}, tool._current)
+        self.damage: SelanaError | None = None  # what ended its pass early
         vars(self.tool).update(self.outputs)
         given = self.tool._given
         files = [output for output in self.outputs.values() if output.file]
@@ -94,6 +95,11 @@ class Job:
     def collectors(self) -> dict[str, Collector]:
         """Those that are fed. A tool may set `wanted` on one that it needs for `finish`."""
         return {name: each for name, each in self.outputs.items() if isinstance(each, Collector) and each.wanted}
+
+    @property
+    def family(self) -> list["Job"]:
+        """Itself, and the jobs of the tools that its module includes."""
+        return [self, *(job for each in getattr(self.tool, "_included", ()) for job in each.job.family)]
 
     @property
     def paths(self) -> list[Path]:

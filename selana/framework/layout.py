@@ -14,6 +14,8 @@ from selana.numerics.periodic.molecules import Forest
 class Layout:
     """Which of a topology's atoms a file holds. `atoms` lists them in the file's order; None means the first ones."""
 
+    fgroup = ""  # the selection that said so
+
     def __init__(self, topology: Topology, name: str, count: int, atoms: Array | None = None) -> None:
         self.topology, self.name, self.count, self.atoms = topology, name, count, atoms
         self.available = marked(topology.n_atoms, np.arange(count) if atoms is None else atoms)

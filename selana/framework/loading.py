@@ -105,6 +105,7 @@ def load(
     system.structure_file = None if structure is None else Path(topology.source)
     if fgroup is not None:
         system.layout = _layout_of(system, fgroup)
+        system.layout.fgroup = fgroup
     elif any(reader.atoms is not None for reader in readers):
         system.layout = Layout(topology, str(frames), frames.n_atoms, _atoms_held(readers))
     elif frames.n_atoms != topology.n_atoms:

@@ -101,7 +101,7 @@ def backend_for(scheduler: Any) -> Iterator[Backend]:
 def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int, SelanaError | None]:
     """Feed the collectors. Returns the number of frames analysed, and the damage that ended them early, if any."""
     passes: dict[object, tuple[System, list[Job]]] = {}
-    for job in jobs:
+    for job in (each for outer in jobs for each in outer.family):
         if (
             job.system is not None
             and isinstance(job.tool, TrajectoryAnalysisModule)
@@ -143,6 +143,7 @@ def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool)
     if periodic:
         warn_if_turned(system, [selection for job in periodic for selection in job.selections()])
     for job, own in zip(jobs, collectors, strict=True):
+        job.damage = damage
         for name in (name for name, collector in own.items() if collector.file and not collector.fed):
             raise SelanaError(f"{type(job.tool).__name__} measured nothing for '{name}' in any frame.")
     return done, damage

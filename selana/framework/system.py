@@ -1,5 +1,6 @@
 """A topology with its trajectory: the place to make selections and to get frames."""
 
+import os
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -68,6 +69,18 @@ class System:
     def groups(self) -> Sequence[Group]:
         """Those of the index file, or else the default ones."""
         return self.names.listed
+
+    @property
+    def flags(self) -> list[str]:
+        """The words of a command line that name its files and its times."""
+        window = self.trajectory.window
+        read = [reader.path for reader in self.trajectory.readers if not isinstance(reader, MemoryReader)]
+        files: dict[str, Sequence[Path | None]] = {"-s": [self.structure_file], "-f": read, "-n": [self.names.index]}
+        values = {flag: [os.path.relpath(path) for path in paths if path] for flag, paths in files.items()}
+        times = {"-b": window.begin, "-e": window.end, "-dt": window.dt, "-timestep": window.timestep}
+        values |= {flag: [f"{time:.15g}"] for flag, time in times.items() if time is not None}
+        values["-fgroup"] = [self.layout.fgroup] * bool(self.layout.fgroup)
+        return [word for flag, words in values.items() if words for word in (flag, *words)]
 
     @property
     def has_groups(self) -> bool:

@@ -13,6 +13,7 @@ from selana.model.selection import Field, Selection
 from selana.results.base import Result
 
 if TYPE_CHECKING:
+    from selana.framework.including import Included
     from selana.framework.job import Results
     from selana.framework.questions import Questions
     from selana.framework.system import System
@@ -119,6 +120,7 @@ class TrajectoryAnalysisModule(Tool):
     treat_implies_whole: ClassVar[bool] = True  # -treat then makes molecules whole first, unless -normpbc is given
     implies_trajectory: bool = True  # `check` may clear it, where the flags ask nothing of the frames
     implies_structure: bool = True  # likewise
+    _included: tuple[Any, ...] = ()
 
     treat: Steps | None = option("Steps to take on each frame first, such as 'center protein; wrap'; see 'help treat'")
     whole_molecules: bool = option("Make molecules whole in each frame", True, flag="rmpbc")
@@ -141,6 +143,14 @@ class TrajectoryAnalysisModule(Tool):
 
         To measure other frames, or to treat them further, return `system.taking(...)` or `system.treated(...)`.
         """
+
+    def include(self, system: "System", tool: Tool) -> "Included":
+        """In `prepare`, add another tool to the same pass over the frames. `finish` can then read its `results`."""
+        from selana.framework.including import Included
+
+        included = Included(system, tool)
+        self._included = (*self._included, included)
+        return included
 
     def analyze_frame(self, frame: Frame) -> Measurements:
         """Measure one frame. Unless `in_order` is set, this must change nothing: frames are analysed in any order."""

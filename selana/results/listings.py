@@ -28,6 +28,7 @@ class IndexGroups(Result):
     groups: Sequence[Group] | Callable[[], Iterable[Group]]
     title: str = ""
     per_line: int = 15
+    heading: str = "[ {} ]"
 
     suffixes = (".ndx",)
 
@@ -39,7 +40,7 @@ class IndexGroups(Result):
 
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
         xvg.write_lines(file, [f"; {style.caveat}"] if style.caveat else [])
-        write_ndx(file, self, self.per_line)
+        write_ndx(file, self, self.per_line, self.heading)
 
 
 @dataclass(eq=False, repr=False)

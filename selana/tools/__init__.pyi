@@ -42,6 +42,7 @@ from selana.tools.core.pairdist import Pairdist as _Pairdist
 from selana.tools.interfaces.potential import Potential as _Potential
 from selana.tools.protein.rama import Rama as _Rama
 from selana.tools.contacts.rdf import Rdf as _Rdf
+from selana.tools.report.report import Report as _Report
 from selana.tools.shape.rms import Rms as _Rms
 from selana.tools.shape.rmsdist import Rmsdist as _Rmsdist
 from selana.tools.shape.rmsf import Rmsf as _Rmsf
@@ -699,6 +700,15 @@ class Rdf(_Rdf):
     ) -> None: ...
     def _results(self) -> _RdfResults: ...
 
+class _ReportResults(_.Results):
+    page: _.Result; o: _.Result
+class Report(_Report):
+    def __init__(
+        self, *, energy_files: _In | Sequence[_In] = ..., edr: _In | Sequence[_In] = ..., settled: float | None = ...,
+        without: str | Sequence[str] = ..., page: _Out = ..., o: _Out = ..., **shared: Unpack[_Shared]
+    ) -> None: ...
+    def _results(self) -> _ReportResults: ...
+
 class _RmsResults(_.Results):
     deviation: _.Table; o: _.Table; mirror: _.Table; mir: _.Table; by_selection: _.Table; a: _.Table; by_atom: _.Table
     oa: _.Table; matrix: _.Matrix; m: _.Matrix; raw_matrix: _.Result; bin: _.Result; histogram: _.Table; dist: _.Table
@@ -945,6 +955,7 @@ __all__ = [
     'Anaeig', 'Analyze', 'Angle', 'Check', 'Cluster', 'Contacts', 'ConvertTpr', 'ConvertTrj', 'Covar', 'Density',
     'Densorder', 'Dipoles', 'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'ExtractCluster', 'Gangle',
     'Gyrate', 'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Membrane', 'Mindist',
-    'MkAngndx', 'Msd', 'Order', 'Pairdist', 'Potential', 'Rama', 'Rdf', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf', 'Sasa',
-    'Select', 'Tcaf', 'Traj', 'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel', 'Xpm2ps'
+    'MkAngndx', 'Msd', 'Order', 'Pairdist', 'Potential', 'Rama', 'Rdf', 'Report', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf',
+    'Sasa', 'Select', 'Tcaf', 'Traj', 'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel',
+    'Xpm2ps'
 ]

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 SUBJECTS = {
+    "report": "A whole run at a glance",
     "core": "Selections, distances and angles",
     "contacts": "Neighbours, contacts and surfaces",
     "shape": "Size and deviation",
@@ -19,6 +20,7 @@ SUBJECTS = {
 }
 
 _TOOLS = {
+    "report": {"report": "The usual checks and figures of a run, as one HTML file"},
     "core": {
         "select": "Sizes, members, occupancies and lifetimes of selections",
         "distance": "Distances between pairs of positions",

@@ -36,9 +36,7 @@ class Auto(Step):
 
     def expanded(self, system: "System") -> Sequence[Step]:
         large, ligands, lipids = _roles(system)
-        lipid_atoms = np.flatnonzero(lipids)
-        sample = lipid_atoms[np.unique(np.linspace(0, len(lipid_atoms) - 1, min(SAMPLE, len(lipid_atoms)), dtype=int))]
-        axes = _gathered_along(system, sample) if len(sample) else []
+        sample, axes = _layer(system, lipids)
         lipids &= bool(axes)
         if not large.any() and not axes:
             large, ligands = ligands, large
@@ -81,6 +79,19 @@ def _roles(system: "System") -> tuple[Array, Array, Array]:
     small = ~large & ~holding("(water)") & (sizes > 1) & available[first]
     ligands = small & (copies[kinds] <= LIGANDS_EACH * max(1, large.sum()))
     return large[molecules], ligands[molecules], (small & ~ligands & (sizes >= SMALLEST_LIPID))[molecules]
+
+
+def _layer(system: "System", lipids: Array) -> tuple[Array, list[int]]:
+    """Some of the atoms of a mask, and the box vectors along which they gather."""
+    atoms = np.flatnonzero(lipids)
+    sample = atoms[np.unique(np.linspace(0, len(atoms) - 1, min(SAMPLE, len(atoms)), dtype=int))]
+    return sample, _gathered_along(system, sample) if len(sample) else []
+
+
+def flat_membrane(system: "System") -> Array:
+    """The atoms of the abundant molecules, whatever their names, if these make a layer in the xy plane."""
+    lipids = _roles(system)[2]
+    return np.flatnonzero(lipids & (_layer(system, lipids)[1] == [2]))
 
 
 def _turns(xyz: Array, boxes: Array) -> Array:

@@ -9,8 +9,6 @@ from selana import (
     Array,
     Block,
     Findings,
-    Group,
-    IndexGroups,
     Measurements,
     Output,
     Questions,
@@ -136,8 +134,7 @@ class Cluster(TrajectoryAnalysisModule):
         if distances.count != len(times):
             raise SelanaError(f"-dm: {path} is over {distances.count:,} frames, but {len(times):,} are in use.")
         found, numbers = clustering.divide(distances, times), self.system.places
-        groups = [Group(f"Cluster_{n:04d}", numbers[own]) for n, own in enumerate(clustering.members, 1)]
-        return {**found, "frame_groups": IndexGroups(groups, per_line=7), "structures": self._structures}
+        return {**found, "frame_groups": clustering.as_groups(numbers), "structures": self._structures}
 
     def _structures(self) -> Result:
         members, middles = self.clustering.members, self.clustering.middles
@@ -199,5 +196,4 @@ class ClusterMatrix(Tool):
     def finish(self) -> Findings:
         assert self.clustering.matrix_file is not None
         found = self.clustering.divide(*self.clustering.read(self.clustering.matrix_file))
-        groups = [Group(f"Cluster_{number:04d}", own) for number, own in enumerate(self.clustering.members, 1)]
-        return {**found, "frame_groups": IndexGroups(groups, per_line=7)}
+        return {**found, "frame_groups": self.clustering.as_groups(np.arange(len(self.clustering.times)))}

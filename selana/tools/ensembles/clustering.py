@@ -9,6 +9,8 @@ import numpy as np
 
 from selana import (
     Array,
+    Group,
+    IndexGroups,
     Level,
     Matrix,
     Output,
@@ -145,6 +147,11 @@ class Clustering(Part):
             "summary": [*heading, *self._largest(sizes)],
         }
 
+    def as_groups(self, numbers: Array) -> IndexGroups:
+        """Each cluster, with a number for each frame."""
+        groups = [Group(f"Cluster_{place:04d}", numbers[own]) for place, own in enumerate(self.members, 1)]
+        return IndexGroups(groups, per_line=TIMES_ON_A_LINE, heading="[{}]")
+
     @property
     def _uses_cutoff(self) -> bool:
         return self.method != "jarvis-patrick" or not self.nearest_count or self.given("cutoff")
@@ -170,8 +177,9 @@ class Clustering(Part):
         yield f"Number of structures for matrix {len(self.times)}"
         yield f"Energy of the matrix is {survey.squared_steps:g}."
         yield from ("", f"Found {len(self.members)} clusters", "")
-        most = np.unique(moves, axis=0, return_counts=True)[1].max(initial=0)
-        yield from (f"Counted {len(moves)} transitions in total, max {most} between two specific clusters", "")
+        if self.uses("transitions transition_counts"):
+            most = np.unique(moves, axis=0, return_counts=True)[1].max(initial=0)
+            yield from (f"Counted {len(moves)} transitions in total, max {most} between two specific clusters", "")
 
     def _largest(self, sizes: Array) -> Iterator[str]:
         yield "Cluster   Frames    Share   Time of its middle structure (ps)"
