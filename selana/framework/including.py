@@ -1,5 +1,6 @@
 """A module that is made of other tools, which share its pass over the frames."""
 
+import copy
 import os
 import shlex
 from collections.abc import Callable, Iterator, Sequence
@@ -20,7 +21,9 @@ from selana.model.selection import Selection
 class Included:
     """What `TrajectoryAnalysisModule.include` gives. Its `results` are there in `finish`."""
 
-    def __init__(self, system: System, tool: Tool) -> None:
+    def __init__(self, system: System, tool: Tool, outputs: Sequence[str] = ()) -> None:
+        tool = copy.copy(tool)
+        tool._given = {tool.outputs[name].name: True for name in outputs} | tool._given
         self.job = Job(tool, system if isinstance(tool, TrajectoryAnalysisModule) else None)
         self.job.prepare(Answers())
 

@@ -144,11 +144,11 @@ class TrajectoryAnalysisModule(Tool):
         To measure other frames, or to treat them further, return `system.taking(...)` or `system.treated(...)`.
         """
 
-    def include(self, system: "System", tool: Tool) -> "Included":
-        """In `prepare`, add another tool to the same pass over the frames. `finish` can then read its `results`."""
+    def include(self, system: "System", tool: Tool, *outputs: str) -> "Included":
+        """In `prepare`, add another tool to the same pass, and ask it for `outputs`. `finish` reads its `results`."""
         from selana.framework.including import Included
 
-        included = Included(system, tool)
+        included = Included(system, tool, outputs)
         self._included = (*self._included, included)
         return included
 

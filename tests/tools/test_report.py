@@ -80,7 +80,7 @@ def test_gaps_damage_and_drift_are_found(example, command, peptide):
     assert found == ["There is a gap from 12 to 24 ps."]
     Path("cut.xtc").write_bytes((whole := Path("traj.xtc").read_bytes())[:-500])
     assert "LOOK  cut.xtc ends inside frame 20" in command("report -f cut.xtc -s -without protein").out
-    Path("bad.xtc").write_bytes(whole[: len(whole) // 2] + b"garbage!" * 9000)
+    Path("bad.xtc").write_bytes(whole[: len(whole) // 2] + b"garbage!" * 9000 + whole)
     assert "is damaged" in command("report -f bad.xtc -s -without protein", status=1).out
     assert "(PARTIAL)" in Path("report.html").read_text()
     start = example.treated(treat="auto").positions()[0]

@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
@@ -83,13 +83,14 @@ class Report(TrajectoryAnalysisModule):
         self.exhibits: list[tuple[Exhibit, Included]] = []
         for name in (name for name in sections if name not in (self.without or ())):
             with self._noting(f"The section '{name}'"):
-                self._add(sections[name](self.system))
+                self._add(list(sections[name](self.system)))
 
-    def _add(self, exhibits: Iterable[Exhibit]) -> None:
+    def _add(self, exhibits: list[Exhibit]) -> None:
         for exhibit in exhibits:
             with self._noting(f"{exhibit.section}, {exhibit.title}"):
                 known = [included for each, included in self.exhibits if each.tool is exhibit.tool]
-                included = known[0] if known else self.include(self.system, exhibit.tool)
+                outputs = [each.output for each in exhibits if each.tool is exhibit.tool]
+                included = known[0] if known else self.include(self.system, exhibit.tool, *outputs)
                 self.exhibits.append((exhibit, included))
 
     @contextlib.contextmanager

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -35,16 +36,16 @@ def _solute(system: System) -> str:
     return " or ".join(text for text in ("protein", "nucleic") if len(held(system, text)))
 
 
-def _weighing(system: System) -> dict[str, bool]:
-    """Beads have masses only in a .tpr."""
-    return {"mass_weighted": False} if system.topology.is_coarse and not system.topology.has("masses") else {}
+def _weighing(system: System, text: str) -> dict[str, Any]:
+    """Positions count alike where a mass is unknown, as those of beads are without a .tpr."""
+    return {"mass_weighted": False} if np.isnan(system.topology.known_masses[held(system, text)]).any() else {}
 
 
 def _polymer(system: System, section: str, atoms: str, backbone: str) -> Iterator[Exhibit]:
     show, source = partial(Exhibit, section), Path(system.topology.source).name
-    rms = tools.Rms(sel=backbone, **_weighing(system))  # type: ignore[arg-type]
+    rms = tools.Rms(sel=backbone, **_weighing(system, backbone))
     yield show("RMSD", rms, "deviation", means=[0], text=f"Of the backbone from {source}, after a fit on it.")
-    gyrate = tools.Gyrate(sel=atoms, **({"weighting": "geometry"} if _weighing(system) else {}))  # type: ignore[arg-type]
+    gyrate = tools.Gyrate(sel=atoms, weighting="geometry") if _weighing(system, atoms) else tools.Gyrate(sel=atoms)
     yield show("Radius of gyration", gyrate, "radius", means=[0], text="Of all chains together, and about each axis.")
     chains = _molecules(system, backbone)
     parts = {f" of chain {place}": f"{backbone} and mol {chain}" for place, chain in enumerate(chains, 1)}
@@ -102,7 +103,7 @@ def ligands(system: System) -> Iterator[Exhibit]:
         atoms = f"ligand and mol {molecule} and noh"
         name = system.topology.residue_label(held(system, atoms)[0])
         show = partial(Exhibit, f"Ligand {name}")
-        rms = tools.Rms(fit_selection=fitted, sel=atoms, **_weighing(system))  # type: ignore[arg-type]
+        rms = tools.Rms(fit_selection=fitted, sel=atoms, **_weighing(system, f"({fitted}) or ({atoms})"))
         yield show("RMSD", rms, "deviation", means=[0], text="Of the ligand, after a fit on the solute's backbone.")
         gap, text = tools.Pairdist(ref=solute, sel=atoms), "Between the nearest atoms other than hydrogen."
         yield show("Distance from the solute", gap, "distances", text=text, check=partial(_stays_bound, name))
