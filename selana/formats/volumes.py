@@ -2,11 +2,13 @@
 
 import shutil
 import tempfile
+from collections.abc import Sequence
 from pathlib import Path
 from typing import IO
 
 import numpy as np
 
+from selana.model.elements import SYMBOLS
 from selana.numerics.arrays import Array
 
 ANGSTROMS = 10.0  # in a nm
@@ -36,15 +38,19 @@ def write_dx(file: IO[bytes], values: Array, origin: Array, spacing: Array, titl
     _write_lines(file, footer)
 
 
-def write_cube(file: IO[bytes], values: Array, origin: Array, spacing: Array, title: str) -> None:
-    """Gaussian's cube, in bohr. Some readers refuse a file without atoms, so a dummy stands at the origin."""
+def write_cube(
+    file: IO[bytes], values: Array, origin: Array, spacing: Array, title: str, atoms: Sequence[tuple[str, Array]] = ()
+) -> None:
+    """Gaussian's cube, in bohr. Each of the `atoms` is an element's symbol and a position."""
+    atoms = atoms or [("", origin)]  # some readers refuse a file without atoms
+    numbers = {symbol: number for number, symbol in enumerate(SYMBOLS.tolist())}
     steps = zip(values.shape, np.diag(spacing * BOHRS), strict=True)
     header = [
         _one_line(title),
         "Lengths in bohr; z runs fastest",
-        f"{1:5d} {_triple(origin * BOHRS)}",
+        f"{len(atoms):5d} {_triple(origin * BOHRS)}",
         *(f"{count:5d} {_triple(step)}" for count, step in steps),
-        f"{0:5d} {0:11.6f} {_triple(origin * BOHRS)}",
+        *(f"{numbers.get(symbol, 0):5d} {0:11.6f} {_triple(xyz * BOHRS)}" for symbol, xyz in atoms),
     ]
     _write_lines(file, header)
     file.writelines(_numbers(row, 6) for plane in values for row in plane)

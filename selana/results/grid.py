@@ -1,6 +1,7 @@
 """Values over space."""
 
 import textwrap
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from typing import IO, TYPE_CHECKING, Any, Literal
 
@@ -16,7 +17,12 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-WRITERS = {".dx": volumes.write_dx, ".mrc": volumes.write_mrc, ".ccp4": volumes.write_mrc, ".cube": volumes.write_cube}
+WRITERS: dict[str, Callable[..., None]] = {
+    ".dx": volumes.write_dx,
+    ".mrc": volumes.write_mrc,
+    ".ccp4": volumes.write_mrc,
+    ".cube": volumes.write_cube,
+}
 
 
 @dataclass(eq=False, repr=False)
@@ -34,6 +40,8 @@ class Grid(Result):
     title: str = ""
     label: str = ""
     unit: str = ""
+    elements: Array | None = None  # the symbols of atoms that a .cube shows with the values
+    positions: Array | None = None  # of those atoms
 
     suffixes = (*WRITERS, ".npz", *PICTURES)
 
@@ -85,7 +93,11 @@ class Grid(Result):
             return
         if not (finite := np.isfinite(self.values)).all():
             note(f"A {suffix} file holds only finite values, so it has 0 for the others of '{self.title}'.")
-        WRITERS[suffix](file, np.where(finite, self.values, 0), self.origin, self.spacing, style.titled(self.title))
+        contents = np.where(finite, self.values, 0), self.origin, self.spacing, style.titled(self.title)
+        if suffix == ".cube" and self.elements is not None and self.positions is not None:
+            volumes.write_cube(file, *contents, atoms=list(zip(self.elements, self.positions, strict=True)))
+        else:
+            WRITERS[suffix](file, *contents)
 
     def draw(self, axes: "Axes", style: Style) -> None:
         """Axes have room for one slice, so this draws that across z."""

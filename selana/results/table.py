@@ -183,6 +183,14 @@ class Table(Result):
             super()._fill(figure, style)
 
 
+class BareTable(Table):
+    """An .xvg without a header, but for the line that announces error bars, as GROMACS writes some."""
+
+    def header(self, style: Style, legends: Sequence[str]) -> list[str]:
+        kind = [f"@TYPE {self.xvg_type}"] if self.look == "errors" and style.xvg != "none" else []
+        return [*super().header(replace(style, xvg="none"), legends), *kind]
+
+
 class LeadingCounts(Table):
     """The first column fills the picture. Each further one gets a strip below, since it may be many times as great."""
 

@@ -16,6 +16,7 @@ from selana.tools.files.convert_tpr import ConvertTpr as _ConvertTpr
 from selana.tools.files.convert_trj import ConvertTrj as _ConvertTrj
 from selana.tools.modes.covar import Covar as _Covar
 from selana.tools.interfaces.density import Density as _Density
+from selana.tools.interfaces.densmap import Densmap as _Densmap
 from selana.tools.interfaces.densorder import Densorder as _Densorder
 from selana.tools.relaxation.dipoles import Dipoles as _Dipoles
 from selana.tools.core.distance import Distance as _Distance
@@ -49,6 +50,8 @@ from selana.tools.shape.rmsf import Rmsf as _Rmsf
 from selana.tools.relaxation.rotacf import Rotacf as _Rotacf
 from selana.tools.contacts.sasa import Sasa as _Sasa
 from selana.tools.core.select import Select as _Select
+from selana.tools.ensembles.sham import Sham as _Sham
+from selana.tools.interfaces.spatial import Spatial as _Spatial
 from selana.tools.relaxation.tcaf import Tcaf as _Tcaf
 from selana.tools.motion.traj import Traj as _Traj
 from selana.tools.core.trajectory import Trajectory as _Trajectory
@@ -257,6 +260,21 @@ class Density(_Density):
         profile: _Out = ..., o: _Out = ..., **shared: Unpack[_Shared]
     ) -> None: ...
     def _results(self) -> _DensityResults: ...
+
+class _DensmapResults(_.Results):
+    map: _.Matrix; o: _.Matrix; text: _.Text; od: _.Text
+class Densmap(_Densmap):
+    def __init__(
+        self, *, sel: _Atoms = ..., bin_width: float = ..., bin: float = ...,
+        unit: Literal['nm-3', 'nm-2', 'count'] = ..., sums: bool = ..., low: float = ..., dmin: float = ...,
+        high: float = ..., dmax: float = ..., normal: Literal['x', 'y', 'z'] = ..., aver: Literal['x', 'y', 'z'] = ...,
+        slab_start: float | None = ..., xmin: float | None = ..., slab_end: float | None = ...,
+        xmax: float | None = ..., first_cells: int = ..., n1: int = ..., second_cells: int = ..., n2: int = ...,
+        axis_ends: _Atoms | Sequence[_Atoms] = ..., axis: _Atoms | Sequence[_Atoms] = ..., axial_reach: float = ...,
+        amax: float = ..., radial_reach: float = ..., rmax: float = ..., mirror: bool = ..., map: _Out = ...,
+        o: _Out = ..., text: _Out = ..., od: _Out = ..., **shared: Unpack[_Shared]
+    ) -> None: ...
+    def _results(self) -> _DensmapResults: ...
 
 class _DensorderResults(_.Results):
     density: _.Result; o: _.Result; interfaces: Any; or_: Any; height_maps: Any; og: Any; spectra: Any; Spect: Any
@@ -804,6 +822,42 @@ class Select(_Select):
     ) -> None: ...
     def _results(self) -> _SelectResults: ...
 
+class _ShamResults(_.Results):
+    free_energy: _.Result; ls: _.Result; probability: _.Result; lp: _.Result; enthalpy: _.Result; lsh: _.Result
+    entropy: _.Result; lss: _.Result; points: _.Structure; ls3: _.Structure; minima: _.Records; om: _.Records
+    log: _.Text; g: _.Text; bin_energies: _.Table; dist: _.Table; bin_frames: _.IndexGroups; bin: _.IndexGroups
+    histogram: _.Table; histo: _.Table
+class Sham(_Sham):
+    def __init__(
+        self, *, bin_counts: int | Sequence[int] = ..., ngrid: int | Sequence[int] = ...,
+        starts: float | Sequence[float] = ..., xmin: float | Sequence[float] = ...,
+        ends: float | Sequence[float] = ..., xmax: float | Sequence[float] = ..., least_probability: float = ...,
+        pmin: float = ..., top_probability: float = ..., pmax: float = ..., top_energy: float = ..., gmax: float = ...,
+        bottom_enthalpy: float | None = ..., emin: float | None = ..., top_enthalpy: float | None = ...,
+        emax: float | None = ..., levels: int = ..., nlevels: int = ..., table_file: _In | Sequence[_In] = ...,
+        f: _In | Sequence[_In] = ..., columns: int | Sequence[int] = ..., time_column: bool = ..., time: bool = ...,
+        begin: float | None = ..., b: float | None = ..., end: float | None = ..., e: float | None = ...,
+        time_tolerance: float = ..., ttol: float = ..., set_count: int = ..., n: int = ..., derivative: bool = ...,
+        d: bool = ..., temperature: float = ..., tsham: float = ..., bias_file: _In | None = ..., ge: _In | None = ...,
+        energy_file: _In | None = ..., ene: _In | None = ..., weighted: bool = ..., sham: bool = ...,
+        dimensions: int | Sequence[int] = ..., dim: int | Sequence[int] = ..., free_energy: _Out = ..., ls: _Out = ...,
+        probability: _Out = ..., lp: _Out = ..., enthalpy: _Out = ..., lsh: _Out = ..., entropy: _Out = ...,
+        lss: _Out = ..., points: _Out = ..., ls3: _Out = ..., minima: _Out = ..., om: _Out = ..., log: _Out = ...,
+        g: _Out = ..., bin_energies: _Out = ..., dist: _Out = ..., bin_frames: _Out = ..., bin: _Out = ...,
+        histogram: _Out = ..., histo: _Out = ...
+    ) -> None: ...
+    def _results(self) -> _ShamResults: ...
+
+class _SpatialResults(_.Results):
+    density: _.Grid; o: _.Grid; cube: _.Grid; oc: _.Grid
+class Spatial(_Spatial):
+    def __init__(
+        self, *, sel: _Atoms = ..., solute: _Atoms | None = ..., bin_width: float = ..., bin: float = ...,
+        relative: bool = ..., div: bool = ..., trim: int = ..., ign: int = ..., margin: int = ..., nab: int = ...,
+        density: _Out = ..., o: _Out = ..., cube: _Out = ..., oc: _Out = ..., **shared: Unpack[_Shared]
+    ) -> None: ...
+    def _results(self) -> _SpatialResults: ...
+
 class _TcafResults(_.Results):
     transverse_currents: _.Table; ot: _.Table; by_current: _.Tables; oa: _.Tables; curve: _.Table; o: _.Table
     fits: _.Tables; of: _.Tables; cubic_average: _.Tables; oc: _.Tables; viscosity: _.Table; ov: _.Table
@@ -953,9 +1007,9 @@ class Xpm2ps(_Xpm2ps):
 
 __all__ = [
     'Anaeig', 'Analyze', 'Angle', 'Check', 'Cluster', 'Contacts', 'ConvertTpr', 'ConvertTrj', 'Covar', 'Density',
-    'Densorder', 'Dipoles', 'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'ExtractCluster', 'Gangle',
-    'Gyrate', 'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Membrane', 'Mindist',
+    'Densmap', 'Densorder', 'Dipoles', 'Distance', 'DoDssp', 'Dssp', 'Editconf', 'Eneconv', 'Energy', 'ExtractCluster',
+    'Gangle', 'Gyrate', 'GyrateLegacy', 'Hbond', 'Hbond2024', 'HbondLegacy', 'MakeNdx', 'Mdmat', 'Membrane', 'Mindist',
     'MkAngndx', 'Msd', 'Order', 'Pairdist', 'Potential', 'Rama', 'Rdf', 'Report', 'Rms', 'Rmsdist', 'Rmsf', 'Rotacf',
-    'Sasa', 'Select', 'Tcaf', 'Traj', 'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View', 'Viscosity', 'Wheel',
-    'Xpm2ps'
+    'Sasa', 'Select', 'Sham', 'Spatial', 'Tcaf', 'Traj', 'Trajectory', 'Trjcat', 'Trjconv', 'Velacc', 'View',
+    'Viscosity', 'Wheel', 'Xpm2ps'
 ]

@@ -49,6 +49,7 @@ _TOOLS = {
     "ensembles": {
         "cluster": "Clusters of similar frames, and a structure for each",
         "extract-cluster": "Write the frames of each cluster to a file",
+        "sham": "Free-energy landscapes and their minima, from any table",
     },
     "hbonds": {
         "hbond": "Counts, geometry, lifetimes and occupancies of hydrogen bonds",
@@ -79,6 +80,8 @@ _TOOLS = {
     },
     "interfaces": {
         "density": "Density profiles across the box",
+        "densmap": "Density maps over a plane, or around an axis",
+        "spatial": "Density in space, as a grid for VMD and PyMOL",
         "potential": "Charge density, field and electrostatic potential across the box",
         "densorder": "Position and width of interfaces",
         "order": "Order parameters of chains, and tetrahedral order",

@@ -14,8 +14,6 @@ from selana import (
     Output,
     Records,
     SelanaError,
-    Style,
-    Table,
     Text,
     Tool,
     counted,
@@ -24,18 +22,12 @@ from selana import (
     warn,
 )
 from selana.numerics.units import BOLTZMANN
+from selana.results.table import BareTable
 from selana.tools.ensembles.binning import Bins
 from selana.tools.ensembles.landscape import Landscape
 from selana.tools.ensembles.minima import Minima
 from selana.tools.ensembles.sham_input import Tabulated
 from selana.tools.ensembles.sham_weights import Weighting, energy_histogram, log_volumes
-
-
-class BareTable(Table):
-    """GROMACS writes this table without a header."""
-
-    def header(self, style: Style, legends: Sequence[str]) -> list[str]:
-        return []
 
 
 class Sham(Tool):

@@ -1,28 +1,20 @@
 """What `analyze` measures without a fit."""
 
 import itertools
-from collections.abc import Iterable, Sequence
-from dataclasses import replace
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from selana import Array, SelanaError, Style, Table, Tables, warn
+from selana import Array, SelanaError, Table, Tables, warn
 from selana.framework.correlation import MOST_DESCRIBED, lag_times
 from selana.numerics.series import curve_statistics as measures
 from selana.numerics.series.correlation import Origins
+from selana.results.table import BareTable
 from selana.toolbox import cross_correlation
 from selana.tools.series.data_sets import DataSets, within
 
 MOST_VALUES = 50_000_000  # in one output
-
-
-class BareTable(Table):
-    """An .xvg without a header, but for the line that announces error bars, as GROMACS writes `-av`."""
-
-    def header(self, style: Style, legends: Sequence[str]) -> list[str]:
-        kind = [f"@TYPE {self.xvg_type}"] if self.look == "errors" and style.xvg != "none" else []
-        return [*super().header(replace(style, xvg="none"), legends), *kind]
 
 
 def moments(sets: DataSets) -> list[str]:
