@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs bench gallery
+.PHONY: demo test lint docs bench gallery kernels test-lowest
 
 demo: $(VENV)/.installed
 	$(BIN)/selana distance -example -select 'com of resname TYR plus com of resname TRP' -oav $(VENV)/distave.xvg -nobackup
@@ -24,6 +24,10 @@ bench: $(VENV)/.installed-dev
 # Rewrites the pages that come from declarations and from the help.
 docs: $(VENV)/.installed
 	$(BIN)/python -m selana.cli.manual docs
+
+# Rewrites the list of kernels for `selana compile`.
+kernels: $(VENV)/.installed-dev
+	$(BIN)/python -m pytest -q -n auto -p tests.known_kernels --ignore tests/numerics
 
 gallery: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.gallery

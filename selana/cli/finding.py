@@ -26,6 +26,7 @@ COMMANDS = {
     "batch": Command("batch:run_batch", "batch FILE", "Run many tools in one pass over the trajectory"),
     "template": Command("template:write_template", "template NAME", "Start a module, step or plugin of your own"),
     "run": Command("running:run_file", "run FILE.py", "Run a module of your own"),
+    "compile": Command("compiling:compile_kernels", "compile", "Compile the kernels of all tools now, for later runs"),
     "help": Command("main:show_help", "help [TOOL | selections]", "Describe a tool, or the selection language"),
     "completion": Command("completion:complete", "completion bash|zsh", "Print the script for shell completion"),
 }

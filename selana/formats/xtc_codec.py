@@ -2,15 +2,29 @@
 
 Coordinates are integers on a grid. They come in groups: one atom in full, then a run of atoms as small steps, each
 from the one before. A triple is packed as a single mixed-radix number, whose bytes are stored lowest first.
+
+In a solvent, group after group has the same form and so the same length. Such groups are unpacked side by side.
 """
 
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, i64, u64
+from selana.numerics.arrays import Array, Triple, i64, u64
 from selana.numerics.jit import inlined, kernel
-from selana.numerics.jit.primitives import Point, digits, plus, point, store_scaled
+from selana.numerics.jit.primitives import (
+    SIDE_BY_SIDE,
+    Point,
+    Reals,
+    any_reaches,
+    as_reals,
+    digits,
+    floored,
+    point,
+    store_points,
+    store_scaled,
+    words_at,
+)
 
 PADDING = 128  # bytes that must follow the data: a group of the widest atoms reads less than this
 MOST_BYTES_PER_ATOM = 13
@@ -27,6 +41,7 @@ FEWEST_STEP_BITS = 9
 LONGEST_RUN = 10
 EXACT_BITS = 48  # up to here, multiplying by a float64 reciprocal divides exactly
 OVERRUN = 3 * LONGEST_RUN + 1  # values that may be written after the last atom that was asked for
+FEWEST_ALIKE = 4  # after so many groups of one form, more are likely to follow
 
 
 class Packing(NamedTuple):
@@ -70,11 +85,16 @@ def turned_round(word: Any) -> Any:
 
 
 @inlined
-def _packed(data: Array, bit: int, count: int) -> int:
-    """A number of 1 to 56 bits whose bytes are stored lowest first."""
-    word, whole = _peek(data, bit), u64((count - 1) & ~7)
+def _number_in(word: Any, count: int) -> Any:
+    """The top 1 to 56 bits of a word, or of several side by side, as a number whose bytes are stored lowest first."""
+    whole = u64((count - 1) & ~7)
     top = word << whole >> (u64(64 - count) + whole)
-    return int(i64(turned_round(word) & (u64(1) << whole) - u64(1) | top << whole))
+    return turned_round(word) & (u64(1) << whole) - u64(1) | top << whole
+
+
+@inlined
+def _packed(data: Array, bit: int, count: int) -> int:
+    return int(i64(_number_in(_peek(data, bit), count)))
 
 
 @kernel
@@ -121,9 +141,38 @@ def _step_packing(bits: int) -> Packing:
 @inlined
 def _step(data: Array, bit: int, packing: Packing) -> Point:
     if packing.bits <= EXACT_BITS:
-        return plus(packing.least, digits(_packed(data, bit, packing.bits), packing.sizes, packing.inverses))
+        return packing.least + digits(_packed(data, bit, packing.bits), packing.sizes, packing.inverses)
     x, y, z = _wide_triple(data, bit, packing.bits, packing.y_size, packing.z_size)
-    return plus(packing.least, point(x, y, z))
+    return packing.least + point(x, y, z)
+
+
+@inlined
+def _triples(data: Array, bit: int, stride: int, packing: Packing) -> tuple[Reals, Reals, Reals]:
+    """The digits of a triple in each of several groups, which are `stride` bits apart."""
+    y_size, z_size = float(packing.y_size), float(packing.z_size)
+    number = as_reals(_number_in(words_at(data, bit, stride), packing.bits))
+    x, xy = floored((number + 0.5) * (1 / (y_size * z_size))), floored((number + 0.5) * (1 / z_size))
+    return x, xy - x * y_size, number - xy * z_size
+
+
+@inlined
+def _unpack_alike(
+    data: Array, bit: int, stride: int, run: int, full: Packing, corner: Triple, x_size: int, steps: Packing,
+    scale: float, xyz: Array, atom: int,
+) -> bool:  # fmt: skip
+    """Unpack several groups, unless one of them changes the form or makes no sense."""
+    if any_reaches(as_reals(words_at(data, bit + full.bits, stride) >> u64(63)), 1.0):
+        return False
+    x, y, z = _triples(data, bit, stride, full)
+    if any_reaches(x, float(x_size)):
+        return False
+    x, y, z, half = x + corner[0], y + corner[1], z + corner[2], float(steps.z_size >> 1)
+    store_points(xyz, 3 * (atom + (run > 0)), 3 * (run + 1), (x, y, z), scale)
+    for step in range(run):
+        dx, dy, dz = _triples(data, bit + full.bits + 1 + step * steps.bits, stride, steps)
+        x, y, z = x + (dx - half), y + (dy - half), z + (dz - half)
+        store_points(xyz, 3 * (atom + step + (step > 0)), 3 * (run + 1), (x, y, z), scale)
+    return True
 
 
 @kernel
@@ -138,7 +187,7 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count:
     x_bits, y_bits, z_bits = bit_length(x_size), bit_length(y_size), bit_length(z_size)
     full = _packing(full_bits, y_size, z_size, point(x0, y0, z0))
 
-    bit, atom, run = 8 * start, 0, 0
+    bit, atom, run, alike, corner = 8 * start, 0, 0, 0, (float(x0), float(y0), float(z0))
     while atom < count and bit <= 8 * end:
         if full_bits <= EXACT_BITS and not apart:
             number = _packed(data, bit, full_bits)
@@ -160,19 +209,29 @@ def _unpack(data: Array, header: int, start: int, end: int, n_atoms: int, count:
         if not inside or atom + run >= n_atoms or (run and not FEWEST_STEP_BITS <= steps.bits < len(STEP_RANGES)):
             return False
 
-        position = first = plus(full.least, offset)
+        position = first = full.least + offset
         if run:  # a run's first atom precedes the full one, which suits water
-            position = plus(position, _step(data, bit, steps))
+            position = position + _step(data, bit, steps)
             store_scaled(xyz, 3 * atom, position, scale)
             atom, bit = atom + 1, bit + steps.bits
         store_scaled(xyz, 3 * atom, first, scale)
         for _ in range(run - 1):
-            position = plus(position, _step(data, bit, steps))
+            position = position + _step(data, bit, steps)
             atom, bit = atom + 1, bit + steps.bits
             store_scaled(xyz, 3 * atom, position, scale)
         atom += 1
         if change:
             steps = _step_packing(steps.bits + change)
+
+        alike = alike + 1 if code < 32 else 0
+        if alike >= FEWEST_ALIKE and not apart and max(full_bits, steps.bits) <= EXACT_BITS:
+            stride, alike = full_bits + 1 + run * steps.bits, 0
+            while (
+                atom + SIDE_BY_SIDE * (run + 1) <= count
+                and bit + SIDE_BY_SIDE * stride <= 8 * end
+                and _unpack_alike(data, bit, stride, run, full, corner, x_size, steps, scale, xyz, atom)
+            ):
+                bit, atom = bit + SIDE_BY_SIDE * stride, atom + SIDE_BY_SIDE * (run + 1)
     return bit <= 8 * end and (atom < n_atoms or bit > 8 * (end - 4))
 
 

@@ -13,6 +13,7 @@ from tests.support import ROOT
 
 TOOLS = [
     tools.Angle(sel="mol 1 and resindex 2 to 5 and name N CA C"),
+    tools.Cluster(sel="C-alpha", cutoff=0.15),
     tools.Covar(fitsel="Backbone", sel="C-alpha"),
     tools.Distance(select="res_com of resindex 1 to 8"),
     tools.Gangle(g1="plane", g2="t0", group1="resindex 2 to 5 and name N CA C"),

@@ -7,12 +7,15 @@ import numpy as np
 
 from selana.numerics.arrays import Array, f32
 from selana.numerics.geometry.vectors import unit
-from selana.numerics.jit import inlined, kernel
+from selana.numerics.jit import kernel
+from selana.numerics.jit.primitives import LANES, beyond_plane
 from selana.numerics.pairs.grid import build_grid, gather, locate, room_for
 from selana.numerics.pairs.neighbours import Search, search_of_frame
 from selana.numerics.pairs.pair_counts import as_in_grid
 from selana.numerics.periodic.cell import Cell
 from selana.numerics.periodic.images import wrapped
+
+PATCH = 2 * LANES  # dots that are tested together
 
 
 def geodesic_dots(least: int) -> Array:
@@ -62,12 +65,17 @@ class DotSurface(NamedTuple):
     centres: Array
     radii: Array
     dots: Array  # unit vectors
-    exposed: Array  # (spheres, dots)
+    patches: Array  # for each sphere, numbers with a bit for each exposed dot
     crosses_boundary: bool  # some spheres overlap only through a periodic image
 
     @property
+    def exposed(self) -> Array:
+        """A mask of the shape (spheres, dots)."""
+        return np.unpackbits(self.patches.view(np.uint8), 1, len(self.dots), "little").view(bool)
+
+    @property
     def areas(self) -> Array:
-        return np.asarray(4 * np.pi * self.radii**2 * np.count_nonzero(self.exposed, axis=1) / len(self.dots))
+        return np.asarray(4 * np.pi * self.radii**2 * np.bitwise_count(self.patches).sum(axis=1) / len(self.dots))
 
     @property
     def volume(self) -> float:
@@ -86,56 +94,49 @@ class DotSurface(NamedTuple):
         return np.asarray(self.centres[spheres] + self.radii[spheres, None] * self.dots[dots])
 
 
-def dot_surface(cell: Cell, centres: Array, radii: Array, dots: Array) -> DotSurface:
-    """The surface in one frame. A sphere with a centre of NaN is absent."""
+def dot_surface(cell: Cell, centres: Array, radii: Array, dots: Array, thorough: bool = True) -> DotSurface:
+    """The surface in one frame. A sphere with a centre of NaN is absent.
+
+    Unless it is `thorough`, it leaves a sphere as soon as that is covered, and notices no crossing of the boundary.
+    """
     if len(centres) != len(radii):
         raise ValueError("each sphere needs a radius")
-    exposed = np.zeros((len(centres), len(dots)), bool)
+    directions = np.zeros((3, -(-len(dots) // PATCH) * PATCH), f32)
+    directions[:, : len(dots)] = as_in_grid(cell, dots).T
+    patches = np.zeros((len(centres), directions.shape[1] // PATCH), "<u4")
     search = search_of_frame(cell, centres, centres)
-    crosses = _expose(search, radii.astype(f32), float(radii.max()), as_in_grid(cell, dots), exposed)
-    return DotSurface(centres, radii, dots, exposed & ~np.isnan(centres[:, :1]), crosses)
+    crosses = _expose(search, radii.astype(f32), float(radii.max()), directions, len(dots), thorough, patches)
+    return DotSurface(centres, radii, dots, patches, crosses)
 
 
 @kernel
-def _expose(search: Search, radii: Array, widest: float, dots: Array, exposed: Array) -> bool:
+def _expose(
+    search: Search, radii: Array, widest: float, dots: Array, n_dots: int, thorough: bool, patches: Array
+) -> bool:
     box, table, points, active, reference, present = search
     grid = build_grid(reference, present, box, table, 2 * widest)
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
-    close = room_for(grid)
-    caps = np.empty((len(grid.source), 4), f32)  # the vector to a neighbour, and the plane in which the spheres meet
-    crosses = False
+    close, crosses, xs, ys, zs = room_for(grid), False, dots[0], dots[1], dots[2]
     for k in range(locate(grid, points, active, near, cells)):
         i, radius = near[k], radii[near[k]]
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
-        count = 0
-        for n in range(gather(grid, cells[k], x, y, z, f32((radius + widest) ** 2), close)):
-            image, square = close.images[n], close.squares[n]
-            j, dx, dy, dz = grid.source[image], grid.x[image] - x, grid.y[image] - y, grid.z[image] - z
-            if (j == i and square < 1e-6) or square > (radius + radii[j]) ** 2:
-                continue
-            caps[count, 0], caps[count, 1], caps[count, 2] = dx, dy, dz
-            caps[count, 3] = (square + radius * radius - radii[j] * radii[j]) / (radius + radius)
-            count += 1
-            detour = abs(points[j, 0] - points[i, 0] - dx) + abs(points[j, 1] - points[i, 1] - dy)
-            crosses |= detour + abs(points[j, 2] - points[i, 2] - dz) > 0.01
-        _test_dots(dots, caps, count, exposed[i])
+        count = gather(grid, cells[k], x, y, z, f32((radius + widest) ** 2), close)
+        for first in range(0, n_dots, PATCH):
+            exposed = (1 << min(PATCH, n_dots - first)) - 1
+            for n in range(count):
+                image, square = close.images[n], close.squares[n]
+                j, dx, dy, dz = grid.source[image], grid.x[image] - x, grid.y[image] - y, grid.z[image] - z
+                if j == i and square < 1e-6:
+                    continue
+                # The plane in which the spheres meet. Where they do not, it lies beyond all the dots.
+                height = (square + radius * radius - radii[j] * radii[j]) / (radius + radius)
+                exposed &= ~beyond_plane(xs, ys, zs, first, dx, dy, dz, height)
+                exposed &= ~(beyond_plane(xs, ys, zs, first + LANES, dx, dy, dz, height) << LANES)
+                if thorough and not first:
+                    detour = abs(points[j, 0] - points[i, 0] - dx) + abs(points[j, 1] - points[i, 1] - dy)
+                    detour += abs(points[j, 2] - points[i, 2] - dz)
+                    crosses |= detour > 0.01 and square <= (radius + radii[j]) ** 2
+                elif not exposed:
+                    break
+            patches[i, first // PATCH] = exposed
     return crosses
-
-
-@inlined
-def _covers(caps: Array, cap: int, x: float, y: float, z: float) -> bool:
-    return bool(caps[cap, 0] * x + caps[cap, 1] * y + caps[cap, 2] * z > caps[cap, 3])
-
-
-@inlined
-def _test_dots(dots: Array, caps: Array, count: int, exposed: Array) -> None:
-    last = 0  # the cap that covered one dot is the likeliest to cover the next
-    for dot in range(len(dots)):
-        x, y, z = dots[dot, 0], dots[dot, 1], dots[dot, 2]
-        if count and _covers(caps, last, x, y, z):
-            continue
-        exposed[dot] = True
-        for cap in range(count):
-            if _covers(caps, cap, x, y, z):
-                exposed[dot], last = False, cap
-                break

@@ -3,31 +3,14 @@
 import numpy as np
 
 from selana.numerics.arrays import Array
-from selana.numerics.geometry.superposition import as_frames, flat, shares_of, weighted_centres
-from selana.numerics.jit import vectorised
+from selana.numerics.geometry.superposition import as_frames, mean_products, weighted_centres
 
 
 def gyration_tensors(xyz: Array, weights: Array) -> Array:
     """The weighted mean of r r^T about each frame's weighted centre. Weights have the shape (n,) or (frames, n)."""
     xyz = as_frames(xyz)
-    tensors = np.empty((len(xyz), 3, 3))
-    _tensors(flat(xyz), weighted_centres(xyz, weights), shares_of(weights, xyz), tensors)
-    return tensors
-
-
-@vectorised
-def _tensors(xyz: Array, centres: Array, shares: Array, tensors: Array) -> None:
-    for frame in range(len(xyz)):
-        points, share, tensor = xyz[frame], shares[min(frame, len(shares) - 1)], tensors[frame]
-        cx, cy, cz = centres[frame, 0], centres[frame, 1], centres[frame, 2]
-        xx = yy = zz = xy = xz = yz = 0.0
-        for i in range(len(share)):
-            x, y, z = points[3 * i] - cx, points[3 * i + 1] - cy, points[3 * i + 2] - cz
-            xx, yy, zz = xx + share[i] * x * x, yy + share[i] * y * y, zz + share[i] * z * z
-            xy, xz, yz = xy + share[i] * x * y, xz + share[i] * x * z, yz + share[i] * y * z
-        tensor[0, 0], tensor[0, 1], tensor[0, 2] = xx, xy, xz
-        tensor[1, 0], tensor[1, 1], tensor[1, 2] = xy, yy, yz
-        tensor[2, 0], tensor[2, 1], tensor[2, 2] = xz, yz, zz
+    centres = weighted_centres(xyz, weights)
+    return mean_products(xyz, centres, xyz, centres, weights)
 
 
 def inertia_of(tensors: Array) -> Array:

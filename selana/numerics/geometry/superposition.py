@@ -83,10 +83,11 @@ class Superposition:
         `(xyz - centres[:, None]) @ rotations` lies on the target centred on its weighted mean.
         """
         xyz = as_frames(xyz)
-        centres, products = weighted_centres(xyz, self.weights), np.empty((len(xyz), 3, 3))
+        centres = weighted_centres(xyz, self.weights)
         if self.turning == "none":
-            return centres, np.broadcast_to(np.eye(3), products.shape)
-        _products(flat(xyz), centres, flat(reference_for(self.target, xyz)), shares_of(self.weights, xyz), products)
+            return centres, np.broadcast_to(np.eye(3), (len(xyz), 3, 3))
+        # The weighted points add up to zero about their centre, so the target need not be centred.
+        products = mean_products(xyz, centres, self.target, np.zeros_like(centres), self.weights)
         return centres, best_rotations(products) if self.turning == "free" else _rotations_about_z(products)
 
 
@@ -100,13 +101,20 @@ def _rotations_about_z(products: Array) -> Array:
     return np.stack([cos, sin, zero, -sin, cos, zero, zero, zero, zero + 1], axis=1).reshape(-1, 3, 3)
 
 
+def mean_products(xyz: Array, centres: Array, reference: Array, origins: Array, weights: Array) -> Array:
+    """For each frame, the weighted mean of the outer products of `xyz - centres` and `reference - origins`."""
+    xyz, products = as_frames(xyz), np.empty((len(xyz), 3, 3))
+    _products(flat(xyz), centres, flat(reference_for(reference, xyz)), origins, shares_of(weights, xyz), products)
+    return products
+
+
 @vectorised
-def _products(xyz: Array, centres: Array, reference: Array, shares: Array, products: Array) -> None:
-    """The weighted points add up to zero about their centre, so the reference need not be centred."""
+def _products(xyz: Array, centres: Array, reference: Array, origins: Array, shares: Array, products: Array) -> None:
     for frame in range(len(xyz)):
         points, share = xyz[frame], shares[min(frame, len(shares) - 1)]
         target = reference[min(frame, len(reference) - 1)]
         cx, cy, cz = centres[frame, 0], centres[frame, 1], centres[frame, 2]
+        ou, ov, ow = origins[frame, 0], origins[frame, 1], origins[frame, 2]
         xx = xy = xz = yx = yy = yz = zx = zy = zz = 0.0
         for i in range(len(share)):
             x, y, z = (
@@ -114,7 +122,7 @@ def _products(xyz: Array, centres: Array, reference: Array, shares: Array, produ
                 share[i] * (points[3 * i + 1] - cy),
                 share[i] * (points[3 * i + 2] - cz),
             )
-            u, v, w = target[3 * i], target[3 * i + 1], target[3 * i + 2]
+            u, v, w = target[3 * i] - ou, target[3 * i + 1] - ov, target[3 * i + 2] - ow
             xx, xy, xz = xx + x * u, xy + x * v, xz + x * w
             yx, yy, yz = yx + y * u, yy + y * v, yz + y * w
             zx, zy, zz = zx + z * u, zy + z * v, zz + z * w

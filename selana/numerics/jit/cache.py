@@ -1,6 +1,7 @@
 """Keeping compiled kernels on disk."""
 
 import contextlib
+import fcntl
 import hashlib
 import os
 import sys
@@ -12,36 +13,55 @@ from typing import Any
 import numpy as np
 
 from selana.numerics.jit import TOOLCHAIN
-from selana.numerics.jit.machine_code import MachineCode, processor
+from selana.numerics.jit.machine_code import processor
 from selana.resources import cache_folder
 
 
 class Entry:
-    """The file of one kernel for one signature. It starts with a digest of the code and of what it was made from."""
+    """The file of one function for one signature. It starts with a digest of its content and of what that came from."""
 
-    def __init__(self, function: Callable[..., Any], signature: object, flags: object = None) -> None:
+    def __init__(self, function: Callable[..., Any], signature: object, flags: object, kind: str = "kernel") -> None:
         self.source = Path(function.__code__.co_filename)
         settings = sorted(pair for pair in os.environ.items() if _changes_code(pair[0]))
         version = repr((self.source, signature, processor(), sys.implementation.cache_tag, sys.abiflags, settings))
-        self.name = f"{self.source.stem}.{function.__name__}.{_digest(version.encode())[:16].decode()}.kernel"
+        self.name = f"{self.source.stem}.{function.__name__}.{_digest(version.encode())[:16].decode()}.{kind}"
         self.sources = TOOLCHAIN + b"\n".join([_constant(flags), *_inputs(function, set())])
 
-    def read(self) -> MachineCode | None:
+    def read(self) -> bytes | None:
         for folder in self._folders():
             with contextlib.suppress(OSError):
                 digest, _, content = (folder / self.name).read_bytes().partition(b"\n")
                 if digest == _digest(self.sources + content):  # neither stale nor damaged
-                    result, _, object_file = content.partition(b"\n")
-                    return MachineCode(object_file, result.decode())
+                    return content
         return None
 
-    def write(self, code: MachineCode) -> None:
-        content = code.result.encode() + b"\n" + code.object_file
-        for folder in self._folders():
-            with contextlib.suppress(OSError):  # without a cache, runs only start later
-                folder.mkdir(parents=True, exist_ok=True)
+    def write(self, content: bytes) -> None:
+        with contextlib.suppress(OSError):  # without a cache, runs only start later
+            if folder := self.writable_folder():
                 (folder / self.name).write_bytes(_digest(self.sources + content) + b"\n" + content)
-                return
+
+    def writable_folder(self) -> Path | None:
+        for folder in self._folders():
+            with contextlib.suppress(OSError):
+                folder.mkdir(parents=True, exist_ok=True)
+                if os.access(folder / self.name if (folder / self.name).exists() else folder, os.W_OK):
+                    return folder
+        return None
+
+    @contextlib.contextmanager
+    def claimed(self, patient: bool = True) -> Iterator[bool]:
+        """Keeps other processes from making the same entry. Yields False if one is at it, and we do not wait."""
+        with contextlib.ExitStack() as stack:
+            is_ours = True
+            try:
+                if folder := self.writable_folder():
+                    file = stack.enter_context((folder / self.name).open("ab"))
+                    fcntl.flock(file, fcntl.LOCK_EX | (0 if patient else fcntl.LOCK_NB))
+            except BlockingIOError:
+                is_ours = False
+            except OSError:  # some network file systems have no locks, which only costs time
+                pass
+            yield is_ours
 
     def _folders(self) -> Iterator[Path]:
         if not self.source.is_file():  # it was typed at a prompt

@@ -1,7 +1,9 @@
-"""From a kernel to an object file that needs only the C library. It uses Numba's internals, so Numba is pinned."""
+"""From a kernel to an object file that needs only the C library. It uses the internals of the `TESTED` Numbas."""
 
-import functools
-from collections.abc import Callable, Iterator
+import contextlib
+import ctypes
+import gc
+from collections.abc import Iterator
 from typing import Any
 
 import numba
@@ -9,10 +11,12 @@ from llvmlite import binding as llvm
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.codegen import JITCodeLibrary
+from numba.core.compiler_lock import global_compiler_lock
+from numba.core.registry import cpu_target
 from numba.np.numpy_support import as_dtype
 
-from selana.errors import note
-from selana.numerics.jit import intrinsics  # noqa: F401 (importing registers them)
+from selana.numerics.jit.drafts import drafting
 from selana.numerics.jit.machine_code import ENTRY, MachineCode
 
 POINTER, WORD = cgutils.voidptr_t, cgutils.intp_t
@@ -22,55 +26,80 @@ NDARRAY = ir.LiteralStructType(
 )
 # Stands in for Numba's allocator. A block starts with a count of references, and has its data's address at byte 24.
 ALLOCATOR = """
-declare ptr @malloc(i64)
-declare void @free(ptr)
+declare i8* @malloc(i64)
+declare void @free(i8*)
 
-define ptr @NRT_MemInfo_alloc_aligned(i64 %size, i32 %alignment) {
+define i8* @NRT_MemInfo_alloc_aligned(i64 %size, i32 %alignment) {
   %padded = add i64 %size, 128
-  %block = call ptr @malloc(i64 %padded)
-  %failed = icmp eq ptr %block, null
+  %block = call i8* @malloc(i64 %padded)
+  %failed = icmp eq i8* %block, null
   br i1 %failed, label %done, label %fill
 fill:
-  store i64 1, ptr %block
-  %address = ptrtoint ptr %block to i64
+  %words = bitcast i8* %block to i64*
+  store i64 1, i64* %words
+  %address = ptrtoint i8* %block to i64
   %inside = add i64 %address, 128
   %data = and i64 %inside, -64
-  %field = getelementptr i8, ptr %block, i64 24
-  store i64 %data, ptr %field
+  %field = getelementptr i64, i64* %words, i64 3
+  store i64 %data, i64* %field
   br label %done
 done:
-  ret ptr %block
+  ret i8* %block
 }
 
-define void @NRT_MemInfo_call_dtor(ptr %block) {
-  call void @free(ptr %block)
+define void @NRT_MemInfo_call_dtor(i8* %block) {
+  call void @free(i8* %block)
   ret void
 }
 """
 
 
-def dispatcher_for(function: Callable[..., Any], flags: dict[str, Any]) -> Any:
-    return numba.njit(error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True, **flags)(function)
-
-
 def compiled(dispatcher: Any, arguments: tuple[Any, ...]) -> MachineCode:
-    _announce()
-    given = tuple(map(numba.typeof, arguments))
-    dispatcher.compile(given)
-    kernel = dispatcher.overloads[given]
-    returned = [] if kernel.signature.return_type == types.none else list(_leaves(kernel.signature.return_type))
-    if not all(isinstance(each, types.Boolean | types.Integer | types.Float) for each in returned):
-        raise TypeError(f"the kernel {dispatcher.__name__} can return only numbers to Python")
-    module = llvm.parse_assembly(kernel.library.get_llvm_str())
-    for part in (str(_entry(kernel)), ALLOCATOR):
-        module.link_in(llvm.parse_assembly(part))
-    object_file = kernel.target_context.codegen()._tm.emit_object(module)
+    given, codegen = tuple(map(numba.typeof, arguments)), cpu_target.target_context.codegen()
+    with global_compiler_lock, _without_collecting():
+        cpu_target.target_context.refresh()  # Numba's own runtime must not be a draft
+        with drafting(codegen):
+            dispatcher.compile(given)
+        kernel = dispatcher.overloads[given]
+        returned = [] if kernel.signature.return_type == types.none else list(_leaves(kernel.signature.return_type))
+        if not all(isinstance(each, types.Boolean | types.Integer | types.Float) for each in returned):
+            raise TypeError(f"the kernel {dispatcher.__name__} can return only numbers to Python")
+        module = _optimised(kernel, codegen)
+        object_file = codegen._tm.emit_object(module) if _stands_alone(module) else b""
     return MachineCode(object_file, "".join(as_dtype(each).char for each in returned))
 
 
-@functools.cache
-def _announce() -> None:
-    note("Compiling the numerical kernels for this job. They are cached, so the next run starts at once.")
+@contextlib.contextmanager
+def _without_collecting() -> Iterator[None]:
+    """Numba makes many objects that last, and the garbage collector would go through them again and again."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+def _optimised(kernel: Any, codegen: Any) -> Any:
+    library = JITCodeLibrary(codegen, ENTRY)
+    module = library._final_module
+    module.link_in(kernel.library._final_module, preserve=True)
+    module.link_in(llvm.parse_assembly(str(_entry(kernel))))
+    # The counting of references stays visible until Numba has pruned it.
+    for each in (*module.functions, *module.global_variables):
+        if not each.is_declaration and not each.name.startswith((ENTRY, "NRT_", "llvm.")):
+            each.linkage = "internal"
+    library._optimize_functions(module)
+    library._optimize_final_module()
+    library._final_module.link_in(llvm.parse_assembly(ALLOCATOR))
+    return library._final_module
+
+
+def _stands_alone(module: Any) -> bool:
+    """LLVM would end the process over a symbol that it cannot find."""
+    needed = [each.name for each in (*module.functions, *module.global_variables) if each.is_declaration]
+    return all(name.startswith("llvm.") or hasattr(ctypes.CDLL(None), name) for name in needed)
 
 
 def _leaves(kind: Any) -> Iterator[Any]:

@@ -1,10 +1,12 @@
 """The LLVM code that replaces the functions of `primitives` in a kernel."""
 
+import functools
+import operator
 from collections.abc import Callable
 from typing import Any
 
 from llvmlite import ir
-from numba import float32, float64, int64, types, uint8, uint32
+from numba import float32, float64, int64, types, uint8, uint32, uint64
 from numba.core import cgutils
 from numba.core.typing import templates
 from numba.extending import lower_builtin, models, register_model
@@ -19,12 +21,15 @@ OCTET = ir.VectorType(cgutils.int32_t, 8)
 PLACES = ir.ArrayType(OCTET, 256)([OCTET(sorted(range(8), key=lambda bit: -(n >> bit & 1))) for n in range(256)])
 
 
-class PointType(types.Type):  # type: ignore[misc]
-    pass
+class VectorType(types.Type):  # type: ignore[misc]
+    def __init__(self, lanes: Any) -> None:
+        self.lanes = lanes
+        super().__init__(f"vector({lanes.count} x {lanes.element})")
 
 
-POINT = PointType("point")
-register_model(PointType)(lambda manager, kind: models.PrimitiveModel(manager, kind, DOUBLES))
+POINT = VectorType(DOUBLES)
+REALS, WORDS = (VectorType(ir.VectorType(each, primitives.SIDE_BY_SIDE)) for each in (ir.DoubleType(), ir.IntType(64)))
+register_model(VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.lanes))
 
 
 def _replaces(function: Callable[..., Any], signature: Any) -> Callable[[Code], Code]:
@@ -34,7 +39,11 @@ def _replaces(function: Callable[..., Any], signature: Any) -> Callable[[Code], 
 
 
 def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
-    return builder.shuffle_vector(vector, vector, ir.VectorType(cgutils.int32_t, len(lanes))(lanes))
+    return builder.shuffle_vector(vector, vector, _lanes(lanes))
+
+
+def _lanes(lanes: list[int]) -> Any:
+    return ir.VectorType(cgutils.int32_t, len(lanes))(lanes)
 
 
 def _vector(builder: Any, kind: Any, values: Any) -> Any:
@@ -68,9 +77,7 @@ def _squares(context: Any, builder: Any, count: int, rows: Any, first: Any, posi
 @_replaces(primitives.least_square, float32(ROW, ROW, ROW, int64, float32, float32, float32))
 def _least_square(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     squares = _squares(context, builder, primitives.LANES, arguments[:3], arguments[3], arguments[4:])
-    kind = ir.FunctionType(ir.FloatType(), [squares.type])
-    least = cgutils.get_or_insert_function(builder.module, kind, f"llvm.vector.reduce.fmin.v{primitives.LANES}f32")
-    return builder.call(least, [squares], fastmath=["nnan", "nsz"])
+    return _builtin(builder, "vector.reduce.fmin", ir.FloatType(), squares, fastmath=["nnan", "nsz"])
 
 
 @_replaces(primitives.append_close, int64(ROW, ROW, ROW, int64, int64, *[float32] * 4, INDICES, ROW, int64))
@@ -93,22 +100,101 @@ def _append_close(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return count
 
 
+@_replaces(primitives.beyond_plane, int64(ROW, ROW, ROW, int64, *[float32] * 4))
+def _beyond_plane(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    lanes = ir.VectorType(ir.FloatType(), primitives.LANES)
+    rows = [builder.load(_address(context, builder, lanes, row, arguments[3]), align=4) for row in arguments[:3]]
+    *vector, height = (_repeated(builder, lanes, each) for each in arguments[4:])
+    beyond = builder.fcmp_ordered(">", functools.reduce(builder.fadd, map(builder.fmul, rows, vector)), height)
+    return builder.zext(builder.bitcast(beyond, ir.IntType(primitives.LANES)), cgutils.intp_t)
+
+
 @_replaces(primitives.point, POINT(float64, float64, float64))
 def _point(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     return _vector(builder, DOUBLES, arguments)
 
 
-@_replaces(primitives.plus, POINT(POINT, POINT))
-def _plus(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-    return builder.fadd(*arguments)
+def _define_operator(function: Any, instruction: str, vector: VectorType, scalar: Any) -> None:
+    """As in NumPy, a number on the right stands for itself in each lane."""
+
+    def code(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        left, right = arguments
+        right = right if signature.args[1] == vector else _repeated(builder, vector.lanes, right)
+        return getattr(builder, instruction)(left, right)
+
+    for other in (vector, scalar):
+        _replaces(function, vector(vector, other))(code)
+
+
+_define_operator(operator.add, "fadd", POINT, float64)
+for _function, _instruction in ((operator.add, "fadd"), (operator.sub, "fsub"), (operator.mul, "fmul")):
+    _define_operator(_function, _instruction, REALS, float64)
+for _function, _instruction in (
+    (operator.lshift, "shl"), (operator.rshift, "lshr"), (operator.and_, "and_"), (operator.or_, "or_")
+):  # fmt: skip
+    _define_operator(_function, _instruction, WORDS, uint64)
+
+
+def _builtin(builder: Any, name: str, returned: Any, value: Any, **flags: Any) -> Any:
+    """One of LLVM's own functions of a vector."""
+    element = {"double": "f64", "float": "f32"}.get(str(value.type.element), str(value.type.element))
+    name, kind = f"llvm.{name}.v{value.type.count}{element}", ir.FunctionType(returned, [value.type])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value], **flags)
+
+
+@_replaces(primitives.floored, REALS(REALS))
+def _floored(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    return _builtin(builder, "floor", REALS.lanes, arguments[0])
+
+
+@_replaces(primitives.any_reaches, types.boolean(REALS, float64))
+def _any_reaches(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    reaching = builder.fcmp_ordered(">=", arguments[0], _repeated(builder, REALS.lanes, arguments[1]))
+    return _builtin(builder, "vector.reduce.or", cgutils.bool_t, reaching)
+
+
+@_replaces(primitives.as_reals, REALS(WORDS))
+def _as_reals(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    """Few processors convert such lanes. So each word becomes the fraction of 2**52, which is then taken away."""
+    lifted = builder.bitcast(builder.or_(arguments[0], WORDS.lanes(0x433 << 52)), REALS.lanes)
+    return builder.fsub(lifted, REALS.lanes(2.0**52))
+
+
+@_replaces(primitives.words_at, WORDS(BYTES, int64, int64))
+def _words_at(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    data, (bit, stride), word = context.make_array(BYTES)(context, builder, arguments[0]), arguments[1:], cgutils.intp_t
+    bits = [builder.add(bit, builder.mul(stride, word(lane))) for lane in range(WORDS.lanes.count)]
+    places = [builder.gep(data.data, [builder.lshr(each, word(3))]) for each in bits]
+    words = _vector(
+        builder, WORDS.lanes, [builder.load(builder.bitcast(at, word.as_pointer()), align=1) for at in places]
+    )
+    steps = builder.mul(_repeated(builder, WORDS.lanes, stride), WORDS.lanes(list(range(WORDS.lanes.count))))
+    skipped = builder.and_(builder.add(_repeated(builder, WORDS.lanes, bit), steps), WORDS.lanes(7))
+    return builder.shl(_builtin(builder, "bswap", WORDS.lanes, words), skipped)
+
+
+@_replaces(primitives.store_points, types.none(ROW, int64, int64, types.UniTuple(REALS, 3), float32))
+def _store_points(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    (values, first, stride, xyz, scale), count = arguments, REALS.lanes.count
+    singles, triple = ir.VectorType(ir.FloatType(), count), ir.VectorType(ir.FloatType(), 3)
+    factor = _repeated(builder, singles, scale)
+    x, y, z = (builder.fmul(builder.fptrunc(each, singles), factor) for each in cgutils.unpack_tuple(builder, xyz))
+    pairs = builder.shuffle_vector(x, y, _lanes([lane // 2 + lane % 2 * count for lane in range(2 * count)]))
+    for lane in range(count):
+        at = builder.add(first, builder.mul(stride, stride.type(lane)))
+        place = _address(context, builder, triple, values, at)
+        pair = _shuffled(builder, pairs, [2 * lane, 2 * lane + 1])
+        builder.store(pair, builder.bitcast(place, pair.type.as_pointer()), align=4)
+        last = builder.gep(builder.bitcast(place, ir.FloatType().as_pointer()), [stride.type(2)])
+        builder.store(builder.extract_element(z, cgutils.int32_t(lane)), last)
+    return context.get_dummy_value()
 
 
 @_replaces(primitives.digits, POINT(int64, POINT, POINT))
 def _digits(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     number, sizes, inverses = arguments
-    floor = cgutils.get_or_insert_function(builder.module, ir.FunctionType(DOUBLES, [DOUBLES]), "llvm.floor.v4f64")
     middle = builder.fadd(builder.sitofp(number, DOUBLES.element), DOUBLES.element(0.5))
-    quotients = builder.call(floor, [builder.fmul(_repeated(builder, DOUBLES, middle), inverses)])
+    quotients = _builtin(builder, "floor", DOUBLES, builder.fmul(_repeated(builder, DOUBLES, middle), inverses))
     carried = builder.fmul(_shuffled(builder, quotients, [0, 0, 1, 1]), sizes, flags=["contract"])
     return builder.fsub(quotients, carried, flags=["contract"])
 

@@ -2,7 +2,6 @@
 
 import ctypes
 import functools
-import itertools
 import pickle
 import struct
 from collections.abc import Callable
@@ -13,7 +12,7 @@ from llvmlite import binding as llvm
 
 ENTRY = "selana_entry"  # (where to put the result, where to put a failure, each array and number of the arguments)
 FEW_VALUES = 2048  # a kernel is through with them sooner than another thread hands the interpreter lock back
-_names = map(str, itertools.count())
+_engines: list[Any] = []  # LLVM unloads code with the last reference to its engine
 
 
 class Failure(ctypes.Structure):
@@ -23,17 +22,23 @@ class Failure(ctypes.Structure):
 
 
 class MachineCode(NamedTuple):
-    object_file: bytes
+    object_file: bytes  # empty for a kernel that needs Numba at run time
     result: str  # its format for `struct`
+
+    def __bytes__(self) -> bytes:
+        return self.result.encode() + b"\n" + self.object_file
+
+    @classmethod
+    def from_bytes(cls, content: bytes) -> "MachineCode":
+        result, _, object_file = content.partition(b"\n")
+        return cls(object_file, result.decode())
 
     def loaded(self, leaves: list[Any]) -> Callable[..., Any]:
         """A function of arrays and numbers that have the types of `leaves`."""
-        builder = llvm.JITLibraryBuilder().add_object_img(self.object_file).add_current_process()
-        library = builder.export_symbol(ENTRY).link(_linker(), next(_names))
-        library.detach()  # LLVM would unload it with its last reference
+        address = _load(self.object_file)
         failure_type, result_type = ctypes.POINTER(Failure), ctypes.c_char * struct.calcsize(f"{self.result}q")
         c_types = [result_type, ctypes.POINTER(failure_type), *map(_c_type, leaves)]
-        locked, unlocked = (kind(None, *c_types)(library[ENTRY]) for kind in (ctypes.PYFUNCTYPE, ctypes.CFUNCTYPE))
+        locked, unlocked = (kind(None, *c_types)(address) for kind in (ctypes.PYFUNCTYPE, ctypes.CFUNCTYPE))
         arrays = [place for place, leaf in enumerate(leaves) if isinstance(leaf, np.ndarray)]
         unpack = struct.Struct(self.result).unpack_from
 
@@ -54,11 +59,18 @@ def _c_type(leaf: Any) -> Any:
     return ctypes.py_object if isinstance(leaf, np.ndarray) else np.ctypeslib.as_ctypes_type(np.dtype(type(leaf)))
 
 
-@functools.cache
-def _linker() -> Any:
+def _load(object_file: bytes) -> int:
+    """The address of its entry. Each kernel has an engine of its own, so that their symbols cannot clash."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    return llvm.create_lljit_compiler()
+    machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
+    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
+    engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
+    engine.finalize_object()
+    if not (address := engine.get_function_address(ENTRY)):
+        raise RuntimeError("the machine code has no entry")
+    _engines.append(engine)
+    return int(address)
 
 
 @functools.cache

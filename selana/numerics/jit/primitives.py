@@ -8,6 +8,9 @@ from selana.numerics.arrays import Array
 
 LANES = 16
 Point = Array  # in a kernel, a register that holds x, y, z and a spare zero
+SIDE_BY_SIDE = 8
+Reals = Array  # in a kernel, a register of so many float64, with NumPy's operators
+Words = Array  # the same for uint64
 
 
 def least_square(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float) -> float:
@@ -29,6 +32,12 @@ def append_close(
     return count
 
 
+def beyond_plane(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float, height: float) -> int:
+    """Of the `LANES` points from `first` on, a bit for each whose product with the vector is above `height`."""
+    lanes = slice(first, first + LANES)
+    return int(((xs[lanes] * x + ys[lanes] * y + zs[lanes] * z > height) << np.arange(LANES)).sum())
+
+
 def _squares(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float) -> Array:
     lanes = slice(first, first + LANES)
     return np.asarray((xs[lanes] - x) ** 2 + (ys[lanes] - y) ** 2 + (zs[lanes] - z) ** 2)
@@ -36,10 +45,6 @@ def _squares(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z:
 
 def point(x: float, y: float, z: float) -> Point:
     return np.array([x, y, z, 0], float)
-
-
-def plus(first: Point, second: Point) -> Point:
-    return np.asarray(first + second)
 
 
 def digits(number: int, sizes: Point, inverses: Point) -> Point:
@@ -51,6 +56,31 @@ def digits(number: int, sizes: Point, inverses: Point) -> Point:
 def store_scaled(values: Array, first: int, position: Point, scale: float) -> None:
     """Put a point into a flat float32 array. The spare zero overwrites the value after it."""
     values[first : first + 4] = position.astype(np.float32) * np.float32(scale)
+
+
+def words_at(data: Array, bit: int, stride: int) -> Words:
+    """At each `stride` bits from `bit` on, the next 57 bits or more, at the top of a word."""
+    bits = bit + stride * np.arange(SIDE_BY_SIDE)
+    return np.asarray(data[(bits[:, None] >> 3) + np.arange(8)].view(">u8")[:, 0] << (bits & 7).astype(np.uint64))
+
+
+def as_reals(words: Words) -> Reals:
+    """They must be below 2**52."""
+    return words.astype(float)
+
+
+def floored(values: Reals) -> Reals:
+    return np.asarray(np.floor(values))
+
+
+def any_reaches(values: Reals, limit: float) -> bool:
+    return bool((values >= limit).any())
+
+
+def store_points(values: Array, first: int, stride: int, xyz: tuple[Reals, Reals, Reals], scale: float) -> None:
+    """Put the point of each lane into a flat float32 array, at each `stride` values from `first` on."""
+    for axis, coordinates in enumerate(xyz):
+        values[first + axis + stride * np.arange(SIDE_BY_SIDE)] = coordinates.astype(np.float32) * np.float32(scale)
 
 
 def read_at(descriptor: int, buffer: Array, offset: int) -> int:

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from selana.numerics.arrays import Array, Triple, f32, read_only
+from selana.numerics.arrays import Array, Triple, f32, i64, read_only
 from selana.numerics.jit import inlined, kernel
 from selana.numerics.pairs.grid import build_grid, gather, locate, room_for
 from selana.numerics.pairs.neighbours import oriented, sees_images
@@ -70,6 +70,21 @@ class Limits(NamedTuple):
     every_hydrogen: bool
 
 
+class Side(NamedTuple):
+    """The donors or the acceptors, with room for their positions in one frame."""
+
+    atoms: Array
+    room: Array
+    points: Array  # the same memory, read-only: so the cell list is compiled once for this and for other searches
+    every: Array
+
+
+def _sides(donors: Array, acceptors: Array) -> tuple[Side, Side]:
+    rooms = [(atoms, np.empty((len(atoms), 3), np.float32)) for atoms in (donors, acceptors)]
+    first, second = (Side(atoms, room, read_only(room), np.ones(len(atoms), bool)) for atoms, room in rooms)
+    return first, second
+
+
 def bonds_between(
     cell: Cell, xyz: Array, ends: tuple[Array, Array], hydrogens: Hydrogens, criteria: Criteria, cutoffs: Array,
     barred: tuple[Array, Array],
@@ -83,8 +98,9 @@ def bonds_between(
     frames = cell.vectors, cell.lattice, read_only(np.ascontiguousarray(turned, np.float32)), cutoffs
     limits, repeats = _limits(criteria), sees_images(cell, cutoffs.max())
     totals = np.zeros((len(xyz) + 1, 2), np.int64)
+    sides = _sides(*ends)
     done, bonds = _collected(
-        lambda found: _search(frames, ends, barred, repeats, hydrogens, limits, found, totals[1:]),
+        lambda found: _search(frames, sides, barred, repeats, hydrogens, limits, found, totals[1:]),
         room=max(8 * min(map(len, ends)), LEAST_ROOM),
     )
     return [bonds.part(start, end) for start, end in pairwise(totals[: done + 1].tolist())]
@@ -114,18 +130,23 @@ def _collected(fill: Callable[[Found], T], room: int) -> tuple[T, Bonds]:
 
 @kernel
 def _search(
-    frames: tuple[Array, Array, Array, Array], ends: tuple[Array, Array], barred: tuple[Array, Array], repeats: bool,
+    frames: tuple[Array, Array, Array, Array], sides: tuple[Side, Side], barred: tuple[Array, Array], repeats: bool,
     hydrogens: Hydrogens, limits: Limits, found: Found, totals: Array,
 ) -> int:  # fmt: skip
     """Goes on until half the room is used, and notes the counts after each frame. Returns the number of frames."""
-    swapped = len(ends[0]) < len(ends[1])  # sorting the smaller set into cells is the cheaper way
-    many, few = (ends[1], ends[0]) if swapped else (ends[0], ends[1])
-    every, near, cells = np.full(len(many), True), np.empty(len(many), np.uint32), np.empty(len(many), np.uint32)
+    swapped = len(sides[0].atoms) < len(sides[1].atoms)  # sorting the smaller set into cells is the cheaper way
+    (many, many_room, points, every), (few, few_room, targets, all_targets) = sides[i64(swapped)], sides[1 - swapped]
+    near, cells = np.empty(len(many), np.uint32), np.empty(len(many), np.uint32)
+    bodies, slots = np.empty(len(few), np.int64), np.empty(len(few), np.int64)
     boxes, tables, positions, cutoffs = frames
     for row in range(len(positions)):
         table, xyz, cutoff = tables[row], positions[row], cutoffs[row]
-        points, grid = _rows(xyz, many), build_grid(_rows(xyz, few), every, boxes[row], table, cutoff)
-        close, bodies, slots = room_for(grid), np.arange(len(few)), np.full(len(few), -1)
+        _fill_rows(xyz, many, many_room)
+        _fill_rows(xyz, few, few_room)
+        grid = build_grid(targets, all_targets, boxes[row], table, cutoff)
+        close = room_for(grid)
+        for i in range(len(few)):
+            bodies[i], slots[i] = i, -1
         for k in range(locate(grid, points, every, near, cells)):
             x, y, z = wrapped(grid.brick, points[near[k], 0], points[near[k], 1], points[near[k], 2])
             count = gather(grid, cells[k], x, y, z, f32(cutoff) * f32(cutoff), close)
@@ -142,11 +163,9 @@ def _search(
 
 
 @kernel
-def _rows(xyz: Array, atoms: Array) -> Array:
-    rows = np.empty((len(atoms), 3), np.float32)
+def _fill_rows(xyz: Array, atoms: Array, rows: Array) -> None:
     for i in range(len(atoms)):
         rows[i, 0], rows[i, 1], rows[i, 2] = xyz[atoms[i], 0], xyz[atoms[i], 1], xyz[atoms[i], 2]
-    return rows
 
 
 @kernel

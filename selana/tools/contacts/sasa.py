@@ -126,7 +126,7 @@ class Sasa(TrajectoryAnalysisModule):
 
     def _surface(self, frame: Frame) -> DotSurface:
         centres = np.where(frame.present(self.surface)[:, None], frame.block[self.surface][frame.row], np.nan)
-        return dot_surface(frame.cell, centres, self.spheres, self.dots)
+        return dot_surface(frame.cell, centres, self.spheres, self.dots, thorough=self.volume.wanted)
 
     def analyze_frame(self, frame: Frame) -> Measurements:
         surface, present = self._surface(frame), frame.present(self.surface)

@@ -105,7 +105,9 @@ class DoDssp(TrajectoryAnalysisModule):
         measured = {"states": states, "counts": state_counts(states)}
         if self.surface is None:
             return measured
-        of_atoms = (dot_surface(frame.cell, frame[self.surface], self.radii, self.dots).areas for frame in block)
+        of_atoms = (
+            dot_surface(frame.cell, frame[self.surface], self.radii, self.dots, thorough=False).areas for frame in block
+        )
         areas = np.array([np.bincount(self.owners, each, len(self.names)) for each in of_atoms], np.float32)  # nm²
         totals = [areas[:, self.hydrophobic].sum(axis=1), areas[:, ~self.hydrophobic].sum(axis=1)]
         area_map = self.peptides.with_breaks(100 * areas, 0)
