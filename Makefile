@@ -25,9 +25,9 @@ bench: $(VENV)/.installed-dev
 docs: $(VENV)/.installed
 	$(BIN)/python -m selana.cli.manual docs
 
-# Rewrites the list of kernels for `selana compile`.
+# Rewrites the list of kernels for `selana compile`. Until then, the tests of that list fail.
 kernels: $(VENV)/.installed-dev
-	$(BIN)/python -m pytest -q -n auto -p tests.known_kernels --ignore tests/numerics
+	-$(BIN)/python -m pytest -q -n auto -p tests.known_kernels --ignore tests/numerics
 
 gallery: $(VENV)/.installed-dev
 	$(BIN)/python -m tests.gallery

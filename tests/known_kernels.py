@@ -1,13 +1,12 @@
 """A plugin for pytest that lists the kernels which the tests of the tools call. `make kernels` runs it."""
 
-from collections import Counter
-
 import pytest
 
 from selana.numerics.jit import Kernel
-from selana.numerics.jit.known import LIST, line_of
+from selana.numerics.jit.cache import Entry
+from selana.numerics.jit.known import LIST, call_of, line_of
 
-tests_that_use = Counter()
+in_usual_script, elsewhere = set(), set()
 
 
 @pytest.fixture(autouse=True)
@@ -25,8 +24,14 @@ def noting_kernels(monkeypatch, record_property):
 
 
 def pytest_runtest_logreport(report):
-    tests_that_use.update(dict(report.user_properties).get("kernels", ()))
+    lines = in_usual_script if "test_the_usual_script" in report.nodeid else elsewhere
+    lines.update(dict(report.user_properties).get("kernels", ()))
+
+
+def size_of(line):
+    return len(Entry(call_of(line)[0].__wrapped__, None, None).sources)
 
 
 def pytest_terminal_summary():
-    LIST.write_text("".join(f"{line}\n" for line in sorted(tests_that_use, key=lambda x: (-tests_that_use[x], x))))
+    common = sorted(sorted(in_usual_script), key=size_of)
+    LIST.write_text("\n".join([*common, "", *sorted(elsewhere - in_usual_script), ""]))

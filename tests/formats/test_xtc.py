@@ -39,6 +39,33 @@ def test_random_frames(seed):
     assert np.array_equal(decoded("random.xtc", count)[0], expected[:, :count])
 
 
+def solvent(size, extent, seed):
+    """Molecules of one size and shape, far apart, so that group after group has the same form."""
+    random = np.random.default_rng(seed)
+    shape = random.uniform(-0.05, 0.05, (size, 3))
+    return (random.uniform(-extent, extent, (2, 300, 1, 3)) + shape).reshape(2, -1, 3)
+
+
+@pytest.mark.parametrize("extent", [2, 30, 60])
+@pytest.mark.parametrize("size", [1, 2, 3, 4, 5, 9])
+def test_groups_that_are_unpacked_side_by_side(size, extent):
+    xyz = np.concatenate([solvent(size, extent, 1), solvent(3, extent, 2)[:, :50], solvent(size, extent, 3)], axis=1)
+    expected = written(xyz)
+    for count in (xyz.shape[1], xyz.shape[1] - 1, 100 * size + 1):
+        assert np.array_equal(decoded("random.xtc", count)[0], expected[:, :count])
+
+
+def test_damage_amid_a_solvent_is_noticed():
+    xyz = solvent(3, 2, 0)[:1]
+    written(xyz)
+    frame = bytearray(Path("random.xtc").read_bytes())
+    for place in range(len(frame) // 2, len(frame) // 2 + 40):
+        frame[place] = 0xFF
+    Path("random.xtc").write_bytes(frame)
+    with pytest.raises(DamagedFrame):
+        decoded("random.xtc")
+
+
 @pytest.mark.parametrize("name", ["adk_oplsaa.xtc", "cobrotoxin.xtc", "xtc_test_only_10_frame_10_atoms.xtc"])
 def test_real_files(name):
     with XTCTrajectoryFile(str(public_file(name))) as file:

@@ -1,12 +1,16 @@
 import os
+import shlex
 import subprocess
 import sys
 import threading
 from typing import NamedTuple
 
+import numba
 import numpy as np
+import psutil
 import pytest
 
+from selana.numerics import jit
 from selana.numerics.jit import inlined, kernel
 
 
@@ -64,8 +68,7 @@ def test_exceptions_reach_python():
 
 def test_scratch_arrays_are_freed():
     def resident():
-        with open("/proc/self/statm") as file:  # noqa: PTH123
-            return int(file.read().split()[1]) * os.sysconf("SC_PAGE_SIZE")
+        return psutil.Process().memory_info().rss
 
     _scratch(1)
     before = resident()
@@ -117,3 +120,63 @@ def test_an_upgrade_under_a_running_program_does_not_store_old_code_as_new(tmp_p
     programs = f"import outer; {upgrade}; print(outer.f(10))", "import outer; print(outer.f(10))"
     found = [subprocess.check_output([sys.executable, "-Bc", each], cwd=tmp_path, env=env) for each in programs]
     assert list(map(int, found)) == [20, 30]
+
+
+@kernel
+def _with_a_list(count):
+    return len([number for number in range(count) if number % 2]) + np.arange(6).reshape(2, 3)[1, 2]
+
+
+def test_a_kernel_that_needs_numba_at_run_time_is_left_to_numba():
+    assert _with_a_list(10) == 10
+
+
+def test_a_users_own_njit_stays_callable_after_a_kernel_has_compiled_it():
+    twice = numba.njit(lambda count: 2 * np.zeros(count).size)
+    assert kernel(lambda count: twice(count) + 1)(4) == 9
+    assert twice(4) == 8
+    assert numba.njit(lambda count: _scratch(count) + np.zeros(count).size)(3) == 4
+
+
+@pytest.mark.parametrize(
+    "mishap",
+    [
+        "jit.NUMBA_IS_TESTED = False",
+        "from selana.numerics.jit import machine_code; machine_code.ENTRY = 'elsewhere'",
+    ],
+    ids=["untested Numba", "loading fails"],
+)
+def test_plain_njit_takes_over_with_a_cache_of_its_own(mishap, command, tmp_path):
+    line = ["distance", "-example", "-select", "com of resname TYR plus com of resname TRP", "-quiet", "-oall"]
+    command(shlex.join([*line, "usual.csv"]))
+    prelude = "from selana.numerics import jit; from selana.numerics.jit import ahead, compiler; ahead.MOST_HELPERS = 0"
+    code = f"{prelude}; {mishap}; from selana.cli.main import main; raise SystemExit(main({[*line, 'plain.csv']}))"
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    subprocess.run([sys.executable, "-c", code], env=env, check=True)
+    assert (tmp_path / "plain.csv").read_text() == (tmp_path / "usual.csv").read_text()
+    assert any(path.name.startswith("xtc_codec.unpack_frames") for path in tmp_path.rglob("*.nbc"))
+
+
+@pytest.mark.parametrize(
+    ("version", "tested"), [("0.61.0", True), ("0.68.1", True), ("0.99.0", False), ("1.61.0", False)]
+)
+def test_which_versions_of_numba_count_as_tested(version, tested):
+    assert jit._is_tested(f'"version": "{version}"'.encode()) is tested
+
+
+def test_a_part_that_is_cached_follows_the_order_of_a_tuples_fields(tmp_path):
+    """The names of the types are the same for both orders."""
+    code = """
+import collections, sys
+from selana.numerics.jit import inlined, kernel
+from selana.numerics.periodic.images import wrapped
+Brick = collections.namedtuple("Brick", sys.argv[1] + " cy cz inverse")
+@kernel
+def f(brick):
+    return wrapped(brick, 7.0, 0.0, 0.0)[0]
+print(f(Brick(ax=5.0, bx=0.0, by=3.0, cx=0.0, cy=0.0, cz=3.0, inverse=(0.2, 0.0, 0.0))))
+"""
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    for order in ("ax bx by cx", "ax bx by cx", "by bx ax cx"):
+        assert subprocess.check_output([sys.executable, "-c", code, order], env=env) == b"2.0\n"
+    assert len(list(tmp_path.rglob("images.wrapped.*.part"))) == 2

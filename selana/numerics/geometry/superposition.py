@@ -10,9 +10,7 @@ from typing import Literal
 import numpy as np
 
 from selana.numerics.arrays import Array, read_only
-from selana.numerics.jit import inlined, kernel, vectorised
-
-MOST_SWEEPS = 30  # Jacobi's method needs about five
+from selana.numerics.jit import vectorised
 
 
 def as_frames(xyz: Array) -> Array:
@@ -135,74 +133,21 @@ def best_rotations(products: Array) -> Array:
     """For matrices `points.T @ targets` of the shape (count, 3, 3), the rotations of points onto targets."""
     if products.shape[1:] != (3, 3):
         raise ValueError(f"expected matrices of the shape (count, 3, 3), not {products.shape}")
-    rotations = np.empty(products.shape)
-    _rotations(np.ascontiguousarray(products, float), rotations)
-    return rotations
-
-
-@kernel
-def _rotations(products: Array, rotations: Array) -> None:
-    key, vectors = np.empty((4, 4)), np.empty((4, 4))
-    for frame in range(len(products)):
-        _key_matrix(products[frame], key)
-        best = _diagonalise(key, vectors)
-        w, x, y, z = vectors[0, best], vectors[1, best], vectors[2, best], vectors[3, best]
-        turn = rotations[frame]
-        turn[0, 0], turn[0, 1], turn[0, 2] = 1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)
-        turn[1, 0], turn[1, 1], turn[1, 2] = 2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)
-        turn[2, 0], turn[2, 1], turn[2, 2] = 2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)
-
-
-@inlined
-def _key_matrix(m: Array, key: Array) -> None:
-    """The symmetric matrix whose leading eigenvector is the quaternion of the best rotation."""
-    key[0, 0] = m[0, 0] + m[1, 1] + m[2, 2]
-    for a in range(3):
-        b, c = (a + 1) % 3, (a + 2) % 3
-        key[a + 1, a + 1] = m[a, a] - m[b, b] - m[c, c]
-        key[0, a + 1] = key[a + 1, 0] = m[b, c] - m[c, b]
-        key[a + 1, b + 1] = key[b + 1, a + 1] = m[a, b] + m[b, a]
-
-
-@inlined
-def _diagonalise(key: Array, vectors: Array) -> int:
-    """Jacobi's method, which is not upset by the equal eigenvalues of a linear set. Returns the largest one's place."""
-    size = 0.0
-    for p in range(4):
-        for q in range(4):
-            vectors[p, q] = p == q
-            size += abs(key[p, q])
-    for _ in range(MOST_SWEEPS):
-        done = True
-        for p in range(3):
-            for q in range(p + 1, 4):
-                if abs(key[p, q]) > 1e-14 * size:
-                    _turn_plane(key, vectors, p, q)
-                    done = False
-        if done:
-            break
-    best = 0
-    for p in range(1, 4):
-        if key[p, p] > key[best, best]:
-            best = p
-    return best
-
-
-@inlined
-def _turn_plane(key: Array, vectors: Array, p: int, q: int) -> None:
-    """Turn the axes `p` and `q` so that `key[p, q]` vanishes."""
-    half_gap = (key[q, q] - key[p, p]) / 2
-    tangent = key[p, q] / (half_gap + np.copysign(np.sqrt(half_gap**2 + key[p, q] ** 2), half_gap))
-    cos = 1 / np.sqrt(1 + tangent * tangent)
-    sin = tangent * cos
-    for k in range(4):
-        key[k, p], key[k, q] = cos * key[k, p] - sin * key[k, q], sin * key[k, p] + cos * key[k, q]
-        vectors[k, p], vectors[k, q] = (
-            cos * vectors[k, p] - sin * vectors[k, q],
-            sin * vectors[k, p] + cos * vectors[k, q],
-        )
-    for k in range(4):
-        key[p, k], key[q, k] = cos * key[p, k] - sin * key[q, k], sin * key[p, k] + cos * key[q, k]
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = np.asarray(products, float).transpose(1, 2, 0)
+    # The leading eigenvector of this symmetric matrix is the quaternion.
+    key = np.array([
+        [xx + yy + zz, yz - zy, zx - xz, xy - yx],
+        [yz - zy, xx - yy - zz, xy + yx, zx + xz],
+        [zx - xz, xy + yx, yy - xx - zz, yz + zy],
+        [xy - yx, zx + xz, yz + zy, zz - xx - yy],
+    ]).transpose(2, 0, 1)  # fmt: skip
+    key[~np.isfinite(key).all(axis=(1, 2))] = 0  # as for a single point, nothing is turned
+    w, x, y, z = np.linalg.eigh(-key).eigenvectors[:, :, 0].T
+    return np.array([
+        [1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)],
+        [2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)],
+        [2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)],
+    ]).transpose(2, 0, 1).copy()  # fmt: skip
 
 
 def superposed(xyz: Array, centres: Array, rotations: Array) -> Array:

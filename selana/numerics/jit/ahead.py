@@ -15,11 +15,10 @@ from concurrent.futures import ProcessPoolExecutor
 from selana.errors import log, note
 from selana.numerics.jit import Kernel
 from selana.numerics.jit.cache import Entry
-from selana.numerics.jit.known import call_of, known_lines
+from selana.numerics.jit.known import call_of, common_lines, known_lines
 from selana.numerics.threads import thread_count
 from selana.resources import PACKAGE
 
-COMMON = 40  # so many of the known kernels are worth compiling on a guess
 MOST_HELPERS = 4
 _numbers = itertools.count(1)
 
@@ -40,7 +39,7 @@ def first_use(kernel: Kernel, entry: Entry) -> Iterator[None]:
     """While a job waits for a kernel, say so, and let idle cores compile those that it is likely to need next."""
     if (number := next(_numbers)) == 1:
         note("Compiling the numerical kernels for this job. They are cached, so the next run starts at once.")
-    if any(line.startswith(f"{kernel.name} ") for line in known_lines()[:COMMON]) and entry.writable_folder():
+    if any(line.startswith(f"{kernel.name} ") for line in common_lines()) and entry.writable_folder():
         _start_helpers()
     _show(f"Kernel {number}: {kernel.name.rpartition('.')[2]} ...")
     try:
@@ -69,5 +68,5 @@ def _start_helpers() -> None:
 
 
 if __name__ == "__main__":
-    for common in known_lines()[:COMMON]:
+    for common in common_lines():
         _compile(common)

@@ -90,7 +90,6 @@ def _optimised(kernel: Any, codegen: Any) -> Any:
     for each in (*module.functions, *module.global_variables):
         if not each.is_declaration and not each.name.startswith((ENTRY, "NRT_", "llvm.")):
             each.linkage = "internal"
-    library._optimize_functions(module)
     library._optimize_final_module()
     library._final_module.link_in(llvm.parse_assembly(ALLOCATOR))
     return library._final_module

@@ -80,7 +80,9 @@ class DraftCache:
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         if context.codegen()._library_class is Draft and (content := self._entry(signature).read()):
-            return CompileResult._rebuild(context, *pickle.loads(content))
+            result = CompileResult._rebuild(context, *pickle.loads(content))
+            if result.signature.args == tuple(signature):  # a class from a script comes back as another class
+                return result
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:

@@ -10,11 +10,16 @@ import numpy as np
 
 from selana.numerics.jit import PLAIN_TYPES, Kernel
 
-LIST = Path(__file__).with_name("known.txt")  # those that most tools need come first
+LIST = Path(__file__).with_name("known.txt")
 
 
 def known_lines() -> list[str]:
-    return LIST.read_text().splitlines()
+    return [line for line in LIST.read_text().splitlines() if line]
+
+
+def common_lines() -> list[str]:
+    """The first paragraph: the kernels of the analyses that most people run first, from the smallest on."""
+    return LIST.read_text().split("\n\n")[0].splitlines()
 
 
 def line_of(kernel: Kernel, arguments: tuple[Any, ...]) -> str:

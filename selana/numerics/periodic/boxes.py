@@ -3,7 +3,6 @@
 import numpy as np
 
 from selana.numerics.arrays import Array
-from selana.numerics.jit import kernel
 
 
 def box_from_lengths(lengths: Array, angles: Array) -> Array:
@@ -26,22 +25,8 @@ def lengths_and_angles(box: Array) -> tuple[Array, Array]:
 
 def count_sound(boxes: Array) -> int:
     """How many come before the first that is flat, absurdly large or NaN. A vector of zeros is an open axis."""
-    return _count_sound(np.array(boxes, float, order="C"))
-
-
-@kernel
-def _count_sound(boxes: Array) -> int:
-    for frame in range(len(boxes)):
-        box = boxes[frame]
-        for axis in range(3):
-            size = max(abs(box[axis, 0]), abs(box[axis, 1]), abs(box[axis, 2]))
-            if size == 0:
-                box[axis, axis] += 1
-            elif not 1e-3 < size < 1e7:
-                return frame
-        volume = 0.0
-        for x, y, z in ((0, 1, 2), (1, 2, 0), (2, 0, 1)):
-            volume += box[0, x] * (box[1, y] * box[2, z] - box[1, z] * box[2, y])
-        if not abs(volume) > 1e-9:  # a NaN anywhere ends up here
-            return frame
-    return len(boxes)
+    sizes = np.abs(boxes).max(axis=2)
+    with np.errstate(all="ignore"):
+        volumes = np.linalg.det(boxes + np.eye(3) * (sizes == 0)[:, None])
+    sound = ((sizes == 0) | (sizes > 1e-3) & (sizes < 1e7)).all(axis=1) & (np.abs(volumes) > 1e-9)
+    return len(boxes) if sound.all() else int(sound.argmin())
