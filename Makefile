@@ -1,6 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+LOWEST ?= $(VENV)/lowest
 
 .PHONY: demo test lint docs bench gallery kernels test-lowest
 
@@ -9,6 +10,13 @@ demo: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto
+
+# The same tests, in an environment of their own with the lowest versions that pyproject.toml allows.
+test-lowest: $(VENV)/.installed
+	$(PYTHON) -m venv $(LOWEST)
+	$(BIN)/python -m tests.lowest_versions > $(LOWEST)/constraints.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/constraints.txt --editable '.[dev]'
+	$(LOWEST)/bin/pytest -q -n auto
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -41,7 +41,7 @@ class Inputs(Configurable):
     dt: float | None = option("Use only frames at multiples of this time", least=0, in_time_unit=True)
     timestep: float | None = option("Time between frames, in place of the file's times", above=0, in_time_unit=True)
     fgroup: str | None = option("The atoms that the trajectory holds, if not the first ones")
-    nt: int = option("Number of threads; 0 uses all cores", 0, least=0, aliases=("nthreads",))
+    nt: int = option("Number of threads; 0 for as many as cores and memory allow", 0, least=0, aliases=("nthreads",))
     scheduler: str | None = option("Address of a Dask scheduler to run on")
 
     def load(self, tool: TrajectoryAnalysisModule) -> System:

@@ -154,7 +154,7 @@ class Source:
     def read_into(self, buffer: Array, offset: int) -> None:
         done, file = 0, self.opened()
         while done < len(buffer):
-            count = os.preadv(file.descriptor, [buffer[done:].data], offset + done)
+            count = read_at(file.descriptor, buffer[done:], offset + done)
             if not count:
                 raise SelanaError(f"{self.path} became shorter while it was being read.")
             done += count

@@ -26,8 +26,18 @@ def write_records(file: IO[bytes], records: Iterable[Sequence[object]]) -> None:
 def write_numbers(file: IO[bytes], x: Array, y: Array, labels: Sequence[str] = ()) -> None:
     """Each number has the fewest digits that read back as itself."""
     for rows in row_chunks(y):
-        lines = [",".join(row) for row in np.column_stack([x[rows].astype(str), y[rows].astype(str)]).tolist()]
+        columns = [_lines(x[rows, None]), _lines(y[rows])] if y.shape[1] else [_lines(x[rows, None])]
         if len(labels):
             quoted = (as_text(label).replace('"', '""') for label in labels[rows])
-            lines = [f'{line},"{label}"' for line, label in zip(lines, quoted, strict=True)]
-        file.write(("\n".join(lines) + "\n").encode(errors="replace"))
+            columns.append([f'"{label}"'.encode(errors="replace") for label in quoted])
+        file.write(b"\n".join(map(b",".join, zip(*columns, strict=True))) + b"\n")
+
+
+def _lines(values: Array) -> list[bytes]:
+    """A JSON library writes the same digits many times sooner than NumPy, but knows neither NaN nor infinity."""
+    import orjson
+
+    if values.dtype.kind not in "iuf" or np.isinf(values).any():
+        return [",".join(row).encode() for row in values.astype(str).tolist()]
+    native = np.ascontiguousarray(values, values.dtype.newbyteorder("="))
+    return orjson.dumps(native, option=orjson.OPT_SERIALIZE_NUMPY)[2:-2].replace(b"null", b"nan").split(b"],[")

@@ -21,6 +21,7 @@ from selana.numerics.threads import map_in_threads
 ATOMS_PER_BLOCK = 1 << 20
 MOST_FRAMES_PER_BLOCK = 512
 MOST_CUTS_PER_BLOCK = 16
+BYTES_PER_ATOM = 128
 
 
 def cut(n_frames: int, n_atoms: int) -> Iterator[slice]:
@@ -32,6 +33,11 @@ def cut(n_frames: int, n_atoms: int) -> Iterator[slice]:
         size = _most_frames(start, n_atoms)
         yield slice(start, min(start + size, n_frames))
         start += size
+
+
+def bytes_for_a_block(n_atoms: int) -> int:
+    """A generous guess at what one thread needs, with the arrays that tools make from a block."""
+    return BYTES_PER_ATOM * max(n_atoms, ATOMS_PER_BLOCK)
 
 
 def grouped(cuts: Iterable[slice], atoms_read: int) -> Iterator[list[slice]]:

@@ -7,13 +7,14 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol, TypedDict, TypeVar, Unpack, overload
 
 from selana.errors import SelanaError, note
+from selana.framework.blocks import bytes_for_a_block
 from selana.framework.job import Job, Results, check_outputs
 from selana.framework.measuring import Backend, Work, takes_frames_in_order
 from selana.framework.overlaps import warn_if_turned
 from selana.framework.questions import Answers
 from selana.framework.system import System
 from selana.framework.tool import Tool, TrajectoryAnalysisModule
-from selana.numerics.threads import map_in_threads, using_threads
+from selana.numerics.threads import map_in_threads, threads_that_fit, using_threads
 
 A = TypeVar("A", bound=Results, covariant=True)
 B = TypeVar("B", bound=Results)
@@ -126,6 +127,7 @@ def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool)
         if any(work.in_order) and backend is not map_in_threads:
             note("A module takes the frames in order, so this pass runs on this machine.")
             backend = map_in_threads
+        stack.enter_context(threads_that_fit(bytes_for_a_block(system.topology.n_atoms)))
         advance = stack.enter_context(_progress_bar(len(entries), progress))
         outcomes = stack.enter_context(contextlib.closing(backend(work, work.tasks(entries))))
         for outcome in map(work.in_turn, outcomes):

@@ -75,7 +75,8 @@ def _by_name(names: Array, resnames: Array, resindex: Array) -> Array:
 
 def guess_elements(names: Array, resnames: Array, resindex: Array, columns: Mapping[str, Array]) -> Array:
     """The elements that the file states, and elsewhere those that the residue and the name suggest."""
-    stated = np.char.capitalize(columns.get("elements", np.full(len(names), "")))
+    spellings, which = np.unique(columns.get("elements", np.full(len(names), "")), return_inverse=True)
+    stated = np.char.capitalize(spellings)[which]
     elements = np.where(stated == "D", "H", stated)
     unknown = ~np.isin(elements, SYMBOLS[1:])
     if unknown.any():

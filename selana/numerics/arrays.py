@@ -83,7 +83,7 @@ def row_chunks(array: Array, values: int = 1 << 18) -> Iterator[slice]:
         base = base.base
     for start in range(0, len(array), step):
         yield slice(start, min(start + step, len(array)))
-        if isinstance(base, mmap.mmap):
+        if isinstance(base, mmap.mmap) and hasattr(mmap, "MADV_DONTNEED"):
             base.madvise(mmap.MADV_DONTNEED)
 
 

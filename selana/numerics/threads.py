@@ -1,13 +1,13 @@
 """Sharing work among threads: the blocks of a pass over frames, or the tiles of a matrix."""
 
 import contextlib
-import os
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
 from typing import NamedTuple, TypeVar
 
-from selana.errors import SelanaError
+from selana.errors import SelanaError, counted, note
+from selana.numerics.machine import free_memory, usable_cores
 
 Item = TypeVar("Item")
 Done = TypeVar("Done")
@@ -18,6 +18,7 @@ class Team(NamedTuple):
 
     size: int
     others: ThreadPoolExecutor
+    is_asked_for: bool
 
 
 _TEAM: ContextVar[Team | None] = ContextVar("team", default=None)
@@ -28,7 +29,7 @@ def using_threads(count: int | None) -> Iterator[None]:
     """None or 0 is for all the cores that the process may use."""
     if count is not None and count < 0:
         raise SelanaError(f"The number of threads cannot be {count}.")
-    with _new_team(count or _cores()) as team:
+    with _new_team(count) as team:
         token = _TEAM.set(team)
         try:
             yield
@@ -37,18 +38,24 @@ def using_threads(count: int | None) -> Iterator[None]:
 
 
 def thread_count() -> int:
-    return team.size if (team := _TEAM.get()) else _cores()
+    return team.size if (team := _TEAM.get()) else usable_cores()
 
 
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def threads_that_fit(bytes_each: int) -> contextlib.AbstractContextManager[None]:
+    """Use no more threads than half of the free memory holds, unless their number was asked for."""
+    team, fitting = _TEAM.get(), max(1, free_memory() / 2 / bytes_each)
+    if (team and team.is_asked_for) or fitting >= thread_count():
+        return contextlib.nullcontext()
+    note(f"Using {counted(int(fitting), 'thread')}, since more might not fit into the free memory. -nt overrules this.")
+    return using_threads(int(fitting))
 
 
 @contextlib.contextmanager
-def _new_team(size: int) -> Iterator[Team]:
+def _new_team(count: int | None) -> Iterator[Team]:
+    size = count or usable_cores()
     others = ThreadPoolExecutor(max(size - 1, 1), "selana")  # it starts a thread only when it is given work
     try:
-        yield Team(size, others)
+        yield Team(size, others, bool(count))
     finally:
         others.shutdown(wait=False)
 
@@ -59,7 +66,7 @@ def map_in_threads(work: Callable[[Item], Done], items: Iterable[Item]) -> Gener
 
     with contextlib.ExitStack() as stack:
         stack.enter_context(threadpool_limits(1, "blas"))  # its threads would compete, and change the last bits
-        team = _TEAM.get() or stack.enter_context(_new_team(_cores()))
+        team = _TEAM.get() or stack.enter_context(_new_team(None))
         yield from map(work, items) if team.size == 1 else _shared(work, items, team)
 
 

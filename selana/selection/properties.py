@@ -114,7 +114,7 @@ def compile_same(compiler: "Compiler", node: tree.Same, scope: Array) -> Mask:
     theirs, ours = codes[others.upper], codes[scope]
 
     def test(block: Block, active: Active) -> Array:
-        return np.stack([marked(len(values), theirs[row]).take(ours) for row in others(block)])
+        return np.stack([marked(len(values), theirs[row.nonzero()]).take(ours) for row in others(block)])
 
     return Mask(scope, scope[:0], test, others.reads)
 

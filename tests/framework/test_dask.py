@@ -65,7 +65,7 @@ def test_a_killed_worker_loses_nothing(client, tmp_path):
 
 def test_a_file_that_workers_cannot_see(client, water):
     with open("traj.xtc", "rb") as file:  # noqa: PTH123
-        Path("private.xtc").symlink_to(f"/proc/self/fd/{os.dup2(file.fileno(), 900)}")  # only this process has it
+        Path("private.xtc").symlink_to(f"/dev/fd/{os.dup2(file.fileno(), 900)}")  # only this process has it
     with pytest.raises(SelanaError, match=r"cannot see .*private\.xtc"):
         selana.run(selana.load("topol.tpr", "private.xtc"), Distance(select="name OW HW1"), scheduler=client)
     os.close(900)

@@ -27,6 +27,18 @@ MATRIX = Matrix(
 )
 
 
+@pytest.mark.parametrize("kind", ["f4", "f8", ">f4", "i2", "i8"])
+@pytest.mark.parametrize("odd", [0, np.nan, -np.inf])
+def test_any_number_in_a_csv_reads_back_as_itself(kind, odd):
+    y = np.frombuffer(np.random.default_rng(0).bytes(24_000), kind).reshape(-1, 3).copy()
+    if "f" in kind:
+        y[~np.isfinite(y)], y[5, 1] = 1, odd
+    Table(np.arange(len(y)) / 10, y).save("t.csv")
+    read = np.loadtxt("t.csv", [("x", float), ("y", kind, 3)], delimiter=",", skiprows=1)
+    assert np.array_equal(read["x"], np.arange(len(y)) / 10)
+    assert np.array_equal(read["y"], y, equal_nan=True)
+
+
 def test_csv_and_npz_are_exact():
     TABLE.save("t.csv")
     TABLE.save("t.npz")

@@ -85,4 +85,8 @@ def store_points(values: Array, first: int, stride: int, xyz: tuple[Reals, Reals
 
 def read_at(descriptor: int, buffer: Array, offset: int) -> int:
     """Fill a byte array from a place in an open file. Returns how many bytes came; in a kernel, -1 for an error."""
-    return os.preadv(descriptor, [buffer.data], offset)
+    if hasattr(os, "preadv"):
+        return os.preadv(descriptor, [buffer.data], offset)
+    data = os.pread(descriptor, min(buffer.nbytes, 1 << 30), offset)  # macOS before 11
+    buffer.data.cast("B")[: len(data)] = data
+    return len(data)
