@@ -4,15 +4,12 @@ The public interface is the names in `__all__`, the tools in `selana.tools`, the
 functions in `selana.toolbox`.
 """
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 from selana.moved import forward_old_paths
 from selana.resources import VERSION as __version__
 
-if sys.platform == "win32":  # an import that fails would end in a traceback, and hide this
-    raise SystemExit("selana needs Linux or macOS. On Windows, install it inside WSL: run 'wsl --install' first.")
 forward_old_paths()
 
 if TYPE_CHECKING:

@@ -5,6 +5,7 @@ from pathlib import Path
 
 VERSION = "0.1.0"
 PACKAGE = Path(__file__).parent
+NOT_ON_WINDOWS = "selana does not run on Windows itself. Use WSL: run 'wsl --install', and install selana inside it."
 
 
 def shipped(name: str) -> Path:

@@ -12,12 +12,14 @@ from typing import NoReturn
 from selana.cli import console
 from selana.cli.finding import COMMANDS, overview, tool_names
 from selana.errors import SelanaError, did_you_mean
-from selana.resources import VERSION
+from selana.resources import NOT_ON_WINDOWS, VERSION
 
 LEADING_FLAGS = {"quiet", "noquiet", "backup", "nobackup", "debug", "copyright", "nocopyright", "h", "help"}
 
 
 def start() -> NoReturn:
+    if sys.platform == "win32":
+        sys.exit(NOT_ON_WINDOWS)
     gc.set_threshold(200_000, 50, 100)  # collecting while Numba is imported takes a tenth of a second
     _keep_freed_memory()
     try:

@@ -10,6 +10,7 @@ import pytest
 import selana
 from selana.numerics import machine
 from selana.numerics.threads import thread_count
+from selana.resources import NOT_ON_WINDOWS
 from tests.support import WITH_SELANA
 
 GB = 1 << 30
@@ -86,10 +87,10 @@ def python(code):
 
 
 def test_on_windows_the_message_is_to_use_wsl():
-    done = python("import sys, importlib.util, pathlib, typing; sys.platform = 'win32'; import selana.cli.main")
-    assert done.returncode == 1
-    assert "WSL" in done.stderr
-    assert "Traceback" not in done.stderr
+    pretending = "import sys, selana.cli.main as cli; sys.platform = 'win32'; "
+    done = python(pretending + "sys.argv[1:] = ['-h']; cli.start()")
+    assert (done.returncode, done.stderr) == (1, NOT_ON_WINDOWS + "\n")
+    assert "WSL" in python(pretending + "import selana.numerics").stderr
 
 
 def test_a_run_without_what_macos_lacks(command):
