@@ -11,7 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from tests.benchmarks import inputs
-from tests.benchmarks.timing import Cost, Job, command, median, of_script, run
+from tests.benchmarks.timing import Job, command, median, of_script, run
 from tests.support import ROOT
 
 POLAR = 'group Protein and name "[NO].*"'
@@ -30,13 +30,25 @@ JOBS = {
     "covar": Job(2_000, "covar", "Backbone Backbone"),
     "density": Job(10_000, "density", "System"),
     "msd": Job(1_000, "msd -o -sel 'name OW'"),
+    "rmsf": Job(10_000, "rmsf -res", "Protein"),
+    "gyrate": Job(10_000, "gyrate", "Protein"),
+    "sasa": Job(1_000, "sasa", "Protein"),
+    "strip": Job(10_000, "trjconv -pbc whole", "Protein"),
+    "center": Job(3_000, "trjconv -pbc mol -center -ur compact", "Protein System"),
+    "fit": Job(5_000, "trjconv -fit rot+trans", "Backbone System"),
+    "cluster": Job(2_500, "cluster -sz -cutoff 0.125", "C-alpha"),
 }
-LONG = {  # frames that take one thread about 15 seconds
-    "distance": 500_000, "within": 25_000, "shell": 15_000, "pairdist": 15_000, "gangle": 30_000, "rdf": 1_500,
-    "rms": 300_000, "rms-matrix": 13_000, "hbond": 10_000, "mindist": 3_000, "mdmat": 4_000, "covar": 100_000,
-    "density": 50_000, "msd": 10_000,
-}  # fmt: skip
-PAIRS = 7  # of runs with one thread and with two
+GROWING = {
+    "select": "select -os -select 'name OW and within 0.5 of protein'",
+    "trjconv": "trjconv -sel all -treat 'whole; center protein; wrap mol; fit backbone'",
+    "hbond": "hbond -ref protein -sel water",
+    "sasa": "sasa -surface protein",
+    "contacts": "contacts -ref protein -sel water -or",
+    "densmap": "densmap -sel water",
+    "spatial": "spatial -sel 'name OW' -bin 0.2 -o water.mrc",
+    "membrane": "membrane -heads 'name PO4' -oapl",
+    "report": "report",
+}
 LIBRARIES = ("MDAnalysis", "mdtraj", "MolAR")
 
 
@@ -71,7 +83,7 @@ def beside_others(names, patience):
 
 
 def draw(costs, path):
-    figure = Figure((7, 5), layout="constrained")
+    figure = Figure((7, 6), layout="constrained")
     axes = figure.subplots()
     for program, marker in zip(("selana", "gmx", *LIBRARIES), "osD^v", strict=True):
         seconds = [each[program].seconds if each[program] else np.nan for each in costs.values()]
@@ -93,11 +105,13 @@ def many_small_frames():
 
 
 def scaling():
-    header("Atoms", "Frames", "selana", "MB")
-    for atoms, frames in ((100_000, 200), (1_000_000, 1), (1_000_000, 20), (1_000_000, 200)):
-        job = Job(frames, "select -os -select 'name OW and within 0.5 of resindex 1 to 1000'")
-        cost = ours(job, inputs.water(atoms))
-        row(f"{atoms:,}", frames, cost, round(cost.megabytes))
+    header("Job", "Small", "MB", "Ten times the frames", "MB", "Ten times the atoms", "MB")
+    for name, line in GROWING.items():
+        system, z = ("bilayer", 1) if name == "membrane" else ("peptide", 2)
+        small, large = inputs.tiled(system, 2, 2, z, 1000), inputs.tiled(system, 8, 5, z, 100)
+        ours(Job(3, line), small, runs=1)  # compiles
+        costs = [ours(Job(frames, line), each, runs=1) for each, frames in ((small, 100), (small, 1000), (large, 100))]
+        row(name, *(cell for cost in costs for cell in (cost, round(cost.megabytes))))
 
 
 def one_pass():
@@ -111,46 +125,6 @@ def one_pass():
         row("all five in a batch", ours(Job(10_000, f"batch {batch}"), inputs.kinase()))
 
 
-def two_threads():
-    header("Long job", "Frames", "One thread", "Two threads", "Gain", "Range of the pairs", "Busy cores")
-    for name, frames in LONG.items():
-        job = JOBS[name]._replace(frames=frames)
-        ours(job, inputs.kinase(), runs=1)  # compiles, and fills the page cache
-        # Taking turns evens out the machine's drift.
-        pairs = [[ours(job, inputs.kinase(), f"-nt {nt}", 1) for nt in (1, 2)] for _ in range(PAIRS)]
-        seconds = np.array([[cost.seconds for cost in pair] for pair in pairs])
-        (one, two), gains = seconds.mean(axis=0), seconds[:, 0] / seconds[:, 1]
-        spread, busy = f"{gains.min():.2f} to {gains.max():.2f}", np.mean([pair[1].busy_cores for pair in pairs])
-        row(name, f"{frames:,}", Cost(one), Cost(two), f"{one / two:.2f}", spread, f"{busy:.2f}")
-
-
-def writing():
-    header("trjconv", "Frames", "selana", "MB", "gmx", "gmx / selana")
-    jobs = [
-        Job(10_000, "trjconv -pbc whole", "Protein"),
-        Job(3_000, "trjconv -pbc mol -center -ur compact", "Protein System"),
-        Job(5_000, "trjconv -fit rot+trans", "Backbone System"),
-    ]
-    for job in jobs:
-        own, gmx = ours(job, inputs.kinase()), run(*command("gmx", job, inputs.kinase()))
-        name = f"`{job.line.partition(' ')[2]}`, writing {job.answers.split()[-1]}"
-        row(name, f"{job.frames:,}", own, round(own.megabytes), gmx, f"{gmx.seconds / own.seconds:.1f}")
-
-
-def mda_shells():
-    header("`mda:` selection", "Frames", "selana", "MDAnalysis", "MDAnalysis / selana")
-    for name, text in (
-        ("within", "name OW and around 5.005 protein"),
-        ("shell", "resname SOL and byres around 3.505 (protein and name N* O*)"),
-    ):
-        job = JOBS[name]._replace(line=f"select -os -select 'mda: {text}'")
-        own, theirs = (
-            ours(job, inputs.kinase()),
-            of_script("MDAnalysis", name, job, inputs.kinase(), arguments.patience),
-        )
-        row(f"`{text}`", f"{job.frames:,}", own, theirs, f"{theirs.seconds / own.seconds:.0f}")
-
-
 def start_up():
     header("Start-up", "selana")
     small = "selana distance -example -select 'com of resname TYR plus com of resname TRP' -oav"
@@ -158,15 +132,15 @@ def start_up():
     row("`distance -example`", median(small))
     with tempfile.TemporaryDirectory() as empty:
         row("the same, on the first run", run(small, NUMBA_CACHE_DIR=empty))
+    with tempfile.TemporaryDirectory() as empty:
+        row("`selana compile`", run("selana compile", NUMBA_CACHE_DIR=empty))
 
 
-REGIMES = {
-    each.__name__: each for each in (writing, mda_shells, many_small_frames, scaling, one_pass, two_threads, start_up)
-}
+REGIMES = {each.__name__: each for each in (many_small_frames, scaling, one_pass, start_up)}
 
 parser = argparse.ArgumentParser("python -m tests.benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", default=[*JOBS, *REGIMES], help=f"only these, of {' '.join(JOBS | REGIMES)}")
-parser.add_argument("--patience", type=float, default=4, help="seconds after which another library is extrapolated")
+parser.add_argument("--patience", type=float, default=2, help="seconds after which another library is extrapolated")
 arguments = parser.parse_args()
 if unknown := set(arguments.names) - {*JOBS, *REGIMES}:
     parser.error(f"there is no benchmark {unknown.pop()}")

@@ -11,7 +11,6 @@ from tests.support import DATA, ROOT, public_file
 
 SPACING = 10.0  # ps
 KINASE_FRAMES = 10_000
-WATER_TOPOLOGY = '#include "oplsaa.ff/forcefield.itp"\n#include "oplsaa.ff/spce.itp"\n[system]\nwater\n[molecules]\n'
 
 
 def made_once(make):
@@ -53,15 +52,13 @@ def peptides(folder):
 
 
 @made_once
-def water(folder, atoms):
-    """A cube of water with about so many atoms."""
-    edge = (atoms / 99) ** (1 / 3)
-    (folder / "topol.top").write_text(WATER_TOPOLOGY)
-    (folder / "grompp.mdp").touch()
-    gmx(folder, f"solvate -cs spc216 -box {edge} {edge} {edge} -p topol.top -o conf.gro")
-    gmx(folder, "grompp -maxwarn 9")
+def tiled(folder, system, x, y, z, frames):
+    """Copies of a test system side by side. It has only a .gro, so its bonds must be inferred."""
+    source = ROOT / "selana" / "example" if system == "peptide" else DATA / system
+    gmx(folder, f"trjconv -s {source}/topol.tpr -f {source}/traj.xtc -dump 0 -pbc mol -o one.gro", "System")
+    gmx(folder, f"genconf -f one.gro -nbox {x} {y} {z} -o conf.gro")
     gmx(folder, "trjconv -f conf.gro -o one.xtc")
-    cycle(folder / "one.xtc", folder / "traj.xtc", 200)
+    cycle(folder / "one.xtc", folder / "traj.xtc", frames)
 
 
 def gmx(folder, line, answers=""):

@@ -1,6 +1,5 @@
 """Timing whole processes."""
 
-import math
 import os
 import shlex
 import statistics
@@ -11,14 +10,13 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
-from tests.benchmarks.inputs import KINASE_FRAMES, SPACING, kinase
+from tests.benchmarks.inputs import SPACING
 from tests.support import WITH_SELANA
 
 
 class Cost(NamedTuple):
     seconds: float
     megabytes: float = 0.0
-    busy_cores: float = 0.0  # on average
     extrapolated: bool = False
 
     def __str__(self):
@@ -43,20 +41,19 @@ def run(line, answers="", **environment):
             log.seek(0)
             sys.exit(f"{line}\nfailed:\n{log.read()[-1000:].decode(errors='replace')}")
         seconds = time.perf_counter() - start
-        return Cost(seconds, usage.ru_maxrss / 1024, (usage.ru_utime + usage.ru_stime) / seconds)
+        return Cost(seconds, usage.ru_maxrss / 1024)
 
 
 def median(line, answers="", runs=3):
     costs = [run(line, answers) for _ in range(runs)]
-    return Cost(*(statistics.median(cost[field] for cost in costs) for field in range(3)))
+    return Cost(*(statistics.median(cost[field] for cost in costs) for field in range(2)))
 
 
 def command(program, job, folder):
     """The command line and the answers with which `gmx` or `selana` does a job."""
-    end, trajectory = (job.frames - 1) * SPACING, f"{folder}/traj.xtc"
-    if job.frames > KINASE_FRAMES and folder == kinase():  # a single file would take up to 85 GB
-        trajectory = " ".join([trajectory] * math.ceil(job.frames / KINASE_FRAMES) + [f"-timestep {SPACING}"])
-    return f"{program} {job.line} -s {folder}/topol.tpr -f {trajectory} -e {end}", job.answers + "\n"
+    structure = "topol.tpr" if (folder / "topol.tpr").exists() else "conf.gro"
+    files = f"-s {folder}/{structure} -f {folder}/traj.xtc -e {(job.frames - 1) * SPACING}"
+    return f"{program} {job.line} {files}", job.answers + "\n"
 
 
 def of_script(library, name, job, folder, patience):

@@ -7,6 +7,7 @@ import numpy as np
 from MDAnalysis import transformations
 from MDAnalysis.analysis import diffusionmap, hydrogenbonds, msd, pca, rdf, rms
 from MDAnalysis.lib import distances
+from scipy.sparse.csgraph import connected_components
 
 JOB, FOLDER, FRAMES = sys.argv[1], sys.argv[2], int(sys.argv[3])
 universe = MDAnalysis.Universe(f"{FOLDER}/topol.tpr", f"{FOLDER}/traj.xtc")
@@ -123,6 +124,47 @@ def job_density():
 def job_msd():
     universe.trajectory.add_transformations(transformations.NoJump())
     return msd.EinsteinMSD(oxygens, fft=True).run(stop=FRAMES).results.timeseries / 100
+
+
+def job_rmsf():
+    backbone = universe.select_atoms(BACKBONE)
+    universe.trajectory.add_transformations(transformations.unwrap(protein), fit_on(backbone))
+    return rms.RMSF(protein).run(stop=FRAMES).results.rmsf / 10
+
+
+def fit_on(atoms):
+    return transformations.fit_rot_trans(atoms, MDAnalysis.Merge(atoms).atoms, weights="mass")
+
+
+def job_gyrate():
+    make_protein_whole()
+    return [protein.radius_of_gyration() / 10 for _ in frames()]
+
+
+def written(atoms, *steps):
+    universe.trajectory.add_transformations(*steps)
+    with MDAnalysis.Writer("out.xtc", len(atoms)) as writer:
+        for _ in frames():
+            writer.write(atoms)
+    return atoms.positions / 10
+
+
+def job_strip():
+    return written(protein, transformations.unwrap(protein))
+
+
+def job_center():
+    """Into the slanted box, since it has no compact cell."""
+    steps = transformations.center_in_box(protein), transformations.wrap(universe.atoms, "residues")
+    return written(universe.atoms, transformations.unwrap(protein), *steps)
+
+
+def job_fit():
+    return written(universe.atoms, transformations.unwrap(protein), fit_on(universe.select_atoms(BACKBONE)))
+
+
+def job_cluster():
+    return connected_components(job_rms_matrix() < 0.125)[0]
 
 
 print(np.mean(globals()[f"job_{JOB.replace('-', '_')}"]()))

@@ -21,7 +21,7 @@ def chunks(atoms=None):
 
 
 def whole_proteins():
-    bonds = np.array(sorted((a.index, b.index) for a, b in topology.subset(protein).bonds), np.int32)
+    bonds = protein_bonds()
     return (chunk.make_molecules_whole(inplace=True, sorted_bonds=bonds) for chunk in chunks(protein))
 
 
@@ -137,6 +137,53 @@ def job_density():
         for xyz, box, volume in zip(chunk.xyz, chunk.unitcell_vectors, chunk.unitcell_volumes, strict=True):
             total += np.histogram(xyz[:, 2] / box[2, 2] % 1, 50, (0, 1), weights=masses)[0] * 50 / volume
     return total / FRAMES * 1.66054
+
+
+def job_rmsf():
+    proteins = mdtraj.join(list(whole_proteins()), check_topology=False)
+    return mdtraj.rmsf(proteins.superpose(proteins), None)
+
+
+def job_gyrate():
+    masses = np.array([topology.atom(atom).element.mass for atom in protein])
+    return np.concatenate([mdtraj.compute_rg(chunk, masses) for chunk in whole_proteins()])
+
+
+def job_sasa():
+    return np.concatenate([mdtraj.shrake_rupley(chunk, n_sphere_points=32).sum(axis=1) for chunk in whole_proteins()])
+
+
+def written(parts):
+    with mdtraj.formats.XTCTrajectoryFile("out.xtc", "w") as file:
+        for chunk in parts:
+            file.write(chunk.xyz, chunk.time, box=chunk.unitcell_vectors)
+    return chunk.xyz
+
+
+def job_strip():
+    return written(whole_proteins())
+
+
+def protein_bonds():
+    return np.array(sorted((a.index, b.index) for a, b in topology.subset(protein).bonds), np.int32)
+
+
+def job_center():
+    anchors = [{topology.atom(atom) for atom in protein}]
+    others = [{*residue.atoms} for residue in topology.residues if not residue.is_protein]
+    return written(chunk.image_molecules(True, anchors, others, protein_bonds()) for chunk in chunks())
+
+
+def job_fit():
+    backbone, bonds = topology.select(f"protein and {BACKBONE}"), protein_bonds()
+    start = reference.make_molecules_whole(sorted_bonds=bonds)
+    return written(chunk.make_molecules_whole(True, bonds).superpose(start, 0, backbone) for chunk in chunks())
+
+
+def job_cluster():
+    from scipy.sparse.csgraph import connected_components
+
+    return connected_components(np.array(job_rms_matrix()) < 0.125)[0]
 
 
 print(np.mean(globals()[f"job_{JOB.replace('-', '_')}"]()))

@@ -142,10 +142,8 @@ def job_mdmat():
 
 
 def job_covar():
-    fitted, target, rows = system(BACKBONE), reference()(BACKBONE), []
-    for _ in whole_frames():
-        fitted.apply_transform(pymolar.fit_transform(fitted, target))
-        rows.append(fitted.coords.ravel())
+    fitted = system(BACKBONE)
+    rows = [fitted.coords.ravel() for _ in fitted_frames(fitted)]
     return np.linalg.eigh(np.cov(np.transpose(rows)))[0]
 
 
@@ -156,6 +154,36 @@ def job_density():
         box = system.box.get_matrix()
         total += np.histogram(atoms.coords[2] / box[2, 2] % 1, 50, (0, 1), weights=masses)[0] * 50 / np.linalg.det(box)
     return total / FRAMES * 1.66054
+
+
+def fitted_frames(moved):
+    fitted, target = system(BACKBONE), reference()(BACKBONE)
+    for _ in whole_frames():
+        moved.apply_transform(pymolar.fit_transform(fitted, target))
+        yield
+
+
+def job_rmsf():
+    return np.sqrt(np.var([protein.coords for _ in fitted_frames(protein)], axis=0).sum(axis=0))
+
+
+def job_gyrate():
+    return [protein.gyration() for _ in whole_frames()]
+
+
+def written(atoms, steps):
+    file = pymolar.FileHandler("out.xtc", "w")
+    for _ in steps:
+        file.write_state(atoms)
+    return atoms.coords
+
+
+def job_strip():
+    return written(protein, whole_frames())
+
+
+def job_fit():
+    return written(system(), fitted_frames(system()))
 
 
 print(np.mean(globals()[f"job_{JOB.replace('-', '_')}"]()))
