@@ -5,9 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from selana.cli.finding import find_tool
+from selana.cli.flags import flags_of
 from selana.cli.help import TOPICS, keywords_by_kind, syntax_of, topic_markdown, treatment_markdown
 from selana.cli.interface import reference_page
-from selana.cli.reference import SHARED, markdown_table, sections, tool_page
+from selana.cli.reference import SHARED, description, markdown_table, sections, tool_page
 from selana.cli.typing_stub import stub
 from selana.framework.tool import TrajectoryAnalysisModule
 from selana.framework.treatments.syntax import BUILT_IN
@@ -17,6 +18,7 @@ from selana.tools.catalog import CATALOG, SUBJECTS
 
 NOTICE = "<!-- Written by `make docs`. Change the source, not this page. -->"
 HEADINGS = {"cmdline": "On the command line"}
+DIALECTS = {"gyrate-legacy": "gyrate", "hbond-legacy": "hbond", "hbond-2024": "hbond"}
 
 
 def _selections() -> Iterator[str]:
@@ -65,6 +67,24 @@ def _index() -> Iterator[str]:
     yield from markdown_table(TrajectoryAnalysisModule, sections(TrajectoryAnalysisModule)[SHARED])
 
 
+def _dialect_page(name: str, main: str) -> Iterator[str]:
+    """The section of a tool that is `main` with other flags. It lists only the flags that differ."""
+    tool = find_tool(name)
+    rows, main_rows = (
+        [row for title, rows in sections(find_tool(each)).items() if title != SHARED for row in rows]
+        for each in (name, main)
+    )
+    main_flags = [flag.split()[0][1:].removeprefix("[no]") for flag, _, _ in main_rows]
+    lacking = [f"`-{flag}`" for flag in main_flags if flag not in flags_of(tool)]
+    own = [row for row in rows if row not in main_rows]
+    yield f"## {name}"
+    for paragraph in description(tool):
+        yield from ("", paragraph)
+    yield from ("", f"It has the flags of [{main}](#{main}){', except ' * bool(lacking)}{', '.join(lacking)}.")
+    if own:
+        yield from ("These are new, or differ:", "", *markdown_table(tool, own))
+
+
 def _subject(subject: str) -> Iterator[str]:
     yield from (
         f"# {SUBJECTS[subject]}",
@@ -73,7 +93,9 @@ def _subject(subject: str) -> Iterator[str]:
     )
     for entry in CATALOG:
         if entry.subject == subject:
-            yield from ("", *tool_page(entry.name, find_tool(entry.name)))
+            main = DIALECTS.get(entry.name)
+            yield ""
+            yield from _dialect_page(entry.name, main) if main else tool_page(entry.name, find_tool(entry.name))
 
 
 def pages() -> dict[str, str]:
