@@ -176,6 +176,8 @@ class System:
 
     def taking(self, rows: Array | slice, times: Array | None = None) -> "System":
         """The same system with only these frames, and if `times` are given, with those for them."""
+        if times is None and isinstance(rows, slice) and rows.indices(len(self)) == (0, len(self), 1):
+            return self._with()  # so it still shares a pass with other tools
         entries = self.entries[rows].copy()
         entries["time"] = entries["time"] if times is None else times
         return self._with(chosen=entries, stride=1)

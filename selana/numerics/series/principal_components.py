@@ -3,6 +3,7 @@
 Samples have the shape (frames, size) and may lie in a file: they are read in pieces, and summed in double precision.
 """
 
+import inspect
 import itertools
 import math
 from typing import NamedTuple
@@ -123,7 +124,9 @@ def modes_by_iteration(samples: Array, origin: Array, count: int) -> Modes:
         return np.asarray(total / frames)
 
     operator = LinearOperator((size, size), matvec=product, dtype=float)
-    values, vectors = eigsh(operator, count, which="LA", tol=1e-9, rng=np.random.default_rng(0))
+    random = np.random.default_rng(0)
+    seeded = {"rng": random} if "rng" in inspect.signature(eigsh).parameters else {}  # from SciPy 1.17 on
+    values, vectors = eigsh(operator, count, which="LA", tol=1e-9, v0=random.uniform(-1, 1, size), **seeded)
     return _tidied(values[::-1], vectors.T[::-1])
 
 

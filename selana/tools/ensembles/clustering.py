@@ -36,7 +36,7 @@ MOST_SHOWN = 4000  # frames or clusters along an axis of a map
 TIMES_ON_A_LINE = 7
 LEFT_OUT = dict.fromkeys(
     ("ev", "conv", "seed", "niter", "nrandom", "kT"),
-    "It serves the methods monte-carlo and diagonalization, which make no clusters.",
+    "Only the methods monte-carlo and diagonalization need that, and they make no clusters.",
 )
 
 

@@ -30,8 +30,8 @@ class Census(Part):
     angle_bin_width: float = option("Bin width of -ang", 1.0, unit="degrees", above=0, flag="abin")
     bin_width: float = option("Bin width of -dist", 0.005, unit="nm", above=0, flag="rbin")
 
-    distances = Distribution("hbdist.xvg", "Hydrogen Bond Distribution", width=bin_width, unit="nm", flag="dist")
-    angles = Distribution("hbang.xvg", "Hydrogen Bond Distribution", width=angle_bin_width, unit="degrees", flag="ang")
+    distances = Distribution("hbdist.xvg", "Distances of hydrogen bonds", width=bin_width, unit="nm", flag="dist")
+    angles = Distribution("hbang.xvg", "Angles of hydrogen bonds", width=angle_bin_width, unit="degrees", flag="ang")
     by_residue_gap = Series(
         "hbhelix.xvg", "Hydrogen Bonds by Residue Gap", label="Count", legends=RESIDUE_GAPS, decimals=0, flag="hx"
     )

@@ -177,8 +177,9 @@ class Report(TrajectoryAnalysisModule):
             lacking = f"{len(means) - len(tested)} of the means have fewer"
             yield Verdict(False, f"Errors and drift need {DRIFT_BLOCKS} frames after the start, and {lacking}.")
         if steady := len(tested) - sum(mean.drifts for _, mean, _ in means):
+            which = "any" if steady == len(means) else steady
             yield Verdict(
-                True, f"No drift was detected in {steady} of the {len(means)} means. That does not prove convergence."
+                True, f"No drift was detected in {which} of the {len(means)} means. That does not prove convergence."
             )
 
     def _table(self, means: list[tuple[str, Mean, str]]) -> Section:
