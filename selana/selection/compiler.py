@@ -4,9 +4,8 @@ Each node is compiled for a scope: the sorted atoms that can reach it. Whatever 
 equal nodes with equal scopes share one evaluator.
 """
 
-import contextlib
 import hashlib
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from typing import Any, Protocol, TypeVar
 
 import numpy as np
@@ -21,7 +20,7 @@ from selana.selection.group_names import GroupNames
 from selana.selection.keywords import Keyword
 from selana.selection.lengths import Room
 from selana.selection.slips import note_partial_names, warn_of_slips, why_empty
-from selana.selection.spans import SelectionError
+from selana.selection.spans import pointing_at
 
 T = TypeVar("T")
 
@@ -62,16 +61,6 @@ STEPS: Mapping[type[tree.Node], Callable[..., Any]] = {
     tree.Merge: rearranging.compile_merge,
     tree.Permute: rearranging.compile_permute,
 }
-
-
-@contextlib.contextmanager
-def _pointing_at(node: tree.Node) -> Iterator[None]:
-    try:
-        yield
-    except SelectionError:
-        raise
-    except SelanaError as error:
-        raise SelectionError(str(error), node.span) from None
 
 
 class Scene(Protocol):
@@ -121,7 +110,7 @@ class Compiler:
         return self._compiled(node, scope)  # type: ignore[no-any-return]
 
     def _compiled(self, node: tree.Node, scope: Array) -> Any:
-        with _pointing_at(node):
+        with pointing_at(node.span):
             if not (node.dynamic or (node.children and isinstance(node.children[0], tree.Atoms))):
                 return STEPS[type(node)](self, node, scope)  # cheaper to redo than to keep
             return self.shared(node, scope, lambda: STEPS[type(node)](self, node, scope))
@@ -129,7 +118,7 @@ class Compiler:
     def points(self, node: tree.Node, whole_selection: bool) -> Points:
         if isinstance(node, tree.Atoms):
             node = tree.Typed(node.span, self.output_type if whole_selection else self.reference_type, node)
-        with _pointing_at(node):
+        with pointing_at(node.span):
             make: Callable[[Compiler, tree.Node, bool], Points] = STEPS[type(node)]
             return self.shared((node, whole_selection), None, lambda: make(self, node, whole_selection))
 

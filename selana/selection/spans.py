@@ -1,5 +1,7 @@
 """Places in a selection's text, and errors that point at them."""
 
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from selana.errors import SelanaError
@@ -50,3 +52,14 @@ class SelectionError(SelanaError):
 
 class UnknownGroup(SelectionError):
     """Any word can name a group, so this is how a word of another program shows."""
+
+
+@contextlib.contextmanager
+def pointing_at(span: Span) -> Iterator[None]:
+    """An error that has no place in the text gets this one."""
+    try:
+        yield
+    except SelectionError:
+        raise
+    except SelanaError as error:
+        raise SelectionError(str(error), span) from None

@@ -1,6 +1,5 @@
 """From the text of a treatment to steps. The grammar is grammar/treatment.lark, and a step's options give its words."""
 
-import contextlib
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -17,7 +16,7 @@ from selana.framework.treatments.rigid import Center, Fit, Translate
 from selana.framework.treatments.step import Step
 from selana.model.selection import Selection
 from selana.selection.lexing import TYPOGRAPHY, grammar
-from selana.selection.spans import SelectionError, Span
+from selana.selection.spans import SelectionError, Span, pointing_at
 
 if TYPE_CHECKING:
     from selana.framework.system import System
@@ -85,7 +84,7 @@ def _parsed(text: str, system: "System") -> Iterator[Step]:
     for branch in tree.children:
         assert isinstance(branch, Tree)
         tokens = [each for each in branch.children if isinstance(each, Token)]
-        with _pointing_at(_span(text, tokens)):
+        with pointing_at(_span(text, tokens)):
             yield from steps_of(_step(text, tokens, system), system)
 
 
@@ -141,13 +140,3 @@ def _selection(span: Span, system: "System") -> Selection:
 
 def _span(text: str, tokens: list[Token]) -> Span:
     return Span(text, tokens[0].start_pos or 0, tokens[-1].end_pos or 0)
-
-
-@contextlib.contextmanager
-def _pointing_at(span: Span) -> Iterator[None]:
-    try:
-        yield
-    except SelectionError:
-        raise
-    except SelanaError as error:
-        raise SelectionError(str(error), span) from None
