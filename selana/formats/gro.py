@@ -16,6 +16,7 @@ from selana.formats.text_frames import (
     TextFrame,
     TextReader,
     TextWriter,
+    extent,
     filled,
     is_number,
     literal,
@@ -39,12 +40,6 @@ def box_from(line: str) -> Array:
     box = np.zeros(9)
     box[BOX_ORDER[: len(words)]] = [float(word) for word in words]
     return box.reshape(3, 3)
-
-
-def _extent(box_line: bytes) -> tuple[int, int]:
-    """How many numbers the line has, and how many decimals the last of them."""
-    words = box_line.split() or [b""]
-    return len(words), len(words[-1].partition(b".")[2])
 
 
 class GroReader(TextReader):
@@ -73,7 +68,7 @@ class GroReader(TextReader):
             found, first, last = 0, head[1] if not titled and len(head) > 1 else b"", b""
             for found, last in enumerate(itertools.islice(rest, wanted), 1):  # noqa: B007
                 first = first or last
-            unfinished = offset > 0 and not last.endswith(b"\n") and _extent(last) < _extent(box_line)
+            unfinished = offset > 0 and not last.endswith(b"\n") and extent(last) < extent(box_line)
             if found < wanted or unfinished:
                 raise CutShort(self.path, offset, f"the file ends before its {int(count[1])} atoms and the box do")
             if CUT_BOX.fullmatch(box_line := last):

@@ -72,6 +72,12 @@ def is_number(text: str | bytes) -> bool:
     return True
 
 
+def extent(line: bytes) -> tuple[int, int]:
+    """How many fields the line has, and how many characters follow the point in the last of them."""
+    words = line.split() or [b""]
+    return len(words), len(words[-1].partition(b".")[2])
+
+
 def stamp(title: bytes) -> tuple[float, int]:
     """The time and step that GROMACS puts in a title; NaN and 0 without them."""
     time = re.search(rb"(?<!\w)t= *([-+]?\d+\.?\d*(?:[eE][-+]?\d{1,2})?)", title)

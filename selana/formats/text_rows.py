@@ -8,7 +8,7 @@ import numpy as np
 from selana.errors import warn
 from selana.formats.reader import CutShort
 from selana.formats.source import CHUNK, Source, decode
-from selana.formats.text_frames import BadLine, TextReader, is_number
+from selana.formats.text_frames import BadLine, TextReader, extent, is_number
 from selana.model.selection import Field
 from selana.numerics.arrays import Array
 
@@ -128,19 +128,13 @@ class RowReader(TextReader):
             return
         start = max(start, cursor.offset - 4096)
         *others, last = self.source.read(start, cursor.offset - start).split(b"\n")[-9:]
-        usual = {_extent(line) for line in others}
-        if not last or last[-1:] == b"\r" or (usual == {_extent(last)} and _extent(last)[1]):
+        usual = {extent(line) for line in others}
+        if not last or last[-1:] == b"\r" or (usual == {extent(last)} and extent(last)[1]):
             return
-        lacks_fields = others and _extent(last)[0] < _extent(others[-1])[0]
-        if frame_offset and (lacks_fields or (len(usual) == 1 and _extent(last) < min(usual))):
+        lacks_fields = others and extent(last)[0] < extent(others[-1])[0]
+        if frame_offset and (lacks_fields or (len(usual) == 1 and extent(last) < min(usual))):
             raise CutShort(self.path, frame_offset)
         warn_of_open_end(self.path)
-
-
-def _extent(line: bytes) -> tuple[int, int]:
-    """How many fields the line has, and how many characters follow the point in the last of them."""
-    words = line.split() or [b""]
-    return len(words), len(words[-1].partition(b".")[2])
 
 
 def warn_of_open_end(path: Path) -> None:
