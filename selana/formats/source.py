@@ -76,8 +76,8 @@ def decode(data: bytes) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").removesuffix("\x1a")
 
 
-def read_text(path: Path, may_be_empty: bool = False) -> str:
-    source = Source(path, may_be_empty=may_be_empty)
+def read_text(path: Path) -> str:
+    source = Source(path)
     text = decode(source.read(0, source.size))
     if "\0" in text:
         raise SelanaError(f"{path} is not a text file.")
@@ -102,19 +102,17 @@ class Source:
     `path` names the file in messages. `location` is where it was at first, whatever the working folder is now.
     """
 
-    def __init__(
-        self, path: Path, text: bool = False, may_be_empty: bool = False, location: Path | None = None
-    ) -> None:
+    def __init__(self, path: Path, text: bool = False, location: Path | None = None) -> None:
         self.path, self.text, self.location = path, text, location or path.absolute()
         self._key, self._identity = object(), 0
         self._pipe: Opened | None = None  # what came through a pipe cannot be read again
         weakref.finalize(self, _open_files.pop, self._key, None)
         self.size = os.fstat(self.opened().descriptor).st_size
-        if not self.size and not may_be_empty:
+        if not self.size:
             raise SelanaError(f"{path} is empty.")
 
     def __reduce__(self) -> tuple[object, ...]:
-        return Source, (self.path, self.text, False, self.location)
+        return Source, (self.path, self.text, self.location)
 
     def opened(self) -> Opened:
         with _opening:
