@@ -5,8 +5,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from selana.numerics.arrays import Array, f32
-from selana.numerics.jit import inlined, kernel
-from selana.numerics.periodic.cell import BASIS, DUAL, LIMITS, SHIFTS, Cell
+from selana.numerics.jit import kernel
+from selana.numerics.periodic.cell import BASIS, DUAL, LIMITS, SHIFTS, Cell, row_of
 
 
 class PairRows:
@@ -52,16 +52,11 @@ def group_extremes(
     return np.where(np.isinf(extremes), f32(np.nan), np.sqrt(np.abs(extremes)))
 
 
-@inlined
-def _row(table: Array, row: int) -> tuple[float, float, float]:
-    return table[row, 0], table[row, 1], table[row, 2]
-
-
 @kernel
 def squares_from(table: Array, point: Array, points: Array, scratch: Array, squares: Array) -> None:
     """Squared distances from one point to `points` (3, n), in loops without branches. `scratch` is (4, n)."""
-    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = _row(table, BASIS), _row(table, BASIS + 1), _row(table, BASIS + 2)
-    (ux, uy, uz), (vx, vy, vz), (wx, wy, wz) = _row(table, DUAL), _row(table, DUAL + 1), _row(table, DUAL + 2)
+    (ax, ay, az), (bx, by, bz), (cx, cy, cz) = row_of(table, BASIS), row_of(table, BASIS + 1), row_of(table, BASIS + 2)
+    (ux, uy, uz), (vx, vy, vz), (wx, wy, wz) = row_of(table, DUAL), row_of(table, DUAL + 1), row_of(table, DUAL + 2)
     px, py, pz, safe, far = point[0], point[1], point[2], table[LIMITS, 0], False
     xs, ys, zs, rounded = scratch[0], scratch[1], scratch[2], scratch[3]
     for j in range(len(squares)):
@@ -78,7 +73,7 @@ def squares_from(table: Array, point: Array, points: Array, scratch: Array, squa
         squares[j] = rounded[j] = square
         far |= square > safe
     for row in range(SHIFTS, SHIFTS + int(table[LIMITS, 1]) if far else 0):
-        tx, ty, tz = _row(table, row)
+        tx, ty, tz = row_of(table, row)
         length = tx * tx + ty * ty + tz * tz
         for j in range(len(squares)):
             square = rounded[j] + length - f32(2) * abs(xs[j] * tx + ys[j] * ty + zs[j] * tz)

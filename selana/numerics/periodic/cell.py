@@ -83,6 +83,11 @@ class Cell:
 
 
 @inlined
+def row_of(table: Array, row: int) -> Triple:
+    return table[row, 0], table[row, 1], table[row, 2]
+
+
+@inlined
 def _dot(table: Array, row: int, x: float, y: float, z: float) -> float:
     return float(table[row, 0] * x + table[row, 1] * y + table[row, 2] * z)
 

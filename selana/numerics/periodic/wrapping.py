@@ -6,7 +6,7 @@ import numpy as np
 
 from selana.numerics.arrays import Array, Triple, read_only, require_triples, u64
 from selana.numerics.jit import inlined, kernel
-from selana.numerics.periodic.cell import BASIS, DUAL, LIMITS, SHIFTS, Cell
+from selana.numerics.periodic.cell import BASIS, DUAL, LIMITS, SHIFTS, Cell, row_of
 
 Shape = Literal["rect", "tric", "compact"]
 BATCH = 256  # points
@@ -89,32 +89,27 @@ def _into_compact(tables: Array, middles: Array, points: Array, shifts: Array) -
         np.empty(BATCH, np.int64),
     )
     for frame in range(len(points)):
-        table, (mx, my, mz) = tables[frame], _row(middles, frame)
+        table, (mx, my, mz) = tables[frame], row_of(middles, frame)
         for start in range(0, points.shape[1], BATCH):
             rows, out = points[frame, start : start + BATCH], shifts[frame, start : start + BATCH]
             for i in range(len(rows)):
                 xs[i], ys[i], zs[i], gains[i], best[i] = rows[i, 0] - mx, rows[i, 1] - my, rows[i, 2] - mz, 0, BASIS
             for axis in range(3):
-                (x, y, z), (u, v, w) = _row(table, BASIS + axis), _row(table, DUAL + axis)
+                (x, y, z), (u, v, w) = row_of(table, BASIS + axis), row_of(table, DUAL + axis)
                 for i in range(len(rows)):
                     times = np.rint(u * xs[i] + v * ys[i] + w * zs[i])
                     xs[i], ys[i], zs[i] = xs[i] - times * x, ys[i] - times * y, zs[i] - times * z
             for row in range(SHIFTS, SHIFTS + int(table[LIMITS, 1])):
-                x, y, z = _row(table, row)
+                x, y, z = row_of(table, row)
                 for i in range(len(rows)):
                     saved, gain = 2 * abs(x * xs[i] + y * ys[i] + z * zs[i]) - (x * x + y * y + z * z), gains[i]
                     gains[i], best[i] = saved if saved > gain else gain, row if saved > gain else best[i]
             for i in range(len(rows)):
-                x, y, z = _row(table, u64(best[i]))
+                x, y, z = row_of(table, u64(best[i]))
                 back = np.copysign(1.0 if gains[i] > 0 else 0.0, x * xs[i] + y * ys[i] + z * zs[i])
                 out[i, 0] = xs[i] - back * x - (rows[i, 0] - mx)
                 out[i, 1] = ys[i] - back * y - (rows[i, 1] - my)
                 out[i, 2] = zs[i] - back * z - (rows[i, 2] - mz)
-
-
-@inlined
-def _row(table: Array, row: int) -> Triple:
-    return table[row, 0], table[row, 1], table[row, 2]
 
 
 @kernel
