@@ -25,6 +25,7 @@ RADII = [
     *(Entry(residue, name, 0.0) for residue, names in _DUMMY_SITES.items() for name in names.split()),
 ]
 UNKNOWN_RADIUS = 0.14
+LOCAL_RADII = Path("vdwradii.dat")  # replaces RADII if it is in the working folder
 
 # By atom type, in kcal/mol/Å², after Eisenberg and McLachlan (1986). OM is the mean for a carboxylate's two oxygens.
 _SOLVATION = {"C": 0.016, "N": -0.006, "O": -0.006, "OM": -0.015, "NL": -0.05, "S": 0.021, "H": 0.0}

@@ -29,11 +29,10 @@ from selana import (
 )
 from selana.numerics.geometry.dot_surface import DotSurface, dot_surface, geodesic_dots
 from selana.numerics.units import KG_PER_M3
-from selana.tools.contacts.atom_tables import RADII, SOLVATION, UNKNOWN_RADIUS, look_up, read_radii
+from selana.tools.contacts.atom_tables import LOCAL_RADII, RADII, SOLVATION, UNKNOWN_RADIUS, look_up, read_radii
 from selana.tools.contacts.connolly import dots_as_structure
 
 FEWEST_DOTS, MOST_DOTS = 20, 100_000
-LOCAL_RADII = Path("vdwradii.dat")
 
 
 class Sasa(TrajectoryAnalysisModule):

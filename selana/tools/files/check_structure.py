@@ -7,9 +7,8 @@ import numpy as np
 
 from selana import Array, SelanaError, Topology, load, note, read_groups
 from selana.numerics.units import BOLTZMANN
-from selana.tools.contacts.atom_tables import RADII, UNKNOWN_RADIUS, look_up, read_radii
+from selana.tools.contacts.atom_tables import LOCAL_RADII, RADII, UNKNOWN_RADIUS, look_up, read_radii
 
-LOCAL_RADII = Path("vdwradii.dat")
 MOST_OUTSIDE = 10  # atoms outside the box that are listed
 ATOM_HEADING = "atom# name  residue r_vdw"
 
