@@ -1,7 +1,7 @@
 """`selana densmap`"""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import numpy as np
 
@@ -15,7 +15,6 @@ from selana import (
     Questions,
     SelanaError,
     Selection,
-    Style,
     System,
     Text,
     TrajectoryAnalysisModule,
@@ -25,18 +24,7 @@ from selana import (
 from selana.tools.interfaces.cells import CellSums, check_size
 from selana.tools.interfaces.projections import AxialRadial, Planar
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 UNITS = {"nm-3": "1/nm³", "nm-2": "1/nm²", "count": ""}
-
-
-class Map(Matrix):
-    """Both axes are lengths, so a picture gives them the same scale."""
-
-    def draw(self, axes: "Axes", style: Style) -> None:
-        super().draw(axes, style)
-        axes.set_aspect(style.keywords.get("aspect", "equal"))
 
 
 class Densmap(TrajectoryAnalysisModule):
@@ -121,7 +109,8 @@ class Densmap(TrajectoryAnalysisModule):
         self.cells.cover(np.zeros(2, int), self.shape)
         values, x, y = self.projection.normalised(self.cells.mean(), self.unit)
         title = f"{self.sel.name} number density{self.projection.region}"
-        found = Map((x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2, values, title=title, xunit="nm", yunit="nm", levels=51)
+        centres = (x[1:] + x[:-1]) / 2, (y[1:] + y[:-1]) / 2
+        found = Matrix(*centres, values, title=title, xunit="nm", yunit="nm", levels=51, to_scale=True)
         found.xlabel, found.ylabel = self.projection.labels
         count = "Count" if self.uses("axial_reach") else "Count × number of cells"
         found.label, found.unit = count if self.unit == "count" else "Density", UNITS[self.unit]
