@@ -38,6 +38,11 @@ def public_file(name):
     return Path(find_spec("MDAnalysisTests").origin).parent / "data" / name
 
 
+def argon_atoms(count):
+    """For `write_gro` and `made_up`: each atom is a residue of its own."""
+    return [(number + 1, "AR", "AR") for number in range(count)]
+
+
 def write_gro(path, atoms, xyz, box=(10, 10, 10)):
     """`atoms` are (residue number, residue name, atom name)."""
     rows = [
@@ -61,6 +66,12 @@ def made_up(folder, atoms, frames, boxes=(10, 10, 10), times=None):
     """A system from lists of atoms and coordinates, written as conf.gro and traj.trr."""
     structure = write_gro(folder / "conf.gro", atoms, frames[0], boxes if np.ndim(boxes) == 1 else (10, 10, 10))
     return selana.load(structure, write_trr(folder / "traj.trr", frames, boxes, times))
+
+
+def coordinates(system, text="all"):
+    """Of a selection in all frames."""
+    selection = system.select(text)
+    return np.concatenate([block[selection] for block in system.blocks(selection)])
 
 
 def numbers_in(path):

@@ -92,12 +92,12 @@ def write_netcdf(path, arrays=None, version=2, restart=False):
     return Path(path)
 
 
-def add_element(file, name, values, steps=(0, 10, 20, 30), unit=None, time_step=0.002, time_unit="ps"):
+def add_element(file, name, values, steps=(0, 10, 20, 30), unit=None, time_step=0.002):
     group = file.create_group(f"particles/{name}")
     group.create_dataset("value", data=values, chunks=(1, *np.shape(values)[1:]), maxshape=(None, *values.shape[1:]))
     group["step"], group["time"] = np.array(steps, np.int64), np.array(steps) * time_step
     if unit:
-        group["value"].attrs["unit"], group["time"].attrs["unit"] = unit, time_unit
+        group["value"].attrs["unit"], group["time"].attrs["unit"] = unit, "ps"
     return group
 
 

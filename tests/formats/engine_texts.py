@@ -73,8 +73,8 @@ def mdcrd(frames=FRAMES, box="  25.000  25.000  25.000\n", before=""):
     return "made up\n" + "".join(before + in_columns(xyz, "%8.3f", 10) + box for xyz in frames)
 
 
-def restart(parts=(PLACES, SPEEDS, [20, 21, 22, 80, 85, 95]), head="    6  0.3000000E+02"):
-    return f"made up\n{head}\n" + "".join(in_columns(part, "%12.7f", 6) for part in parts)
+def restart(parts=(PLACES, SPEEDS, [20, 21, 22, 80, 85, 95])):
+    return "made up\n    6  0.3000000E+02\n" + "".join(in_columns(part, "%12.7f", 6) for part in parts)
 
 
 def card(extended=False, places=PLACES):

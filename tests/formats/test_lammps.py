@@ -17,7 +17,7 @@ from tests.formats.engine_texts import (
     dump_frame,
     stored,
 )
-from tests.support import numbers_in, write_gro
+from tests.support import argon_atoms, numbers_in, write_gro
 
 TILTED = np.array([[20, 0, 0], [2, 24, 0], [-3, 4, 30]])
 CELLS = {
@@ -35,7 +35,7 @@ def written(text, name="a.dump"):
 
 @pytest.fixture
 def gro():
-    return write_gro(Path("conf.gro"), [(n, "AR", "AR") for n in range(1, 7)], PLACES / 10)
+    return write_gro(Path("conf.gro"), argon_atoms(6), PLACES / 10)
 
 
 @pytest.mark.parametrize("bounds", CELLS)

@@ -19,12 +19,7 @@ from selana.framework.questions import Answers
 from selana.steps import Center, Fit, Wrap
 from selana.tools import Density, Distance, Gyrate, Pairdist, Rdf, Rms, Trjconv
 from selana.tools import Trajectory as Coordinates
-from tests.support import WITH_SELANA, brute_distances, brute_nearest_images, made_up, public_file
-
-
-def coordinates(system, text="all"):
-    selection = system.select(text)
-    return np.concatenate([block[selection] for block in system.blocks(selection)])
+from tests.support import WITH_SELANA, brute_distances, brute_nearest_images, coordinates, made_up, public_file
 
 
 def boxes_of(system):

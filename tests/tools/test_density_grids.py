@@ -11,13 +11,13 @@ from scipy.spatial.transform import Rotation
 import selana
 from selana import SelanaWarning
 from selana.tools import Densmap, Spatial
-from tests.support import made_up
+from tests.support import argon_atoms, made_up
 
 BOHR = 0.0529177210544
 
 
 def argon(folder, frames, boxes=(4, 4, 4)):
-    return made_up(folder, [(i + 1, "AR", "AR") for i in range(len(frames[0]))], np.array(frames, float), boxes)
+    return made_up(folder, argon_atoms(len(frames[0])), np.array(frames, float), boxes)
 
 
 def test_each_frame_is_cut_by_its_own_box(tmp_path):

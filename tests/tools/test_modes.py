@@ -19,7 +19,7 @@ from selana.numerics.physics.entropy import quasiharmonic_entropy, schlitter_ent
 from selana.numerics.series import principal_components
 from selana.tools import Anaeig, Covar
 from selana.tools.modes.eigenvectors import Eigenvectors
-from tests.support import made_up, numbers_in
+from tests.support import coordinates, made_up, numbers_in
 
 PHI = "name N CA C and resindex 2 to 8 merge name C and resindex 1 to 7 permute 2 3 4 1"
 PSI = "name N CA C and resindex 2 to 8 merge name N and resindex 3 to 9"
@@ -32,8 +32,7 @@ def protein(peptide):
 
 
 def positions(system, text):
-    selection = system.select(text)
-    return np.concatenate([block[selection] for block in system.blocks(selection)]).astype(float)
+    return coordinates(system, text).astype(float)
 
 
 def fitted(system, fit, text, weights=None):

@@ -7,7 +7,7 @@ import pytest
 
 import selana
 from selana.tools import Msd
-from tests.support import made_up, write_trr
+from tests.support import argon_atoms, made_up, write_trr
 
 FRAMES, LAGS = 200, 11
 SHAPES = {
@@ -15,10 +15,6 @@ SHAPES = {
     "dodecahedron": np.array([[2.5, 0, 0], [0, 2.5, 0], [1.25, 1.25, 1.768]]),
     "skewed": np.array([[2.5, 0, 0], [0.8, 2.3, 0], [-0.7, 1.1, 2.0]]),
 }
-
-
-def argon(count):
-    return [(number + 1, "AR", "AR") for number in range(count)]
 
 
 def into_brick(points, box):
@@ -55,7 +51,7 @@ def test_every_copy_of_a_run_gives_its_true_displacements(tmp_path, shape, store
     boxes, inside, far, paths = breathing_run(SHAPES[shape], 100)
     centred = inside - np.rint(inside @ np.linalg.inv(boxes)) @ boxes
     system = made_up(
-        tmp_path, argon(100), {"never wrapped": far, "around the origin": centred}.get(stored, inside), boxes
+        tmp_path, argon_atoms(100), {"never wrapped": far, "around the origin": centred}.get(stored, inside), boxes
     )
     found = measured(system, sel="all", treat="nojump" if stored == "nojump" else None).o[0]
     np.testing.assert_allclose(found, each_msd(paths).mean(axis=1), rtol=2e-4)
@@ -76,7 +72,7 @@ def test_centres_of_molecules_many_boxes_away(water, shape):
 
 def test_a_centre_of_several_atoms_and_the_drift(tmp_path):
     boxes, _, far, paths = breathing_run(SHAPES["skewed"], 10)
-    system, centre = made_up(tmp_path, argon(10), far, boxes), paths.mean(axis=1, keepdims=True)
+    system, centre = made_up(tmp_path, argon_atoms(10), far, boxes), paths.mean(axis=1, keepdims=True)
     np.testing.assert_allclose(measured(system, sel="cog of all").o[0], each_msd(centre)[:, 0], rtol=2e-4)
     still = each_msd(paths - centre).mean(axis=1)
     np.testing.assert_allclose(measured(system, sel="all", rmcomm=True).o[0], still, rtol=2e-4)
@@ -85,5 +81,5 @@ def test_a_centre_of_several_atoms_and_the_drift(tmp_path):
 def test_a_fitted_body_stays_still_while_its_box_turns(tmp_path):
     body, angles = np.random.default_rng(6).uniform(-0.5, 0.5, (6, 3)).round(3), 0.05 * np.arange(FRAMES)
     turns = np.array([[[np.cos(a), np.sin(a), 0], [-np.sin(a), np.cos(a), 0], [0, 0, 1]] for a in angles])
-    system = made_up(tmp_path, argon(6), body @ turns, (3, 3, 3))
+    system = made_up(tmp_path, argon_atoms(6), body @ turns, (3, 3, 3))
     np.testing.assert_allclose(measured(system, sel="all", treat="fit all").o[0], 0, atol=1e-8)

@@ -11,14 +11,14 @@ from selana.framework.job import Job
 from selana.framework.questions import Answers
 from selana.numerics.periodic.slices import cell_numbers, slice_sums
 from selana.tools import Density, Densorder, Order, Potential
-from tests.support import made_up
+from tests.support import argon_atoms, made_up
 
 VOLT_NM = 1.602176634e-19 / 8.8541878128e-12 * 1e9
 ARGON = 39.948 * 1.66053907  # kg/m³ for one atom in a nm³
 
 
 def argon(folder, frames, boxes, charges=None):
-    system = made_up(folder, [(i + 1, "AR", "AR") for i in range(len(frames[0]))], frames, boxes)
+    system = made_up(folder, argon_atoms(len(frames[0])), frames, boxes)
     system.topology.columns["masses"] = np.full(len(frames[0]), 39.948)
     if charges is not None:
         system.topology.columns["charges"] = np.array(charges, float)
