@@ -137,3 +137,16 @@ def test_refusals(command, line, words):
     matrix_of([0, 1, 2]).save("small.npz")
     Path("far.ndx").write_text("[ one ]\n1 999\n")
     assert words in command(line, status=1).err
+
+
+def test_a_matrix_in_angstroms_is_converted(command):
+    apart = np.array([[0, 0.5, 5, 5], [0.5, 0, 5, 5], [5, 5, 0, 0.5], [5, 5, 0.5, 0]])
+    selana.Matrix(np.arange(4), np.arange(4), apart, unit="Å").save("m.npz")
+    assert "Found 2 clusters" in command("cluster -dm m.npz -cutoff 0.1").out
+    selana.Matrix(np.arange(4), np.arange(4), apart, label="Angle", unit="degrees").save("m.npz")
+    assert "are in 'degrees'" in command("cluster -dm m.npz -cutoff 1").err
+
+
+def test_clusters_of_one_name_are_not_written_over_each_other(command):
+    Path("twice.ndx").write_text("[ A ]\n1 2\n[ A ]\n3\n")
+    assert "several groups called A" in command("extract-cluster -example -clusters twice.ndx", status=1).err

@@ -134,3 +134,11 @@ def test_a_plugin_adds_a_section_and_names_stay_text(command, monkeypatch):
 )
 def test_refusals(command, flags, words):
     assert words in command(f"report -example {flags}", status=1).err
+
+
+def test_a_trajectory_of_the_backbone_gives_what_it_can_and_says_what_it_lacks(command, peptide):
+    command("trjconv -example -sel backbone -o bb.xtc")
+    said = command("report -s topol.tpr -f bb.xtc -fgroup backbone").out
+    assert re.search(r"LOOK +The trajectory holds \d+ of the 464 atoms of 'protein'", said)
+    assert "Protein: RMSD" in said
+    assert "Radius of gyration" not in said

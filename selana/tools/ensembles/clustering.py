@@ -34,6 +34,7 @@ if TYPE_CHECKING:
 
 MOST_SHOWN = 4000  # frames or clusters along an axis of a map
 TIMES_ON_A_LINE = 7
+IN_NM = {"": 1, "nm": 1, "Å": 0.1, "A": 0.1}
 LEFT_OUT = dict.fromkeys(
     ("ev", "conv", "seed", "niter", "nrandom", "kT"),
     "Only the methods monte-carlo and diagonalization need that, and they make no clusters.",
@@ -113,7 +114,10 @@ class Clustering(Part):
         if matrix.categories or len(matrix.x) != len(matrix.y) or not (matrix.values >= 0).all():
             raise SelanaError(f"-dm: {path} is no square matrix of distances.")
         self.levels = self.levels if self.given("levels") else matrix.levels
-        upper = np.triu(matrix.values.astype(np.float32), 1)
+        unit = matrix.label if matrix.label in IN_NM and not matrix.unit else matrix.unit  # a file may have only that
+        if unit not in IN_NM:
+            warn(f"-dm: the distances of {path} are in '{unit}'. They are taken as they are, and called nm.")
+        upper = np.triu(matrix.values.astype(np.float32), 1) * IN_NM.get(unit, 1)
         return Distances.of(upper + upper.T), matrix.x * TIME_UNITS.get(matrix.xunit, 1)
 
     def divide(self, distances: Distances, times: Array) -> dict[str, Any]:

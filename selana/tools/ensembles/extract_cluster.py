@@ -23,6 +23,9 @@ class ExtractCluster(ConvertTrj):
                 f"{self.cluster_file} must name frames from 1 to {len(system):,}, as {system.trajectory} has."
             )
         names = [group.name.replace("/", "_") for group in groups]
+        if len(set(names)) < len(names):
+            twice = max(names, key=names.count)
+            raise SelanaError(f"{self.cluster_file} has several groups called {twice}, which would share one file.")
         paths = [path.with_stem(f"{path.stem}_{name}") for path in self.trajectory.paths for name in names]
         self.trajectory.split(np.repeat(np.arange(len(groups)), [len(group.atoms) for group in groups]), paths)
         return system.taking(np.concatenate([np.sort(group.atoms) for group in groups]))

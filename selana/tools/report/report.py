@@ -116,7 +116,13 @@ class Report(TrajectoryAnalysisModule):
                     exhibit.title, result, exhibit.text, exhibit.command_line(self.inputs, f"{name}.png"), name
                 )
                 sections.setdefault(exhibit.section, Section(exhibit.section)).figures.append(figure)
-        verdicts = [*self._frames(), *verdicts, *self._drift(means), *(Verdict(False, each) for each in self.doubts)]
+        verdicts = [
+            *self._frames(),
+            *self._lacking(),
+            *verdicts,
+            *self._drift(means),
+            *(Verdict(False, each) for each in self.doubts),
+        ]
         checks, table = Section("Checks", [self._contents()], list(dict.fromkeys(verdicts))), self._table(means)
         title = f"Report on {self.system.trajectory.readers[0].path.name}"
         summary = [*checks.paragraphs, *(f"{'ok  ' if fine else 'LOOK'}  {text}" for fine, text in checks.verdicts)]
@@ -140,6 +146,14 @@ class Report(TrajectoryAnalysisModule):
             f"{Path(topology.source).name} has {', '.join([counted(topology.n_atoms, 'atom'), *found])}. "
             f"The report covers {counted(len(times), 'frame')}, from {times.min():.10g} to {times.max():.10g} ps."
         )
+
+    def _lacking(self) -> Iterator[Verdict]:
+        """Leaving the solvent out of a trajectory is usual, and no cause for doubt."""
+        for kind in ("protein", "nucleic", "ligand", "lipid"):
+            there = self.system.available[self.system.select(f"({kind})", may_be_empty=True).atoms]
+            if not there.all():
+                share = f"{there.sum():,} of the {counted(len(there), 'atom')} of '{kind}'"
+                yield Verdict(False, f"The trajectory holds {share}. What needs all of them is left out.")
 
     def _frames(self) -> Iterator[Verdict]:
         times, trajectory = self.system.times, self.system.trajectory

@@ -45,14 +45,16 @@ def _polymer(system: System, section: str, atoms: str, backbone: str) -> Iterato
     show, source = partial(Exhibit, section), Path(system.topology.source).name
     rms = tools.Rms(sel=backbone, **_weighing(system, backbone))
     yield show("RMSD", rms, "deviation", means=[0], text=f"Of the backbone from {source}, after a fit on it.")
-    gyrate = tools.Gyrate(sel=atoms, weighting="geometry") if _weighing(system, atoms) else tools.Gyrate(sel=atoms)
-    yield show("Radius of gyration", gyrate, "radius", means=[0], text="Of all chains together, and about each axis.")
+    if is_held := bool(len(held(system, atoms))):
+        gyrate = tools.Gyrate(sel=atoms, weighting="geometry") if _weighing(system, atoms) else tools.Gyrate(sel=atoms)
+        text = "Of all chains together, and about each axis."
+        yield show("Radius of gyration", gyrate, "radius", means=[0], text=text)
     chains = _molecules(system, backbone)
     parts = {f" of chain {place}": f"{backbone} and mol {chain}" for place, chain in enumerate(chains, 1)}
     for name, text in (parts if 1 < len(parts) <= MOST_ALIKE else {"": backbone}).items():
         rmsf = tools.Rmsf(sel=text, by_residue=True)
         yield show(f"RMSF{name}", rmsf, "fluctuation", text=f"Of the backbone, fitted on itself. {OF_ALL_FRAMES}")
-    if not system.topology.is_coarse:
+    if is_held and not system.topology.is_coarse:
         sasa = tools.Sasa(surface=atoms)
         yield show(
             "Accessible surface", sasa, "area", means=[0], text="For a probe of 0.14 nm, with nothing else near."
@@ -63,9 +65,9 @@ def _polymer(system: System, section: str, atoms: str, backbone: str) -> Iterato
 
 
 def protein(system: System) -> Iterator[Exhibit]:
-    if len(held(system, "protein")):
+    if len(held(system, "protein")) or len(held(system, "backbone")):
         yield from _polymer(system, "Protein", "protein", "backbone")
-        if not system.topology.is_coarse:
+        if len(held(system, "protein")) and not system.topology.is_coarse:
             dssp, text = tools.Dssp(sel="protein", hydrogens="dssp"), "By the rules of Kabsch and Sander."
             yield Exhibit("Protein", "Secondary structure", dssp, "secondary_structure", text=text)
 
@@ -93,7 +95,7 @@ def _clear_of_images(table: Table) -> Verdict:
 
 def ligands(system: System) -> Iterator[Exhibit]:
     """As for -treat auto, a molecule with many copies is a solvent."""
-    topology, fitted, solute = system.topology, _fitted(system), f"({_solute(system)}) and noh"
+    topology, fitted, solute = system.topology, _solute(system) and _fitted(system), f"({_solute(system)}) and noh"
     found = np.array(_molecules(system, "ligand"), int)
     kinds = np.unique(topology.resnames[np.searchsorted(topology.molindex, found - 1)], return_inverse=True)[1]
     found = found[np.bincount(kinds)[kinds] <= LIGANDS_EACH * len(_molecules(system, fitted or "none"))]
