@@ -46,7 +46,7 @@ GROWING = {
     "contacts": "contacts -ref protein -sel water -or",
     "densmap": "densmap -sel water",
     "spatial": "spatial -sel 'name OW' -bin 0.2 -o water.mrc",
-    "membrane": "membrane -heads 'name PO4' -oapl",
+    "membrane": "membrane -heads 'resname DOL and name O' -oapl",
     "report": "report",
 }
 LIBRARIES = ("MDAnalysis", "mdtraj", "MolAR")
