@@ -102,6 +102,8 @@ def _rotations_about_z(products: Array) -> Array:
 def mean_products(xyz: Array, centres: Array, reference: Array, origins: Array, weights: Array) -> Array:
     """For each frame, the weighted mean of the outer products of `xyz - centres` and `reference - origins`."""
     xyz, products = as_frames(xyz), np.empty((len(xyz), 3, 3))
+    if not centres.shape == origins.shape == (len(xyz), 3):
+        raise ValueError(f"{len(xyz)} frames need as many centres and origins")
     _products(flat(xyz), centres, flat(reference_for(reference, xyz)), origins, shares_of(weights, xyz), products)
     return products
 
