@@ -8,7 +8,6 @@ import numpy as np
 
 from selana.errors import SelanaError, warn
 from selana.formats.force_fields import OCTAHEDRON
-from selana.formats.format import Format
 from selana.formats.reader import CutShort, Reader, entry
 from selana.formats.source import Source, decode, read_text
 from selana.formats.text_frames import BadLine, TextFrame, is_number, one_frame, reading_as
@@ -170,13 +169,9 @@ def read_restart(path: Path, structure: Configuration | None) -> Reader:
     return one_frame(frame, float(time) if is_number(time) else np.nan)
 
 
-def _is_restart(start: bytes) -> bool:
+def is_restart(start: bytes) -> bool:
     return bool(re.match(rb".*\n *\d+( +\S+){0,5} *\n( *-?\d*\.\d{4,7}){3,6} *(\n|$)", start))
 
 
-def _is_trajectory(start: bytes) -> bool:
+def is_trajectory(start: bytes) -> bool:
     return bool(re.match(rb".*\n((H?REMD|RXSGLD).*\n)?( *-?\d{0,4}\.\d{3}){3,10} *\n", start))
-
-
-AMBER_RESTART = Format("Amber restart", (".rst7", ".inpcrd", ".restrt", ".rst", ".crd"), read_restart, fits=_is_restart)
-AMBER_TRAJECTORY = Format("Amber trajectory", (".mdcrd", ".crd", ".trj", ".x"), MdcrdReader, fits=_is_trajectory)

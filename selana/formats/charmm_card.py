@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError, counted, warn
-from selana.formats.format import Format
+from selana.formats.reader import Reader
 from selana.formats.source import read_text
 from selana.formats.text_frames import BadLine, Columns, one_frame, reading_as
 from selana.formats.text_rows import NUMBER, WORD, narrowed, table
@@ -60,8 +60,9 @@ def read_card(path: Path) -> Configuration:
         return Configuration(Topology(str(path), len(atoms), columns, title), (positions * ANGSTROM).astype("f4"))
 
 
-def _is_card(start: bytes) -> bool:
+def is_card(start: bytes) -> bool:
     return bool(re.match(rb"\s*(\*.*\n\s*)*\d+( +EXT)?[ \t]*\n\s*\d+\s+\d+\s+\S*[A-Za-z]", start))
 
 
-CHARMM_CARD = Format("CHARMM card", (".crd", ".cor"), lambda path, _: one_frame(read_card(path)), read_card, _is_card)
+def open_card(path: Path) -> Reader:
+    return one_frame(read_card(path))

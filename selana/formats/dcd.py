@@ -7,8 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError, warn
-from selana.formats.dcd_header import CHARMM_VERSION, mark_of, read_header
-from selana.formats.format import Format
+from selana.formats.dcd_header import CHARMM_VERSION, read_header
 from selana.formats.reader import CutShort, DamagedFrame, Reader
 from selana.formats.source import Source
 from selana.formats.stored_arrays import entries_of, scaled, values_at
@@ -106,8 +105,3 @@ class DcdWriter(Writer):
             alpha, beta, gamma = np.sin(np.radians(90 - angles))  # as NAMD and VMD write them: cosines
             axes = (positions.T / ANGSTROM).astype("<f4")
             yield b"".join(map(_record, [struct.pack("<6d", a, gamma, b, beta, alpha, c), *map(bytes, axes)]))
-
-
-DCD = Format(
-    "DCD", (".dcd",), lambda path, _: DcdReader(path), fits=lambda start: bool(mark_of(start)), unmistakable=True
-)

@@ -132,3 +132,7 @@ def read_header(source: Source) -> Header:
     return Header(
         mark, size, title, version, n_atoms, free, bool(has_cell), dimensions, first_step, steps_between, time_step
     )
+
+
+def is_dcd(start: bytes) -> bool:
+    return bool(mark_of(start))

@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError, warn
-from selana.formats.format import Format
 from selana.formats.source import read_text
 from selana.model.elements import SYMBOLS
 from selana.model.topology import Configuration, Topology, number_runs
@@ -142,18 +141,20 @@ def read_prmtop(path: Path) -> Configuration:
     return Configuration(bonded_topology(str(path), columns, bonds), box=box)
 
 
-def _is_prmtop(start: bytes) -> bool:
+def is_prmtop(start: bytes) -> bool:
     return start.lstrip().startswith((b"%VERSION", b"%FLAG"))
 
 
-def _is_gromacs_topology(start: bytes) -> bool:
+def is_gromacs_topology(start: bytes) -> bool:
     return bool(re.search(rb'(?m)\A\s*;|^\s*(#include\s+".*\.itp"|\[\s*(defaults|moleculetype)\s*\])', start))
 
 
-def _refuse_gromacs_topology(path: Path) -> Configuration:
+def refuse_gromacs_topology(path: Path) -> Configuration:
     raise SelanaError(f"{path} is a GROMACS topology. Give the .tpr that gmx grompp makes of it, or a .gro or .pdb.")
 
 
 # Neither lists .top, or a topol.top that lies in the folder would be taken for the default of -s.
-PRMTOP = Format("prmtop", (".prmtop", ".parm7", ".prm7"), structure=read_prmtop, fits=_is_prmtop, unmistakable=True)
-GROMACS_TOPOLOGY = Format("GROMACS topology", (), structure=_refuse_gromacs_topology, fits=_is_gromacs_topology)
+
+
+def is_psf(start: bytes) -> bool:
+    return start.startswith(b"PSF")

@@ -125,3 +125,7 @@ def read_contents(source: Source) -> Contents:
                     raise SelanaError(f"{source.path} is damaged: it is too small for '{name}' of the shape {shape}.")
                 arrays[name] = Dataset(source, shape, _attributes(node), name)
     return Contents(source, arrays, groups, cut)
+
+
+def is_hdf5(start: bytes) -> bool:
+    return start.startswith(MARK)

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from selana.errors import SelanaError
 from selana.formats import hdf5
-from selana.formats.format import Format, starting_with
 from selana.formats.h5md import H5mdReader
 from selana.formats.mdtraj_h5 import MdtrajReader, read_topology
 from selana.formats.netcdf import VECTORS, NetcdfReader
@@ -13,7 +12,7 @@ from selana.formats.source import Source
 from selana.model.topology import Configuration, Topology
 
 
-def _open(path: Path, structure: Configuration | None) -> Reader:
+def open_hdf5(path: Path, structure: Configuration | None) -> Reader:
     contents = hdf5.read_contents(Source(path))
     if "particles" in contents.groups:
         return H5mdReader(contents, structure.topology.n_atoms if structure else None)
@@ -23,14 +22,11 @@ def _open(path: Path, structure: Configuration | None) -> Reader:
     return NetcdfReader(contents) if is_netcdf else MdtrajReader(contents)
 
 
-def _structure(path: Path) -> Configuration:
+def read_hdf5_structure(path: Path) -> Configuration:
     """The first frame. Only mdtraj's files name their atoms."""
-    reader = _open(path, None)
+    reader = open_hdf5(path, None)
     topology = read_topology(reader.source, reader.n_atoms) if isinstance(reader, MdtrajReader) else None
     first = next(reader.scan())[:1]
     positions, boxes = reader.read(first, reader.n_atoms, "positions")
     known = positions[0] if first["fields"][0] & FIELD_BITS["positions"] else None
     return Configuration(topology or Topology(str(path), reader.n_atoms), known, None, boxes[0])
-
-
-HDF5 = Format("HDF5", (".h5", ".hdf5", ".h5md"), _open, _structure, starting_with(hdf5.MARK), unmistakable=True)

@@ -6,7 +6,6 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError, note, warn
-from selana.formats.format import Format
 from selana.formats.lammps import (
     UNITS,
     LammpsConfiguration,
@@ -210,7 +209,7 @@ def read_data(path: Path, structure: Configuration | None = None) -> LammpsConfi
         )
 
 
-def _frame(path: Path, structure: Configuration | None) -> Reader:
+def open_data(path: Path, structure: Configuration | None) -> Reader:
     data = read_data(path, structure)
     if data.style is None and data.velocities is not None and data.velocities.any():
         warn(assumption(path, "velocities", "Å/fs", "Å/ps"))
@@ -219,8 +218,5 @@ def _frame(path: Path, structure: Configuration | None) -> Reader:
     return reader
 
 
-def _is_data(start: bytes) -> bool:
+def is_data(start: bytes) -> bool:
     return bool(re.search(rb"\n\s*\d+\s+atoms\s", start) and re.search(rb"\s(xlo\s+xhi|avec|atom types)\s", start))
-
-
-LAMMPS_DATA = Format("LAMMPS data", (".data", ".lmp"), _frame, read_data, _is_data)

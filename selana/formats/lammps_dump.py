@@ -9,7 +9,6 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import note, warn
-from selana.formats.format import Format
 from selana.formats.lammps import (
     UNITS,
     LammpsConfiguration,
@@ -228,10 +227,5 @@ def read_dump_structure(path: Path) -> Configuration:
     return LammpsConfiguration(first.topology, first.positions, first.velocities, first.box, ids, reader.style)
 
 
-def _is_dump(start: bytes) -> bool:
+def is_dump(start: bytes) -> bool:
     return start.lstrip().startswith((b"ITEM: TIME", b"ITEM: UNITS"))
-
-
-LAMMPS_DUMP = Format(
-    "LAMMPS dump", (".lammpstrj", ".lammpsdump", ".dump"), DumpReader, read_dump_structure, _is_dump, unmistakable=True
-)

@@ -10,7 +10,6 @@ import numpy as np
 
 from selana.errors import SelanaError
 from selana.formats import netcdf3
-from selana.formats.format import Format, starting_with
 from selana.formats.reader import FIELD_BITS, CutShort, Reader, decimal_times
 from selana.formats.source import Source
 from selana.formats.stored_arrays import Contents, boxes_from_cells, entries_of, scaled
@@ -162,15 +161,5 @@ class NetcdfWriter(Writer):
         return list(records.view(np.uint8).reshape(len(frames), -1))
 
 
-def _open(path: Path) -> NetcdfReader:
+def open_netcdf(path: Path) -> NetcdfReader:
     return NetcdfReader(netcdf3.read_contents(Source(path)))
-
-
-# NetCDF 4 is HDF5, and is recognised as that.
-NETCDF = Format(
-    "NetCDF",
-    (".nc", ".ncdf", ".netcdf", ".ncrst"),
-    lambda path, _: _open(path),
-    fits=starting_with(*netcdf3.MARKS),
-    unmistakable=True,
-)

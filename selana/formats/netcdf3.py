@@ -126,3 +126,8 @@ def read_contents(source: Source) -> Contents:
     arrays = {name: each.within_the_file() for name, each in variables.items() if each.kind.char != "S"}
     cut = any(each.shape != variables[name].shape for name, each in arrays.items())
     return Contents(source, arrays, {"": attributes}, cut)
+
+
+def is_netcdf(start: bytes) -> bool:
+    """NetCDF 4 is HDF5, and is recognised as that."""
+    return start.startswith(MARKS)

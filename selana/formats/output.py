@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import secrets
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO
@@ -64,7 +63,7 @@ def replacing(path: Path, backup: bool = False) -> Iterator[IO[bytes]]:
 
 def _draft_of(path: Path) -> Path:
     target = path.resolve()
-    return target.with_name(f".{target.name[:200]}.{secrets.token_hex(4)}.part")
+    return target.with_name(f".{target.name[:200]}.{os.urandom(4).hex()}.part")
 
 
 def _backup_of(path: Path) -> Path:

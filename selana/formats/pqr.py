@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from selana.formats.format import Format
 from selana.formats.pdb import ATOM, PdbReader
 from selana.formats.text_frames import BadLine, TextFrame
 from selana.formats.text_rows import narrowed
@@ -56,9 +55,6 @@ class PqrReader(PdbReader):
         return Topology(str(self.path), len(names), columns)
 
 
-def _is_pqr(start: bytes) -> bool:
+def is_pqr(start: bytes) -> bool:
     """An occupancy and a B-factor have only two decimals."""
     return bool(re.search(rb"(?m)^(ATOM|HETATM).*\d\.\d{3,}\s+-?\d\.\d{3,}[ \t]+\d\.\d{3,}[ \t]*$", start))
-
-
-PQR = Format("PQR", (".pqr",), lambda path, _: PqrReader(path), lambda path: PqrReader(path).configuration, _is_pqr)

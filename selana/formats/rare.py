@@ -4,8 +4,9 @@ import contextlib
 import io
 import warnings
 from abc import abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -13,9 +14,7 @@ from typing import Any
 import numpy as np
 
 from selana.errors import SelanaError
-from selana.formats import hdf5
 from selana.formats.foreign import configuration_of, mdtraj_errors
-from selana.formats.format import Format, starting_with
 from selana.formats.reader import CutShort, DamagedFrame, MemoryReader, Reader
 from selana.formats.source import Source, suffix_of
 from selana.formats.stored_arrays import boxes_from_cells, entries_of, scaled
@@ -38,10 +37,10 @@ def _source(path: Path, suffix: str) -> Source:
     return source
 
 
-def _first_frame(path: Path, suffix: str, **options: int) -> Configuration:
+def _first_frame(path: Path, suffix: str) -> Configuration:
     from mdtraj.formats.registry import FormatRegistry
 
-    name = str(_source(path, suffix).location)
+    name, options = str(_source(path, suffix).location), {"n_frames": 1} if suffix == ".gsd" else {}
     with mdtraj_errors(path), warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
         if suffix not in (".arc", ".lh5"):
             return configuration_of(FormatRegistry.loaders[suffix](name, **options), str(path))
@@ -182,42 +181,32 @@ class ArcReader(_Streamed):
             raise CutShort(self.path, starts[-1])
 
 
-def _hoomd_structure(path: Path, suffix: str, **options: int) -> Configuration:
+def _hoomd_structure(path: Path, suffix: str) -> Configuration:
     """mdtraj takes the rows of HOOMD's upper triangular box for its edges, which are the columns, and turns them."""
-    found = _first_frame(path, suffix, **options)
+    found = _first_frame(path, suffix)
     if not abs(np.linalg.det(found.box)) > 0:
         return found
     products = found.box.astype(float) @ found.box.T
     return replace(found, box=np.linalg.cholesky(products[::-1, ::-1])[::-1, ::-1].T.astype(np.float32, order="C"))
 
 
-def _single_frame(name: str, suffix: str, read: Callable[[Path, str], Configuration]) -> Format:
-    def frames(path: Path, _: Configuration | None) -> Reader:
-        found = read(path, suffix)
-        return MemoryReader(path, {"positions": np.array([found.positions])}, found.box[None], np.full(1, np.nan))
-
-    return Format(name, (suffix,), frames, lambda path: read(path, suffix))
+class _SingleFrame(MemoryReader):
+    def __init__(self, path: Path, found: Configuration) -> None:
+        super().__init__(path, {"positions": np.array([found.positions])}, found.box[None], np.full(1, np.nan))
+        self.configuration = found
 
 
-FORMATS = [
-    Format("DTR", (".dtr",), lambda path, _: DtrReader(path)),
-    Format("Tinker", (".arc",), lambda path, _: ArcReader(path), lambda path: _first_frame(path, ".arc")),
-    Format(
-        "GSD",
-        (".gsd",),
-        lambda path, _: GsdReader(path),
-        lambda path: _hoomd_structure(path, ".gsd", n_frames=1),
-        starting_with(GSD_MARK),
-        unmistakable=True,
-    ),
-    Format(
-        "LH5",
-        (".lh5",),
-        lambda path, _: Lh5Reader(path),
-        lambda path: _first_frame(path, ".lh5"),
-        starting_with(hdf5.MARK),
-        unmistakable=True,
-    ),
-    _single_frame("MOL2", ".mol2", _first_frame),
-    _single_frame("HOOMD XML", ".hoomdxml", _hoomd_structure),
-]
+def open_mol2(path: Path) -> Reader:
+    return _SingleFrame(path, _first_frame(path, ".mol2"))
+
+
+def open_hoomd_xml(path: Path) -> Reader:
+    return _SingleFrame(path, _hoomd_structure(path, ".hoomdxml"))
+
+
+def is_gsd(start: bytes) -> bool:
+    return start.startswith(GSD_MARK)
+
+
+read_arc, read_lh5 = partial(_first_frame, suffix=".arc"), partial(_first_frame, suffix=".lh5")
+read_gsd = partial(_hoomd_structure, suffix=".gsd")

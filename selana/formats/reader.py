@@ -64,7 +64,7 @@ class Reader(ABC):
         return np.zeros(len(entries))
 
     def copied(self, entries: Array) -> list[Bytes]:
-        """Each frame's own bytes, with the time of its entry. Only the formats of `registry.COPIED` have this."""
+        """Each frame's own bytes, with the time of its entry. Only a writer's `copies_from` has this."""
         raise NotImplementedError
 
 

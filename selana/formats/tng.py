@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import SelanaError, warn
-from selana.formats.format import Format, starting_with
 from selana.formats.reader import FIELD_BITS, CutShort, DamagedFrame, Reader, decimal_times
 from selana.formats.source import Source
 from selana.formats.stored_arrays import entries_of, scaled
@@ -203,8 +202,3 @@ def _in_ps(seconds: float) -> float:
         return np.nan
     single = np.array([time], np.float32)
     return float(decimal_times(single)[0]) if abs(single.item() - time) <= 1e-12 * abs(time) else time
-
-
-TNG = Format(
-    "TNG", (".tng",), lambda path, _: TngReader(path), fits=starting_with(FIRST_NAME, at=NAME_PLACE), unmistakable=True
-)

@@ -104,3 +104,7 @@ class Series:
         if len(data) < size:
             raise Malformed(f"the block at byte {self.block.offset} is too small for its frames")
         return np.frombuffer(data, kind).reshape(shape)
+
+
+def is_tng(start: bytes) -> bool:
+    return start[NAME_PLACE:].startswith(FIRST_NAME)

@@ -110,6 +110,7 @@ class TrrReader(Reader):
 
 
 class TrrWriter(Writer):
+    copies_from = TrrReader
     holds = frozenset(FIELD_BITS)
     may_lack_fields = True
 
@@ -129,3 +130,7 @@ def write_trr_frame(
     file: IO[bytes], positions: Array, box: Array, time: float = 0, step: int = 0, lambda_: float = 0
 ) -> None:
     file.write(_frame(len(positions), [positions, None, None], box, time, step, lambda_))
+
+
+def is_trr(start: bytes) -> bool:
+    return start.startswith(SIGNATURE)

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 
@@ -70,6 +70,7 @@ class Writer(ABC):
     holds = frozenset[Field](["positions"])
     may_change_atoms = False  # whether frames can differ in their atoms
     may_lack_fields = False  # whether frames can differ in their fields
+    copies_from: ClassVar[type | None] = None  # the reader whose frames can be written as the bytes that they are
 
     @abstractmethod
     def encoded(self, frames: Snapshots) -> Iterable[Bytes]:

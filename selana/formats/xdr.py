@@ -24,12 +24,18 @@ class Unpacker:
     def short(self) -> str:
         return ">u2" if self.compact else ">u4"
 
-    def array(self, dtype: DTypeLike, count: int) -> Array:
-        size = np.dtype(dtype).itemsize * count
-        if count < 0 or self.at + size > len(self.data):
+    def take(self, size: int) -> bytes:
+        return self.data[self._passed(size) : self.at]
+
+    def _passed(self, size: int) -> int:
+        """Move on by so many bytes, and return where they start."""
+        if not 0 <= size <= len(self.data) - self.at:
             raise Malformed(f"at byte {self.at} it needs {size} bytes, and {len(self.data) - self.at} are left")
         self.at += size
-        return np.frombuffer(self.data, dtype, count, self.at - size)
+        return self.at - size
+
+    def array(self, dtype: DTypeLike, count: int) -> Array:
+        return np.frombuffer(self.data, dtype, count, self._passed(np.dtype(dtype).itemsize * count))
 
     def ints(self, count: int) -> Array:
         return self.array(">i4", count).astype(np.int64)
@@ -38,16 +44,16 @@ class Unpacker:
         return self.array(self.real, count)
 
     def int(self) -> int:
-        return self.array(">i4", 1).item()  # type: ignore[no-any-return]
+        return int.from_bytes(self.take(4), signed=True)
 
     def flag(self) -> bool:
         return bool(self.array(self.byte, 1)[0])
 
     def string(self) -> str:
         if self.compact:
-            text = self.array("u1", self.array(">i8", 1).item()).tobytes()
+            text = self.take(int.from_bytes(self.take(8), signed=True))
         else:
             self.int()
             length = self.int()
-            text = self.array("u1", (length + 3) // 4 * 4).tobytes()[:length]
+            text = self.take((length + 3) // 4 * 4)[:length]
         return text.decode(errors="replace")

@@ -21,7 +21,6 @@ from selana.numerics.jit.primitives import read_at
 from selana.numerics.threads import map_in_threads
 
 MAGIC, LARGE_MAGIC = 1995, 2023  # the second has a 64-bit byte count
-MARKS = MAGIC.to_bytes(4), LARGE_MAGIC.to_bytes(4)
 # Offsets within a frame.
 ATOMS, STEP, TIME, BOX, ATOMS_AGAIN, PLAIN_VALUES, RANGES, LENGTH, PACKED = 4, 8, 12, 16, 52, 56, 60, 88, 92
 HEADER = 96  # bytes that tell a frame's size
@@ -29,6 +28,10 @@ NOT_FINITE = 0x7F800000  # the exponent of a float32 that is infinite or NaN
 MOST_PLAIN_ATOMS = 9  # so few atoms are stored as plain floats
 STRETCH = 2048  # frames, roughly, whose headers one thread reads at a time
 SMALL_FRAME = 8192  # bytes; below this, one long read is cheaper than many short ones
+
+
+def is_xtc(start: bytes) -> bool:
+    return start.startswith((MAGIC.to_bytes(4), LARGE_MAGIC.to_bytes(4)))
 
 
 class XtcReader(Reader):
@@ -145,6 +148,8 @@ class XtcReader(Reader):
 
 
 class XtcWriter(Writer):
+    copies_from = XtcReader
+
     def encoded(self, frames: Snapshots) -> list[Bytes]:
         count, xyz = len(self.atoms), np.ascontiguousarray(frames.vectors["positions"], np.float32)
         xyz = read_only(xyz.reshape(len(frames), -1))

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import warn
-from selana.formats.format import Format
 from selana.formats.lammps import ELECTRONVOLT
 from selana.formats.reader import FIELD_BITS, CutShort, DamagedFrame, entry
 from selana.formats.source import decode
@@ -166,10 +165,5 @@ class XyzReader(RowReader):
         return Topology(str(self.path), len(names), columns, "" if comment.values else comment.line.strip())
 
 
-def _is_xyz(start: bytes) -> bool:
+def is_xyz(start: bytes) -> bool:
     return bool(re.match(rb"\s*\d+[ \t]*\n.*\n[ \t]*\w+([ \t]+[-+]?\d*\.\d[-+\deE]*){3}\s", start))
-
-
-XYZ = Format(
-    "XYZ", (".xyz", ".extxyz"), lambda path, _: XyzReader(path), lambda path: XyzReader(path).configuration, _is_xyz
-)

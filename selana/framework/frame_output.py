@@ -11,8 +11,7 @@ import numpy as np
 from selana.errors import SelanaError, warn
 from selana.formats.frame_files import FrameFiles
 from selana.formats.reader import FIELD_BITS
-from selana.formats.registry import COPIED, WRITERS
-from selana.formats.trr import TrrWriter
+from selana.formats.registry import WRITERS, writer_for
 from selana.formats.writer import Bytes, CannotHold, Snapshots, Writer
 from selana.framework.collectors import Collector, Sets
 from selana.framework.spool import Spool
@@ -60,16 +59,17 @@ class Frames(Collector):
     @property
     def kind(self) -> type[Writer] | None:
         """The format that frames go to as they come, if there is one."""
-        return WRITERS.get(self.paths[0].suffix.lower()) if self.paths else None
+        suffix = self.paths[0].suffix.lower() if self.paths else ""
+        return writer_for(suffix) if suffix in WRITERS else None
 
     @property
     def needs(self) -> tuple[Field, ...]:
         """What a frame must hold to be written. Only in a .trr can it do without positions."""
-        return () if self.kind is TrrWriter else ("positions",)
+        return () if self.kind is writer_for(".trr") else ("positions",)
 
     def copies(self, system: "System") -> bool:
         """Whether the frames would come out as they went in, so that their bytes serve."""
-        trajectory, reader = system.trajectory, COPIED.get(self.kind or Writer)
+        trajectory, reader = system.trajectory, (self.kind or Writer).copies_from
         return (
             all(type(each) is reader and each.precision == self._precision(system, None) for each in trajectory.readers)
             and not system.treatment.all_steps

@@ -8,7 +8,7 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 
 from selana.errors import SelanaError, counted
-from selana.formats.registry import WRITERS
+from selana.formats.registry import WRITERS, writer_for
 from selana.formats.writer import CannotHold, Snapshots, Writer
 from selana.model.selection import Field
 from selana.model.topology import Topology
@@ -79,7 +79,7 @@ class Structure(Result):
         return Snapshots(numbers, times, steps, lambdas, self.boxes, self._vectors)
 
     def _writer(self, suffix: str, style: Style) -> Writer:
-        return WRITERS[suffix](
+        return writer_for(suffix)(
             self.topology,
             np.asarray(self.atoms),
             style.titled(self.title),
