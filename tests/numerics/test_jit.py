@@ -142,7 +142,7 @@ def test_a_users_own_njit_stays_callable_after_a_kernel_has_compiled_it():
     "mishap",
     [
         "jit.NUMBA_IS_TESTED = False",
-        "from selana.numerics.jit import machine_code; machine_code.ENTRY = 'elsewhere'",
+        "from selana.numerics.jit import machine_code; machine_code.MachineCode.entry = 'elsewhere'",
     ],
     ids=["untested Numba", "loading fails"],
 )

@@ -3,6 +3,7 @@
 import contextlib
 import ctypes
 import gc
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -17,7 +18,7 @@ from numba.core.registry import cpu_target
 from numba.np.numpy_support import as_dtype
 
 from selana.numerics.jit.drafts import drafting
-from selana.numerics.jit.machine_code import ENTRY, MachineCode
+from selana.numerics.jit.machine_code import MachineCode
 
 POINTER, WORD = cgutils.voidptr_t, cgutils.intp_t
 # NumPy's C interface: after Python's header, an array has its data, number of axes, shape and strides.
@@ -64,9 +65,10 @@ def compiled(dispatcher: Any, arguments: tuple[Any, ...]) -> MachineCode:
         returned = [] if kernel.signature.return_type == types.none else list(_leaves(kernel.signature.return_type))
         if not all(isinstance(each, types.Boolean | types.Integer | types.Float) for each in returned):
             raise TypeError(f"the kernel {dispatcher.__name__} can return only numbers to Python")
-        module = _optimised(kernel, codegen)
+        entry = f"selana_{os.urandom(8).hex()}"
+        module = _optimised(kernel, codegen, entry)
         object_file = codegen._tm.emit_object(module) if _stands_alone(module) else b""
-    return MachineCode(object_file, "".join(as_dtype(each).char for each in returned))
+    return MachineCode(object_file, "".join(as_dtype(each).char for each in returned), entry)
 
 
 @contextlib.contextmanager
@@ -81,18 +83,22 @@ def _without_collecting() -> Iterator[None]:
             gc.enable()
 
 
-def _optimised(kernel: Any, codegen: Any) -> Any:
-    library = JITCodeLibrary(codegen, ENTRY)
-    module = library._final_module
-    module.link_in(kernel.library._final_module, preserve=True)
-    module.link_in(llvm.parse_assembly(str(_entry(kernel))))
-    # The counting of references stays visible until Numba has pruned it.
-    for each in (*module.functions, *module.global_variables):
-        if not each.is_declaration and not each.name.startswith((ENTRY, "NRT_", "llvm.")):
-            each.linkage = "internal"
+def _optimised(kernel: Any, codegen: Any, entry: str) -> Any:
+    library = JITCodeLibrary(codegen, entry)
+    library._final_module.link_in(kernel.library._final_module, preserve=True)
+    library._final_module.link_in(llvm.parse_assembly(str(_entry(kernel, entry))))
+    _hide(library._final_module, entry, "NRT_")  # the counting of references stays visible until Numba has pruned it
     library._optimize_final_module()
     library._final_module.link_in(llvm.parse_assembly(ALLOCATOR))
+    _hide(library._final_module, entry)
     return library._final_module
+
+
+def _hide(module: Any, *public: str) -> None:
+    """Make all symbols internal but those whose names start so."""
+    for each in (*module.functions, *module.global_variables):
+        if not each.is_declaration and not each.name.startswith((*public, "llvm.")):
+            each.linkage = "internal"
 
 
 def _stands_alone(module: Any) -> bool:
@@ -109,10 +115,10 @@ def _leaves(kind: Any) -> Iterator[Any]:
         yield kind
 
 
-def _entry(kernel: Any) -> Any:
+def _entry(kernel: Any, name: str) -> Any:
     """The function that `MachineCode.loaded` calls: it puts the arguments together again, in Numba's form."""
     context, kinds, returns = kernel.target_context, kernel.signature.args, kernel.signature.return_type
-    module = context.create_module(ENTRY)
+    module = context.create_module(name)
     callee = context.declare_function(module, kernel.fndesc)
     c_types = [
         NDARRAY.as_pointer() if isinstance(leaf, types.Array) else context.get_data_type(leaf)
@@ -120,7 +126,7 @@ def _entry(kernel: Any) -> Any:
         for leaf in _leaves(kind)
     ]
     outputs = [output.type for output in callee.args[:2]]
-    entry = ir.Function(module, ir.FunctionType(ir.VoidType(), [*outputs, *c_types]), ENTRY)
+    entry = ir.Function(module, ir.FunctionType(ir.VoidType(), [*outputs, *c_types]), name)
     builder, (result, failure, *leaves) = ir.IRBuilder(entry.append_basic_block()), entry.args
 
     def assemble(kind: Any) -> Any:

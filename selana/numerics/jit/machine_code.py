@@ -10,9 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from llvmlite import binding as llvm
 
-ENTRY = "selana_entry"  # (where to put the result, where to put a failure, each array and number of the arguments)
 FEW_VALUES = 2048  # a kernel is through with them sooner than another thread hands the interpreter lock back
-_engines: list[Any] = []  # LLVM unloads code with the last reference to its engine
 
 
 class Failure(ctypes.Structure):
@@ -24,18 +22,19 @@ class Failure(ctypes.Structure):
 class MachineCode(NamedTuple):
     object_file: bytes  # empty for a kernel that needs Numba at run time
     result: str  # its format for `struct`
+    entry: str  # a function of where to put the result, where to put a failure, and each array and number
 
     def __bytes__(self) -> bytes:
-        return self.result.encode() + b"\n" + self.object_file
+        return f"{self.result}\n{self.entry}\n".encode() + self.object_file
 
     @classmethod
     def from_bytes(cls, content: bytes) -> "MachineCode":
-        result, _, object_file = content.partition(b"\n")
-        return cls(object_file, result.decode())
+        result, entry, object_file = content.split(b"\n", 2)
+        return cls(object_file, result.decode(), entry.decode())
 
     def loaded(self, leaves: list[Any]) -> Callable[..., Any]:
         """A function of arrays and numbers that have the types of `leaves`."""
-        address = _load(self.object_file)
+        address = _load(self.object_file, self.entry)
         failure_type, result_type = ctypes.POINTER(Failure), ctypes.c_char * struct.calcsize(f"{self.result}q")
         c_types = [result_type, ctypes.POINTER(failure_type), *map(_c_type, leaves)]
         locked, unlocked = (kind(None, *c_types)(address) for kind in (ctypes.PYFUNCTYPE, ctypes.CFUNCTYPE))
@@ -59,17 +58,22 @@ def _c_type(leaf: Any) -> Any:
     return ctypes.py_object if isinstance(leaf, np.ndarray) else np.ctypeslib.as_ctypes_type(np.dtype(type(leaf)))
 
 
-def _load(object_file: bytes) -> int:
-    """The address of its entry. Each kernel has an engine of its own, so that their symbols cannot clash."""
+@functools.cache
+def _engine() -> Any:
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
     machine = llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(jit=True)
-    engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), machine)
-    engine.add_object_file(llvm.ObjectFileRef.from_data(object_file))
-    engine.finalize_object()
-    if not (address := engine.get_function_address(ENTRY)):
+    engine = llvm.create_mcjit_compiler(empty := llvm.parse_assembly(""), machine)
+    engine.remove_module(empty)  # or LLVM would set up its whole code generator for it
+    return engine
+
+
+def _load(object_file: bytes, entry: str) -> int:
+    """The address of its entry. That is its only public symbol, so kernels cannot clash."""
+    _engine().add_object_file(llvm.ObjectFileRef.from_data(object_file))
+    _engine().finalize_object()
+    if not (address := _engine().get_function_address(entry)):
         raise RuntimeError("the machine code has no entry")
-    _engines.append(engine)
     return int(address)
 
 
