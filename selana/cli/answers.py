@@ -14,7 +14,7 @@ from selana.model.selection import Selection
 from selana.selection import tree
 from selana.selection.keywords import YIELDING_KEYWORDS
 from selana.selection.spans import Span
-from selana.selection.tokens import OPERATORS, is_reserved, keyword_called
+from selana.selection.words import OPERATORS, is_reserved, keyword_called
 
 CONTINUES_A_SELECTION = {*OPERATORS, "plus", "merge", "permute", "="}
 

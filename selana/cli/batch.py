@@ -17,7 +17,7 @@ from selana.framework.job import Job, check_outputs
 from selana.framework.system import System
 from selana.framework.tool import TrajectoryAnalysisModule
 from selana.numerics.threads import using_threads
-from selana.selection.lexing import TYPOGRAPHY
+from selana.selection.pieces import TYPOGRAPHY
 
 USAGE = """\
 Usage: selana batch FILE [FLAGS]

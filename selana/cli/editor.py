@@ -24,7 +24,7 @@ from selana.model.selection import Selection
 from selana.resources import cache_folder
 from selana.selection.front_ends import PROGRAMS, front_end
 from selana.selection.keywords import POSITION_TYPES, STRUCTURE_CLASSES, Keyword, all_keywords
-from selana.selection.tokens import INSIDE_FORMS, OPERATORS, PARAMETERS, is_reserved
+from selana.selection.words import INSIDE_FORMS, OPERATORS, PARAMETERS, is_reserved
 
 if TYPE_CHECKING:
     from selana.selection.front_ends.base import FrontEnd

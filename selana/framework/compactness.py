@@ -31,7 +31,7 @@ def warn_if_split(system: System, selections: Sequence[Selection]) -> None:
     for selection in {selection.points: selection for selection in selections}.values():
         molecules = system.layout.molecules()[selection.atoms]
         unsure = system.topology.infers_bonds and system.topology.is_coarse  # they may be the beads of one chain
-        if not 1 < len(np.unique(molecules)) <= (np.inf if unsure else MOST_MOLECULES):
+        if not 1 < np.count_nonzero(np.bincount(molecules)) <= (np.inf if unsure else MOST_MOLECULES):
             continue
         atoms = system.select(selection.atoms)
         try:

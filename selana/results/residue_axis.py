@@ -29,7 +29,7 @@ class ResidueAxis:
         """Of residue indices from 0. Chains without short names are counted from 1."""
         atoms = topology.residue_starts[residues]
         for names in (topology.chains[atoms], topology.segnames[atoms]):
-            if len(np.unique(names)) > 1 and np.char.str_len(names).max() <= LONGEST_NAME:
+            if (names != names[:1]).any() and np.char.str_len(names).max() <= LONGEST_NAME:
                 return cls(topology.resnrs[atoms], np.char.strip(names))
         return cls(topology.resnrs[atoms], (_unnamed_chains(topology, atoms) + 1).astype(str))
 

@@ -13,7 +13,7 @@ from selana.selection import tree
 from selana.selection.keywords import BUILT_IN_KEYWORDS, STRUCTURE_CLASSES, Keyword
 from selana.selection.operators import fold
 from selana.selection.spans import SelectionError, Span
-from selana.selection.tokens import SWITCHES, UNITS, Variables, keyword_called
+from selana.selection.words import SWITCHES, UNITS, Variables, keyword_called
 
 Chain = TypeVar("Chain", bound=tree.And | tree.Or | tree.Xor)
 JOINTS: dict[str, type[tree.And | tree.Or | tree.Xor]] = {"AND": tree.And, "OR": tree.Or, "XOR": tree.Xor}

@@ -8,7 +8,7 @@ from dataclasses import replace
 from selana.selection.front_ends import PROGRAMS, front_end
 from selana.selection.keywords import POSITION_TYPES, all_keywords
 from selana.selection.spans import SelectionError, Span
-from selana.selection.tokens import OPERATORS, PARAMETERS, is_reserved
+from selana.selection.words import OPERATORS, PARAMETERS, is_reserved
 
 LONGEST = 2000  # characters; a longer statement is not tried in variations
 Reads = Callable[[str], bool]

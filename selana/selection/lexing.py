@@ -1,34 +1,17 @@
-"""Cutting a text into statements, and those in our own syntax into tokens."""
+"""The grammars, and cutting a statement into their tokens."""
 
 import functools
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
 
 from lark import Lark, Token, UnexpectedCharacters
 
 from selana.resources import cache_folder, shipped
 from selana.selection.spans import SelectionError, Span
 
-TYPOGRAPHY = str.maketrans(dict.fromkeys("“”„«»", '"') | dict.fromkeys("‘’′", "'") | dict.fromkeys("−–", "-"))
-QUOTED = r'"(?:[^"\\\n]|\\.)*+"'
-PREFIX = re.compile(
-    rf"(?:\s|\\\n|#.*+)*+(?P<head>(?:(?P<name>{QUOTED})\s*|(?P<variable>\w[\w']*+)\s*=\s*)?(?P<syntax>vmd|mda):)", re.I
-)
-_WITH_QUOTES = re.compile(rf"""(?:\w[\w']*+|{QUOTED}|(?<![*?])'[^'\n]*+'|#.*+|[^;])*+""")
-BODIES = {"": _WITH_QUOTES, "vmd": _WITH_QUOTES, "mda": re.compile(r"(?:(?<!\S)#.*+|[^;])*+")}
-
-
-class Piece(NamedTuple):
-    """The text of one statement. In a foreign one, `body` leaves out the prefix and a name or variable before it."""
-
-    body: Span
-    prefix: re.Match[str] | None
-
 
 @functools.cache
-def grammar(name: str = "selection") -> Lark:
+def grammar(name: str) -> Lark:
     folder = cache_folder()
     return Lark(
         shipped(f"grammar/{name}.lark").read_text(),
@@ -37,16 +20,6 @@ def grammar(name: str = "selection") -> Lark:
         propagate_positions=True,
         cache=str(folder / f"{name}-grammar") if folder else False,
     )
-
-
-def pieces(text: str, origin: str = "") -> Iterator[Piece]:
-    start = 0
-    while start <= len(text):
-        prefix = PREFIX.match(text, start)
-        start, syntax = (prefix.end(), prefix["syntax"].lower()) if prefix else (start, "")
-        end = body.end() if (body := BODIES[syntax].match(text, start)) else start
-        yield Piece(Span(text, start, end, origin, syntax), prefix)
-        start = end + 1
 
 
 def lex(body: Span, name: str = "selection") -> tuple[list[Token], str]:

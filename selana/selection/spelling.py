@@ -11,7 +11,7 @@ from selana.selection import tree
 from selana.selection.keywords import STRUCTURE_CLASSES, Keyword
 from selana.selection.parser import Parser
 from selana.selection.patterns import matching, mode_of
-from selana.selection.tokens import PARAMETERS, is_reserved, keyword_called
+from selana.selection.words import PARAMETERS, is_reserved, keyword_called
 
 if TYPE_CHECKING:
     from selana.selection.compiler import Compiler

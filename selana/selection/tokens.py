@@ -1,38 +1,32 @@
 """Sorting words into the grammar's terminals. What a word is depends on what stands before it, as in GROMACS."""
 
 import re
-from collections.abc import Callable, Container, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
 
 from lark import Token
 
 from selana.selection import tree
-from selana.selection.dialects import DIALECT_KEYWORDS
-from selana.selection.keywords import BUILT_IN_KEYWORDS, POSITION_TYPES, STRUCTURE_CLASSES, Keyword, all_keywords
+from selana.selection.keywords import POSITION_TYPES, STRUCTURE_CLASSES
+from selana.selection.words import (
+    INSIDE_FORMS,
+    OPERATORS,
+    PARAMETERS,
+    SWITCHES,
+    UNITS,
+    Variables,
+    is_reserved,
+    keyword_called,
+)
 
-OPERATORS = {"and": "_AND", "&&": "_AND", "or": "OR", "||": "OR", "xor": "XOR", "not": "_NOT", "!": "_NOT", "to": "TO"}
-PARAMETERS = {"of", "as", "from", "cutoff", "center", "span", "pbc", "nopbc", "stride"}  # words only where they fit
-SWITCHES = {"yes": True, "on": True, "1": True, "no": False, "off": False, "0": False}
 FORMS = {"com": "CENTRE", "cog": "CENTRE", "within": "WITHIN", "exwithin": "WITHIN"}
 FORMS |= {"distance": "DISTANCE", "mindistance": "DISTANCE", "upper": "SIDE", "lower": "SIDE"}
 FORMS |= dict.fromkeys(["dx", "dy", "dz"], "OFFSET") | dict.fromkeys(STRUCTURE_CLASSES, "STRUCTURE_CLASS")
 FORMS |= dict.fromkeys(["structure", "sequence"], "TEXT_KEYWORD")
-INSIDE_FORMS = {"leaflet", "through"}  # words only where nothing else fits
-UNITS = {"nm": 0, "A": -1, "Å": -1, "\u212b": -1, "angstrom": -1}  # with the power of ten that makes nm of them
 KINDS = {"integer": "NUMBER_KEYWORD", "real": "NUMBER_KEYWORD", "text": "TEXT_KEYWORD", "function": "FUNCTION"}
 KINDS |= {"class": "CLASS"}
 IN_A_LIST = {"WORD", "STRING", "NUMBER", "SIGN", "TO", "COMMA", "LBRACE", "EQUAL", "QMARK", "TILDE"}
 IN_A_LIST |= {"WILDCARD", "UNIT", "COLON"}
 ARITHMETIC = {"+", "-", "*", "/", "%", "^"}
-Variables = Mapping[str, tree.Node]
-
-
-def keyword_called(word: str) -> Keyword | None:
-    return BUILT_IN_KEYWORDS.get(word) or all_keywords().get(word) or DIALECT_KEYWORDS.get(word)
-
-
-def is_reserved(word: str) -> bool:
-    keyword = BUILT_IN_KEYWORDS.get(word)
-    return word in OPERATORS or word in POSITION_TYPES or bool(keyword and keyword.reserved)
 
 
 def regrouped(tokens: Sequence[Token], variables: Variables) -> list[Token]:

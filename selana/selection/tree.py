@@ -1,7 +1,7 @@
 """The syntax tree. Nodes are frozen, and equal when they mean the same, wherever they stand in the text."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field, fields
+from dataclasses import FrozenInstanceError, dataclass, field, fields
 from typing import Any, ClassVar, dataclass_transform
 
 from selana.selection.keywords import Keyword
@@ -13,8 +13,17 @@ MAX_SIZE = 200_000  # nodes, with every use of a variable counted in full
 
 @dataclass_transform(frozen_default=True, field_specifiers=(field,))
 class _Frozen:
+    """A frozen dataclass. All share these methods, since writing them for each class would slow every start."""
+
     def __init_subclass__(cls) -> None:
-        dataclass(frozen=True, eq=False, repr=False)(cls)
+        dataclass(init=False, eq=False, repr=False)(cls)
+
+    def __init__(self: Any, *values: Any, **named: Any) -> None:
+        vars(self).update(zip(self.__match_args__[: len(values)], values, strict=True), **named)
+        self.__post_init__()
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        raise FrozenInstanceError(f"cannot assign to field {name!r}")
 
 
 class Node(_Frozen):
@@ -285,6 +294,9 @@ class Statement:
     node: Node
     text: str
     name: str | None = None
+
+
+Built = Statement | tuple[str, Node]  # a selection, or a variable and its value
 
 
 def outline(node: Node, depth: int = 0) -> Iterator[str]:

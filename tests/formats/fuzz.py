@@ -16,7 +16,7 @@ import numpy as np
 import selana
 from selana.selection.front_ends import front_end
 from selana.selection.keywords import POSITION_TYPES, all_keywords
-from selana.selection.tokens import OPERATORS, PARAMETERS
+from selana.selection.words import OPERATORS, PARAMETERS
 from tests.formats import engine_texts
 from tests.formats.test_text_files import G96, GRO, PDB, TABLES
 from tests.support import DATA, public_file

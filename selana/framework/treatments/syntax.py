@@ -15,7 +15,8 @@ from selana.framework.treatments.periodic import Cluster, NoJump, Whole, Wrap
 from selana.framework.treatments.rigid import Center, Fit, Translate
 from selana.framework.treatments.step import Step
 from selana.model.selection import Selection
-from selana.selection.lexing import TYPOGRAPHY, grammar
+from selana.selection.lexing import grammar
+from selana.selection.pieces import TYPOGRAPHY
 from selana.selection.spans import SelectionError, Span, pointing_at
 
 if TYPE_CHECKING:

@@ -16,7 +16,7 @@ from selana.selection.front_ends import PROGRAMS
 from selana.selection.keywords import BUILT_IN_KEYWORDS, YIELDING_KEYWORDS, Keyword
 from selana.selection.lexing import accepted_after, grammar, lex, place_of, refusal
 from selana.selection.spans import SelectionError, Span
-from selana.selection.tokens import Variables
+from selana.selection.words import Variables
 
 KEYWORDS = BUILT_IN_KEYWORDS | YIELDING_KEYWORDS | DIALECT_KEYWORDS
 EXPECTATIONS = {"CLASS": "a keyword", "WORD": "a value", "NUMBER": "a number", "COMPARISON": "a comparison"}

@@ -83,7 +83,7 @@ class Sasa(TrajectoryAnalysisModule):
 
     def _places(self, part: Selection) -> Array:
         """Where the atoms of a part stand in the surface."""
-        if len(np.unique(part.atoms)) < len(part):
+        if len(set(part.atoms.tolist())) < len(part):
             raise SelanaError(f"Selection '{part.name}' repeats atoms, whose area would count twice.")
         places = np.full(part.topology.n_atoms, -1)
         places[self.surface.atoms] = np.arange(len(self.surface))
