@@ -88,10 +88,19 @@ def _optimised(kernel: Any, codegen: Any, entry: str) -> Any:
     library._final_module.link_in(kernel.library._final_module, preserve=True)
     library._final_module.link_in(llvm.parse_assembly(str(_entry(kernel, entry))))
     _hide(library._final_module, entry, "NRT_")  # the counting of references stays visible until Numba has pruned it
+    _into_registers(library._final_module, codegen)
     library._optimize_final_module()
     library._final_module.link_in(llvm.parse_assembly(ALLOCATOR))
     _hide(library._final_module, entry)
     return library._final_module
+
+
+def _into_registers(module: Any, codegen: Any) -> None:
+    """Unless their counters leave the stack first, one round of optimisation fails to vectorise nested loops."""
+    if hasattr(codegen, "_pass_builder"):  # since Numba 0.62
+        passes = llvm.create_new_module_pass_manager()
+        passes.add_sroa_pass()
+        passes.run(module, codegen._pass_builder())
 
 
 def _hide(module: Any, *public: str) -> None:
