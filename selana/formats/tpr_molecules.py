@@ -8,7 +8,7 @@ import numpy as np
 
 from selana.formats.tpr_functions import CHEMICAL_BONDS
 from selana.model.topology import NO_PAIRS, Interactions
-from selana.numerics.arrays import Array
+from selana.numerics.arrays import Array, owners, ranges, starts_of
 
 CHAIN_NAMES = string.ascii_uppercase + string.ascii_lowercase + string.digits
 SMALLEST_CHAIN = 15  # atoms
@@ -33,19 +33,15 @@ def atom_columns(blocks: Blocks, types: Sequence[MoleculeType]) -> dict[str, Arr
     # GROMACS numbers the molecules of one residue anew, after the highest number in any longer molecule.
     renumber = len(blocks) > 1 or blocks[0][1] > 1
     number = 1 + max([0, *(int(kind.columns["resnrs"].max()) for kind in types if kind.n_residues > 1)])
-    parts, residues, molecules = [], 0, 0
-    for place, (kind, count) in enumerate(blocks):
-        part = {name: np.tile(column, count) for name, column in kind.columns.items()}
-        copy = np.repeat(np.arange(count), kind.n_atoms)
-        part["resindex"] += residues + copy * kind.n_residues
-        part["molindex"], part["blocks"] = molecules + copy, np.full(len(copy), place, np.int32)
-        if renumber and kind.n_residues == 1:
-            part["resnrs"] = number + copy
-            number += count
-        residues, molecules = residues + count * kind.n_residues, molecules + count
-        parts.append(part)
-    columns = {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
-    return columns | {"chains": _chains(columns["molindex"])}
+    kinds, counts = zip(*blocks, strict=True)
+    block = np.repeat(np.arange(len(blocks), dtype=np.int32), counts)  # of each molecule
+    sizes, residues = np.array([(kind.n_atoms, kind.n_residues) for kind in kinds]).T
+    rows, molindex = ranges(starts_of(sizes)[block], sizes[block]), owners(starts_of(sizes[block]))
+    columns = {name: np.concatenate([kind.columns[name] for kind in kinds]).take(rows) for name in kinds[0].columns}
+    columns["resindex"] += starts_of(residues[block])[molindex]
+    anew = (residues[block] == 1) & renumber
+    columns["resnrs"] = np.where(anew[molindex], (number + starts_of(anew))[molindex], columns["resnrs"])
+    return columns | {"molindex": molindex, "blocks": block[molindex], "chains": _chains(molindex)}
 
 
 def _chains(molindex: Array) -> Array:

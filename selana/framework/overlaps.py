@@ -18,7 +18,7 @@ REACH = 0.45  # nm, past the nearest neighbours of atoms and of beads
 MARGIN = 0.12  # nm, by which whole solvent molecules stick out of the box
 MUCH_CLOSER = 0.6  # than any two atoms come without the help of a periodic image
 FEWEST_CLASHES = 4
-SAMPLE = 600  # atoms, of those that stick out and of all
+SAMPLE = 400  # atoms, of those that stick out and of all
 
 
 def warn_if_turned(system: System, selections: Sequence[Selection]) -> None:
@@ -49,13 +49,14 @@ def warn_if_turned(system: System, selections: Sequence[Selection]) -> None:
 def _clashes(topology: Topology, frame: Frame) -> int:
     """How often a sample of the atoms comes much closer to an image than to any atom itself."""
     xyz = frame.block.stored("positions")[frame.row]
-    atoms = np.flatnonzero(np.isfinite(xyz[:, 0]))
     outside = np.flatnonzero((xyz < -MARGIN) | (xyz > frame.box.diagonal() + MARGIN)) // 3
     if len(outside) < FEWEST_CLASHES:  # frames as a simulation writes them fill the box
         return 0
-    tried = np.flatnonzero(marked(len(xyz), *(each[:: 1 + len(each) // SAMPLE] for each in (atoms, outside))))
-    near = pairs(frame.cell, xyz[tried], xyz[atoms], min(REACH, 0.99 * float(frame.cell.safe_radius[0])))
-    first, second = tried[near.first], atoms[near.second]
+    tried = np.flatnonzero(
+        marked(len(xyz), *(each[:: 1 + len(each) // SAMPLE] for each in (np.arange(len(xyz)), outside)))
+    )
+    near = pairs(frame.cell, xyz[tried], xyz, min(REACH, 0.99 * float(frame.cell.safe_radius[0])))
+    first, second = tried[near.first], near.second
     apart = first != second
     if topology.has("names") and topology.resindex[-1]:  # bonded atoms are close too
         apart = np.abs(topology.resindex[first] - topology.resindex[second]) > 1

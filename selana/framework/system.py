@@ -15,7 +15,7 @@ from selana.formats.trajectory import Trajectory, Window
 from selana.framework.blocks import cut, read_blocks, treated_in_order
 from selana.framework.layout import Layout
 from selana.framework.treatments.periodic import Cluster
-from selana.framework.treatments.step import Step
+from selana.framework.treatments.step import steps_of
 from selana.framework.treatments.treatment import Plan, Treatment
 from selana.model.backbone import Backbone
 from selana.model.frame import Block, Frame
@@ -168,15 +168,11 @@ class System:
             now.rmpbc if rmpbc is None else rmpbc,
             now.pbc if pbc is None else pbc,
             Cluster(cluster, touching=True) if cluster else now.cluster,
-            now.steps + (() if treat is None else self._steps_of(treat)),
+            now.steps
+            + (() if treat is None else tuple(steps_of(treat, self.treated(position_types=("atom", "atom"))))),
         )
         asked = rmpbc or treatment.cluster or treatment.steps
         return self._with(treatment=replace(treatment, whole_for="all" if asked else now.whole_for), **changes)
-
-    def _steps_of(self, treat: Any) -> tuple[Step, ...]:
-        from selana.framework.treatments.syntax import steps_of
-
-        return tuple(steps_of(treat, self.treated(position_types=("atom", "atom"))))
 
     def taking(self, rows: Array | slice, times: Array | None = None) -> "System":
         """The same system with only these frames, and if `times` are given, with those for them."""

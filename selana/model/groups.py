@@ -75,7 +75,7 @@ def default_groups(topology: Topology, classes: Mapping[str, str]) -> list[Group
     starts = topology.residue_starts
     resnames = topology.resnames[starts[:-1]]
     titles = classify(resnames, classes)
-    kinds = np.char.lower(titles)
+    kinds = classify(resnames, {name: title.lower() for name, title in classes.items()}, "other")
 
     def atoms_of(residues: Array) -> Array:
         return np.flatnonzero(np.repeat(residues, np.diff(starts)))

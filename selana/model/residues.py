@@ -44,9 +44,9 @@ def wide_classes(classes: Mapping[str, str]) -> Mapping[str, str]:
     return more | {name.upper(): kind for name, kind in classes.items()}
 
 
-def classify(resnames: Array, classes: Mapping[str, str]) -> Array:
+def classify(resnames: Array, classes: Mapping[str, str], unlisted: str = "Other") -> Array:
     names, which = np.unique(resnames, return_inverse=True)
-    return np.array([classes.get(name, "Other") for name in names], str)[which]
+    return np.array([classes.get(name, unlisted) for name in names], str)[which]
 
 
 def is_ion_sized(names: Array, starts: Array) -> Array:

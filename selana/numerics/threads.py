@@ -1,10 +1,14 @@
 """Sharing work among threads: the blocks of a pass over frames, or the tiles of a matrix."""
 
 import contextlib
+import functools
+import sys
 from collections.abc import Callable, Generator, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextvars import ContextVar
-from typing import NamedTuple, TypeVar
+from typing import Any, NamedTuple, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from selana.errors import SelanaError, counted, note
 from selana.numerics.machine import free_memory, usable_cores
@@ -60,12 +64,21 @@ def _new_team(count: int | None) -> Iterator[Team]:
         others.shutdown(wait=False)
 
 
+def blas_threads(count: int | None) -> contextlib.AbstractContextManager[object]:
+    """Limit the threads of the libraries for linear algebra. None leaves them as they are."""
+    return _libraries(len(sys.modules)).limit(limits=count, user_api="blas")  # type: ignore[no-any-return]
+
+
+@functools.lru_cache(1)
+def _libraries(modules: int) -> Any:
+    """Finding them takes milliseconds, and only an import brings in another."""
+    return ThreadpoolController()
+
+
 def map_in_threads(work: Callable[[Item], Done], items: Iterable[Item]) -> Generator[Done, None, None]:
     """Like `map`. Items are drawn only a few ahead, which bounds the memory of results that wait their turn."""
-    from threadpoolctl import threadpool_limits
-
     with contextlib.ExitStack() as stack:
-        stack.enter_context(threadpool_limits(1, "blas"))  # its threads would compete, and change the last bits
+        stack.enter_context(blas_threads(1))  # its threads would compete, and change the last bits
         team = _TEAM.get() or stack.enter_context(_new_team(None))
         yield from map(work, items) if team.size == 1 else _shared(work, items, team)
 

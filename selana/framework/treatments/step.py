@@ -108,3 +108,18 @@ def _hashable(value: Any) -> Hashable:
     if isinstance(value, Selection):
         return value.atoms.tobytes() if value.kind == "atom" and not value.dynamic else value.points
     return value if isinstance(value, Hashable) else tuple(value)
+
+
+def steps_of(treat: Any, system: "System") -> Iterator[Step]:
+    """The compiled steps of a text, a step, or a list of these."""
+    if isinstance(treat, str):
+        from selana.framework.treatments.syntax import steps_in
+
+        yield from steps_in(treat, system)
+    elif isinstance(treat, Step):
+        yield from (each.compiled(system) for each in treat.compiled(system).expanded(system))
+    elif isinstance(treat, list | tuple):
+        for each in treat:
+            yield from steps_of(each, system)
+    else:
+        raise SelanaError(f"A treatment is a text such as 'center protein; wrap', or a list of steps, not {treat!r}.")

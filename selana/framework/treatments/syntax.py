@@ -13,7 +13,7 @@ from selana.framework.options import REQUIRED, Option
 from selana.framework.treatments.auto import Auto
 from selana.framework.treatments.periodic import Cluster, NoJump, Whole, Wrap
 from selana.framework.treatments.rigid import Center, Fit, Translate
-from selana.framework.treatments.step import Step
+from selana.framework.treatments.step import Step, steps_of
 from selana.model.selection import Selection
 from selana.selection.lexing import grammar
 from selana.selection.pieces import TYPOGRAPHY
@@ -62,20 +62,8 @@ def usage(kind: type[Step], name: str = "") -> str:
     return " ".join([*parts, *last])
 
 
-def steps_of(treat: Any, system: "System") -> Iterator[Step]:
-    """The compiled steps of a text, a step, or a list of these."""
-    if isinstance(treat, str):
-        yield from _parsed(treat.translate(TYPOGRAPHY), system)
-    elif isinstance(treat, Step):
-        yield from (each.compiled(system) for each in treat.compiled(system).expanded(system))
-    elif isinstance(treat, list | tuple):
-        for each in treat:
-            yield from steps_of(each, system)
-    else:
-        raise SelanaError(f"A treatment is a text such as 'center protein; wrap', or a list of steps, not {treat!r}.")
-
-
-def _parsed(text: str, system: "System") -> Iterator[Step]:
+def steps_in(text: str, system: "System") -> Iterator[Step]:
+    text = text.translate(TYPOGRAPHY)
     try:
         tree = grammar("treatment").parse(text)
     except UnexpectedInput as error:

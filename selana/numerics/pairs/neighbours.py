@@ -171,7 +171,7 @@ def pairs(cell: Cell, first: Array, second: Array, cutoff: float) -> Pairs:
     if sees_images(cell, cutoff):
         return _pairs_of_all(cell, first, second, cutoff)
     search = search_of_frame(cell, np.asarray(first), np.asarray(second))
-    room = 32 * len(first) + 1024
+    room = 64 * len(first) + 1024
     while True:
         found = Pairs(np.empty(room, np.int32), np.empty(room, np.int32), np.empty(room, np.float32))
         count = _list_pairs(search, min(float(cutoff), FAR), found)

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from selana.numerics.arrays import Array, row_chunks
-from selana.numerics.threads import each_in_threads, map_in_threads
+from selana.numerics.threads import blas_threads, each_in_threads, map_in_threads
 
 PIECE = 1 << 22  # values that are converted to double precision at a time
 TILE = 384  # most rows and columns of the part of a matrix that one thread adds to
@@ -59,9 +59,7 @@ def _diagonalised(matrix: Array) -> tuple[Array, Array]:
 
     Their number changes the last bits, so it depends on the size alone and not on -nt.
     """
-    from threadpoolctl import threadpool_limits
-
-    with threadpool_limits(1 if len(matrix) <= SMALL else None, "blas"):
+    with blas_threads(1 if len(matrix) <= SMALL else None):
         return np.linalg.eigh(matrix)
 
 
