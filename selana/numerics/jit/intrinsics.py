@@ -2,7 +2,7 @@
 
 import functools
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from llvmlite import ir
@@ -16,6 +16,7 @@ from selana.numerics.jit import primitives
 Code = Callable[[Any, Any, Any, Any], Any]
 DOUBLES, FLOATS = ir.VectorType(ir.DoubleType(), 4), ir.VectorType(ir.FloatType(), 4)
 ROW, INDICES, BYTES = float32[::1], uint32[::1], uint8[::1]
+ARRAY_OF = {"float": ROW, "i32": INDICES, "i8": BYTES}
 OCTET = ir.VectorType(cgutils.int32_t, 8)
 # For each byte, the places of the bits that are set.
 PLACES = ir.ArrayType(OCTET, 256)([OCTET(sorted(range(8), key=lambda bit: -(n >> bit & 1))) for n in range(256)])
@@ -27,7 +28,7 @@ class VectorType(types.Type):  # type: ignore[misc]
         super().__init__(f"vector({lanes.count} x {lanes.element})")
 
 
-POINT = VectorType(DOUBLES)
+POINT, SINGLES = VectorType(DOUBLES), VectorType(ir.VectorType(ir.FloatType(), primitives.LANES))
 REALS, WORDS = (VectorType(ir.VectorType(each, primitives.SIDE_BY_SIDE)) for each in (ir.DoubleType(), ir.IntType(64)))
 register_model(VectorType)(lambda manager, kind: models.PrimitiveModel(manager, kind, kind.lanes))
 
@@ -42,8 +43,8 @@ def _shuffled(builder: Any, vector: Any, lanes: list[int]) -> Any:
     return builder.shuffle_vector(vector, vector, _lanes(lanes))
 
 
-def _lanes(lanes: list[int]) -> Any:
-    return ir.VectorType(cgutils.int32_t, len(lanes))(lanes)
+def _lanes(lanes: Sequence[int]) -> Any:
+    return ir.VectorType(cgutils.int32_t, len(lanes))(list(lanes))
 
 
 def _vector(builder: Any, kind: Any, values: Any) -> Any:
@@ -58,7 +59,7 @@ def _repeated(builder: Any, kind: Any, value: Any) -> Any:
 
 
 def _address(context: Any, builder: Any, kind: Any, row: Any, first: Any) -> Any:
-    array = context.make_array(INDICES if kind == OCTET else ROW)(context, builder, row)
+    array = context.make_array(ARRAY_OF[str(kind.element)])(context, builder, row)
     if context.enable_boundscheck:
         for index in (first, builder.add(first, first.type(kind.count - 1))):
             cgutils.do_boundscheck(context, builder, index, array.nitems)
@@ -66,37 +67,77 @@ def _address(context: Any, builder: Any, kind: Any, row: Any, first: Any) -> Any
 
 
 def _squares(context: Any, builder: Any, count: int, rows: Any, first: Any, position: Any) -> Any:
-    lanes, square = ir.VectorType(ir.FloatType(), count), None
-    for row, coordinate in zip(rows, position, strict=True):
-        values = builder.load(_address(context, builder, lanes, row, first), align=4)
-        gap = builder.fsub(values, _repeated(builder, lanes, coordinate))
-        square = builder.fmul(gap, gap) if square is None else builder.fadd(square, builder.fmul(gap, gap))
-    return square
+    lanes = ir.VectorType(ir.FloatType(), count)
+    gaps = [
+        builder.fsub(
+            builder.load(_address(context, builder, lanes, row, first), align=4), _repeated(builder, lanes, each)
+        )
+        for row, each in zip(rows, position, strict=True)
+    ]
+    return functools.reduce(builder.fadd, map(builder.fmul, gaps, gaps))
 
 
-@_replaces(primitives.least_square, float32(ROW, ROW, ROW, int64, float32, float32, float32))
-def _least_square(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
-    squares = _squares(context, builder, primitives.LANES, arguments[:3], arguments[3], arguments[4:])
-    return _builtin(builder, "vector.reduce.fmin", ir.FloatType(), squares, fastmath=["nnan", "nsz"])
+@_replaces(primitives.squares_to, SINGLES(ROW, ROW, ROW, int64, float32, float32, float32))
+def _squares_to(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    return _squares(context, builder, primitives.LANES, arguments[:3], arguments[3], arguments[4:])
+
+
+@_replaces(primitives.lesser, SINGLES(SINGLES, SINGLES))
+def _lesser(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", *arguments), *arguments)
+
+
+@_replaces(primitives.least_of, float32(SINGLES))
+def _least_of(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    return _builtin(builder, "vector.reduce.fmin", ir.FloatType(), arguments[0], fastmath=["nnan", "nsz"])
+
+
+def _stretches(context: Any, builder: Any, start: Any) -> Iterator[tuple[Any, Any]]:
+    """Where each stretch of the `LANES` places from `start` on begins, and its lanes' numbers."""
+    width = primitives.LANES if "+avx512f" in context.codegen().magic_tuple()[2] else OCTET.count
+    for offset in range(0, primitives.LANES, width):
+        yield builder.add(start, start.type(offset)), _lanes(range(width))
+
+
+def _plus(builder: Any, lanes: Any, number: Any) -> Any:
+    return builder.add(lanes, _repeated(builder, lanes.type, builder.trunc(number, lanes.type.element)))
+
+
+def _list_chosen(context: Any, builder: Any, chosen: Any, first: Any, indices: Any, count: Any) -> tuple[Any, Any]:
+    """Append `first` plus the number of each chosen lane. Returns these numbers, and the new count."""
+    lanes = _lanes(range(chosen.type.count))
+    bits = builder.zext(builder.bitcast(chosen, ir.IntType(chosen.type.count)), count.type)
+    if lanes.type == OCTET:
+        table = cgutils.global_constant(builder.module, "places", PLACES)
+        places = builder.load(builder.gep(table, [count.type(0), bits]))
+    else:
+        places = _builtin(builder, "x86.avx512.mask.compress", lanes.type, lanes, lanes, chosen)
+    builder.store(_plus(builder, places, first), _address(context, builder, lanes.type, indices, count), align=4)
+    return places, builder.add(count, builder.ctpop(bits))
+
+
+@_replaces(primitives.append_marked, int64(BYTES, int64, INDICES, int64))
+def _append_marked(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+    marks, start, indices, count = arguments
+    for first, lanes in _stretches(context, builder, start):
+        kind = ir.VectorType(cgutils.int8_t, lanes.type.count)
+        some = builder.load(_address(context, builder, kind, marks, first), align=1)
+        _, count = _list_chosen(context, builder, builder.icmp_unsigned("!=", some, kind(0)), first, indices, count)
+    return count
 
 
 @_replaces(primitives.append_close, int64(ROW, ROW, ROW, int64, int64, *[float32] * 4, INDICES, ROW, int64))
 def _append_close(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
     rows, (start, end, *position, limit, indices, listed, count) = arguments[:3], arguments[3:]
-    table = cgutils.global_constant(builder.module, "places", PLACES)
-    for offset in range(0, primitives.LANES, 8):
-        first = builder.add(start, start.type(offset))
-        squares = _squares(context, builder, 8, rows, first, position)
-        firsts, ends = (_repeated(builder, OCTET, builder.trunc(each, OCTET.element)) for each in (first, end))
-        before = builder.icmp_signed("<", builder.add(firsts, OCTET(list(range(8)))), ends)
+    for first, lanes in _stretches(context, builder, start):
+        squares = _squares(context, builder, lanes.type.count, rows, first, position)
+        before = builder.icmp_signed("<", _plus(builder, lanes, first), _plus(builder, lanes.type(0), end))
         close = builder.fcmp_ordered("<=", squares, _repeated(builder, squares.type, limit))
-        bits = builder.zext(builder.bitcast(builder.and_(before, close), cgutils.int8_t), count.type)
-        places = builder.load(builder.gep(table, [count.type(0), bits]))
-        picks = [builder.extract_element(places, cgutils.int32_t(lane)) for lane in range(8)]
+        target = _address(context, builder, squares.type, listed, count)
+        places, count = _list_chosen(context, builder, builder.and_(before, close), first, indices, count)
+        picks = [builder.extract_element(places, cgutils.int32_t(lane)) for lane in range(lanes.type.count)]
         packed = _vector(builder, squares.type, [builder.extract_element(squares, pick) for pick in picks])
-        builder.store(packed, _address(context, builder, squares.type, listed, count), align=4)
-        builder.store(builder.add(firsts, places), _address(context, builder, OCTET, indices, count), align=4)
-        count = builder.add(count, builder.ctpop(bits))
+        builder.store(packed, target, align=4)
     return count
 
 
@@ -135,11 +176,14 @@ for _function, _instruction in (
     _define_operator(_function, _instruction, WORDS, uint64)
 
 
-def _builtin(builder: Any, name: str, returned: Any, value: Any, **flags: Any) -> Any:
+def _builtin(builder: Any, name: str, returned: Any, value: Any, *more: Any, **flags: Any) -> Any:
     """One of LLVM's own functions of a vector."""
     element = {"double": "f64", "float": "f32"}.get(str(value.type.element), str(value.type.element))
-    name, kind = f"llvm.{name}.v{value.type.count}{element}", ir.FunctionType(returned, [value.type])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value], **flags)
+    name, kind = (
+        f"llvm.{name}.v{value.type.count}{element}",
+        ir.FunctionType(returned, [each.type for each in (value, *more)]),
+    )
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), [value, *more], **flags)
 
 
 @_replaces(primitives.floored, REALS(REALS))

@@ -7,26 +7,44 @@ import numpy as np
 from selana.numerics.arrays import Array
 
 LANES = 16
+Singles = Array  # in a kernel, a register of so many float32
 Point = Array  # in a kernel, a register that holds x, y, z and a spare zero
 SIDE_BY_SIDE = 8
 Reals = Array  # in a kernel, a register of so many float64, with NumPy's operators
 Words = Array  # the same for uint64
 
 
-def least_square(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float) -> float:
-    """The least squared distance to the `LANES` points from `first` on."""
-    return float(_squares(xs, ys, zs, first, x, y, z).min())
+def squares_to(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float) -> Singles:
+    """The squared distances to the `LANES` points from `first` on."""
+    lanes = slice(first, first + LANES)
+    return np.asarray((xs[lanes] - x) ** 2 + (ys[lanes] - y) ** 2 + (zs[lanes] - z) ** 2)
+
+
+def lesser(first: Singles, second: Singles) -> Singles:
+    """Neither may hold NaN."""
+    return np.asarray(np.minimum(first, second))
+
+
+def least_of(values: Singles) -> float:
+    return float(values.min())
+
+
+def append_marked(marks: Array, first: int, indices: Array, count: int) -> int:
+    """Of the `LANES` marks from `first` on, list those that are set.
+
+    They follow the first `count` of the `indices`, which need room for `LANES` more. Returns the new count.
+    """
+    for index in range(first, first + LANES):
+        indices[count], count = index, count + int(marks[index])
+    return count
 
 
 def append_close(
     xs: Array, ys: Array, zs: Array, first: int, end: int, x: float, y: float, z: float, limit: float,
     indices: Array, squares: Array, count: int,
 ) -> int:  # fmt: skip
-    """Of the `LANES` points from `first` on, list those before `end` whose squared distance is at most `limit`.
-
-    They follow the first `count` entries of the lists, which need room for `LANES` more. Returns the new count.
-    """
-    for index, square in enumerate(_squares(xs, ys, zs, first, x, y, z), first):
+    """The same for the points before `end` whose squared distance is at most `limit`, and for these distances."""
+    for index, square in enumerate(squares_to(xs, ys, zs, first, x, y, z), first):
         indices[count], squares[count] = index, square
         count += index < end and square <= limit
     return count
@@ -36,11 +54,6 @@ def beyond_plane(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float
     """Of the `LANES` points from `first` on, a bit for each whose product with the vector is above `height`."""
     lanes = slice(first, first + LANES)
     return int(((xs[lanes] * x + ys[lanes] * y + zs[lanes] * z > height) << np.arange(LANES)).sum())
-
-
-def _squares(xs: Array, ys: Array, zs: Array, first: int, x: float, y: float, z: float) -> Array:
-    lanes = slice(first, first + LANES)
-    return np.asarray((xs[lanes] - x) ** 2 + (ys[lanes] - y) ** 2 + (zs[lanes] - z) ** 2)
 
 
 def point(x: float, y: float, z: float) -> Point:

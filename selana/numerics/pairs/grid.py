@@ -1,12 +1,12 @@
 """The cell list. It holds periodic images, so a search only scans a few rows of cells, each contiguous in memory."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from selana.numerics.arrays import Array, Triple, f32, i64, require_triples, u64
-from selana.numerics.jit import inlined, kernel, vectorised
-from selana.numerics.jit.primitives import LANES, append_close, least_square
+from selana.numerics.jit import inlined, kernel
+from selana.numerics.jit.primitives import LANES, append_close, least_of, lesser, squares_to
 from selana.numerics.periodic.images import Brick, brick_of, periodic_images, wrapped
 
 
@@ -37,12 +37,21 @@ def room_for(grid: Grid) -> Close:
     return Close(np.empty(len(grid.x), np.uint32), np.empty(len(grid.x), np.float32))
 
 
-@vectorised
+@inlined
+def _ordered(bits: int) -> Any:
+    """The bits of a float32 as an integer that sorts as the float does, and back."""
+    return np.int32(bits ^ (bits >> 31) & 0x7FFFFFFF)
+
+
+@kernel
 def _extent(values: Array, count: int) -> tuple[float, float]:
-    low = high = values[0] if count else f32(0)
+    """The least value and the range. LLVM vectorises the search only among integers."""
+    low = high = _ordered(f32(values[0] if count else 0).view(np.int32))
     for i in range(count):
-        low, high = values[i] if values[i] < low else low, values[i] if values[i] > high else high
-    return low, high - low
+        key = _ordered(f32(values[i]).view(np.int32))
+        low, high = min(low, key), max(high, key)
+    least: Any = np.int32(_ordered(low)).view(np.float32)
+    return least, np.int32(_ordered(high)).view(np.float32) - least
 
 
 @inlined
@@ -93,17 +102,18 @@ def build_grid(points: Array, present: Array, box: Array, table: Array, cutoff: 
     cells, starts, marks = (
         np.empty(count, np.uint32),
         np.zeros(nx * ny * nz + 2, np.uint32),
-        np.zeros(nx * ny * nz, np.uint8),
+        np.empty(nx * ny * nz, np.uint8),
     )
     for i in range(count):
         cells[i] = _cell_at(origin, density, (nx, ny, nz), images[0, i], images[1, i], images[2, i])
     for i in range(count):
         starts[cells[i] + u64(2)] += 1
-        marks[cells[i]] = 1
+    for cell in range(len(marks)):
+        marks[cell] = starts[cell + 2] != 0
     total = np.uint32(0)
     for cell in range(len(starts)):
         starts[cell] = total = np.uint32(total + starts[cell])
-    xyz, source = np.empty((3, count + LANES), np.float32), np.empty(count, np.int32)
+    xyz, source = np.empty((3, count + LANES), np.float32), np.empty(count, np.uint32)
     for i in range(count):
         slot = starts[cells[i] + u64(1)]
         starts[cells[i] + u64(1)] += 1
@@ -165,14 +175,14 @@ def gather(grid: Grid, cell: int, x: float, y: float, z: float, limit: float, cl
 @inlined
 def least_square_to(grid: Grid, cell: int, x: float, y: float, z: float, enough: float) -> float:
     """The squared distance to the nearest image if that is within the cut-off, or to any that is within `enough`."""
-    least: float = f32(np.inf)
+    least = squares_to(grid.x, grid.y, grid.z, len(grid.source), x, y, z)  # those far from all
     for row in range(len(grid.rows)):
         first, end = _span(grid, cell, row)
         while True:  # the images after the row's end do no harm
-            square = least_square(grid.x, grid.y, grid.z, first, x, y, z)
-            if square <= enough:
-                return square
-            least, first = square if square < least else least, first + LANES
+            least = lesser(squares_to(grid.x, grid.y, grid.z, first, x, y, z), least)
+            first += LANES
             if first >= end:
                 break
-    return least
+        if row == 0 and least_of(least) <= enough:  # after later rows, asking costs more than it saves
+            break
+    return least_of(least)

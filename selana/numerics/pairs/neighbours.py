@@ -79,9 +79,8 @@ def within(
 ) -> Array:
     """Which of the `active` points lie within `cutoff` of a `present` reference point."""
     search = prepare_search(cell, points, reference, active, present)
-    squares = np.full(search.active.shape, np.inf, np.float32)
-    _least_squares(search, min(float(cutoff), FAR), True, squares)
-    return np.asarray(squares < np.inf)
+    _least_squares(search, min(float(cutoff), FAR), True, np.empty((0, 0), np.float32))
+    return ~search.active if active is None else np.logical_and(active, ~search.active)
 
 
 def nearest(
@@ -103,7 +102,9 @@ def nearest(
 
 @kernel
 def _least_squares(search: Search, cutoff: float, any_will_do: bool, squares: Array) -> int:
-    """Settle the active points that have a neighbour within `cutoff`, and count those left."""
+    """Settle the active points that have a neighbour within `cutoff`. Unless any will do, note the least squares and
+    count the points left.
+    """
     boxes, tables, points, active, reference, present = search
     near, cells = np.empty(points.shape[1], np.uint32), np.empty(points.shape[1], np.uint32)
     limit, left = f32(cutoff) * f32(cutoff), 0
@@ -116,8 +117,9 @@ def _least_squares(search: Search, cutoff: float, any_will_do: bool, squares: Ar
             i = near[k]
             x, y, z = wrapped(grid.brick, rows[i, 0], rows[i, 1], rows[i, 2])
             least = least_square_to(grid, cells[k], x, y, z, limit if any_will_do else f32(0))
-            if least <= limit:
-                squares[frame, i], open_points[i] = least, False
+            open_points[i] = least > limit
+            if not any_will_do:
+                squares[frame, i] = least if least <= limit else f32(np.inf)
         for i in range(len(rows) if len(grid.source) and not any_will_do else 0):
             left += open_points[i] and is_point(rows[i, 0], rows[i, 1], rows[i, 2])
     return left
