@@ -9,6 +9,7 @@ from typing import IO
 from selana.errors import SelanaError, note
 
 MOST_BACKUPS = 99
+BUFFER = 1 << 17  # bytes; it gathers small frames, and lets large ones pass without a copy
 
 
 def check_writable(path: Path, backup: bool) -> None:
@@ -46,7 +47,7 @@ def replacing(path: Path, backup: bool = False) -> Iterator[IO[bytes]]:
             with target.open("wb") as file:
                 yield file
             return
-        with draft.open("xb") as file:
+        with draft.open("xb", BUFFER) as file:
             yield file
             file.flush()
             os.fsync(file.fileno())

@@ -18,7 +18,7 @@ from selana.numerics.geometry.superposition import superposed
 from selana.numerics.periodic.cell import Cell
 from selana.numerics.threads import map_in_threads
 
-ATOMS_PER_BLOCK = 1 << 21
+ATOMS_PER_BLOCK = 1 << 20
 MOST_FRAMES_PER_BLOCK = 512
 MOST_CUTS_PER_BLOCK = 16
 BYTES_PER_ATOM = 128

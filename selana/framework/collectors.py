@@ -32,6 +32,8 @@ Sets = Sequence[Array]  # each with the frames along its first axis
 class Collector(Output):
     """The base of all collectors. Subclass it, and define `absorb`, to be fed measurements in frame order."""
 
+    _sums_frames = True  # if not, the cuts of a block cannot matter, and it is reduced as a whole
+
     def __init__(
         self,
         file: str = "",
@@ -115,6 +117,7 @@ class Series(Collector):
     """A row of numbers for each frame. With `skip_empty`, a row of nothing but NaN is left out."""
 
     makes = Table
+    _sums_frames = False
 
     def __init__(self, file: str = "", title: str = "", *, skip_empty: bool = False, **labels: Any) -> None:
         super().__init__(file, title, **labels)

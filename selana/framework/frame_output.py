@@ -32,6 +32,8 @@ class Frames(Collector):
     encode their own frames. Without a file, or for a picture or an .npz, the result is a `Structure`.
     """
 
+    _sums_frames = False
+
     def __init__(
         self,
         file: str = "",

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from selana.errors import SelanaError, did_you_mean, warn
 from selana.formats.reader import DamagedFrame
 from selana.framework.blocks import cut, grouped, read_blocks, treated_in_order
-from selana.framework.collectors import Collector, Series, Sets
+from selana.framework.collectors import Collector, Sets
 from selana.framework.job import Job
 from selana.framework.system import System
 from selana.framework.tool import Measurements, Tool, TrajectoryAnalysisModule, assigned
@@ -71,7 +71,8 @@ class Work:
 
     def tasks(self, entries: Array) -> Iterator[Task]:
         long_blocks = all(module.long_blocks for module, _ in self.modules)
-        atoms = max(plan.count for plan in self.plans) if long_blocks else self.trajectory.n_atoms
+        # Such modules make few arrays of their own, so their blocks may hold twice the atoms.
+        atoms = max(plan.count for plan in self.plans) // 2 if long_blocks else self.trajectory.n_atoms
         groups = list(grouped(cut(len(entries), self.trajectory.n_atoms), atoms))
         sizes = [cuts[-1].stop - cuts[0].start for cuts in groups]
         drafts = treated_in_order(self.trajectory, self.layout, self.plans[0], entries, sizes)
@@ -174,7 +175,7 @@ def _measure(
 
 
 def _in_cuts(name: str, collector: Collector, sets: Sets, times: Array, cuts: list[slice]) -> list[Part]:
-    if isinstance(collector, Series):  # it sums nothing over the frames, so the cuts cannot matter
+    if not collector._sums_frames:
         cuts = [slice(None)]
     return [Part(name, times[rows], collector.reduce([each[rows] for each in sets])) for rows in cuts]
 

@@ -107,9 +107,9 @@ class TrajectoryAnalysisModule(Tool):
     stride: int = 1  # `prepare` may raise it, to measure only every so many frames
     # The frames then come one after the other, so the module may keep state between them. Reading stays parallel.
     in_order: bool = False
-    # Blocks may be longer where few of the file's atoms are read, which is faster. Set this only if `analyze_block`
-    # gives a frame the same bits in a block of any length; a matrix product over the frames does not.
-    long_blocks: ClassVar[bool] = False
+    # Blocks may be longer, most of all where few of the file's atoms are read, which is faster. Set this only if
+    # `analyze_block` gives a frame the same bits in a block of any length; a matrix product over the frames does not.
+    long_blocks: bool = False
     # Like GROMACS's older tools, a classic one reads groups from a pipe word by word, and takes topol.tpr and traj.xtc
     # for whichever of -s and -f is missing. It takes `default_index` for -n, if that exists.
     classic: ClassVar[bool] = False

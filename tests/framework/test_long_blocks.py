@@ -17,6 +17,7 @@ TOOLS = [
     tools.Covar(fitsel="Backbone", sel="C-alpha"),
     tools.Distance(select="res_com of resindex 1 to 8"),
     tools.Gangle(g1="plane", g2="t0", group1="resindex 2 to 5 and name N CA C"),
+    tools.Density(sel="Protein", centersel="C-alpha"),
     tools.Gyrate(sel="Protein"),
     tools.Msd(sel="C-alpha"),
     tools.Rama(),
@@ -53,7 +54,7 @@ def test_a_pass_with_short_blocks_gives_the_same_bits(tool, lengths):
     alone = selana.run(long_run(), tool)
     assert max(lengths) == 12
     lengths.clear()
-    shared, _ = selana.run(long_run(), tool, tools.Distance(select="name OW HW1"))
+    shared, _ = selana.run(long_run(), tool, tools.Mindist(ref="name CA", sel="name N"))
     assert max(lengths) == 3
     tables = [name for name in alone if isinstance(alone[name], Table)]
     assert tables
@@ -70,3 +71,16 @@ def test_damage_inside_a_long_block_keeps_the_frames_before_it(lengths):
     with pytest.raises(PartialResults, match="frame 100") as damaged:
         selana.run(long_run(), distance)
     assert np.array_equal(damaged.value.results.oall.y, whole.oall.y[:100])
+
+
+def test_trjconv_writes_the_same_bytes_in_long_blocks(lengths, monkeypatch):
+    def converter(name):
+        return tools.Trjconv(sel="Protein", fitsel="Backbone", center=True, centersel="Protein", pbc="mol", o=name)
+
+    selana.run(long_run(), converter("alone.xtc"))
+    assert max(lengths) == 12
+    lengths.clear()
+    monkeypatch.setattr(blocks, "MOST_CUTS_PER_BLOCK", 1)
+    selana.run(long_run(), converter("short.xtc"))
+    assert max(lengths) == 3
+    assert Path("alone.xtc").read_bytes() == Path("short.xtc").read_bytes()

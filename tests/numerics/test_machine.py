@@ -65,7 +65,7 @@ def test_free_memory(pretend, cgroup, available, files, free):
 
 
 @pytest.mark.parametrize(
-    ("available", "asked", "used"), [(2 * GB, None, 4), (GB >> 4, None, 1), (GB, 7, 7), (99 * GB, 0, 64)]
+    ("available", "asked", "used"), [(GB, None, 4), (GB >> 4, None, 1), (GB, 7, 7), (99 * GB, 0, 64)]
 )
 def test_a_run_takes_the_threads_that_fit_unless_told(pretend, example, caplog, available, asked, used):
     class Counting(selana.TrajectoryAnalysisModule):

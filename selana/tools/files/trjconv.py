@@ -121,6 +121,7 @@ class Trjconv(TrajectoryAnalysisModule):
         selecting = any(map(self.given, ("sel", "center_selection", "cluster", "treat", "whole_molecules")))
         self.implies_structure = named or selecting or self.fit != "none" or self.pbc not in ("none", "atom", "nojump")
         self.trajectory.precision = None if self.precision is None else 10.0 ** min(self.precision, 30)
+        self.long_blocks = [path.suffix.lower() for path in self.trajectory.paths] == [".xtc"]  # text takes more memory
         self.trajectory.labelled = self.separate or self.dump is not None
 
     @property

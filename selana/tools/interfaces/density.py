@@ -30,6 +30,7 @@ class Density(Profile):
     names, followed by a line such as `OW = 8` for each.
     """
 
+    long_blocks = True
     measures_shapes = False
 
     quantity: Literal["mass", "number", "charge", "electron"] = option("What to measure", "mass", flag="dens")
