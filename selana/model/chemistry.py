@@ -62,7 +62,9 @@ def residue_kinds(topology: "Topology", classes: Mapping[str, str]) -> Array:
 def looks_coarse(topology: "Topology") -> bool:
     """Whether its particles are beads: by Martini's names, or by the spacing within residues."""
     names, counts = np.unique(topology.names, return_counts=True)
-    if counts[np.isin(names, BEAD_NAMES)].sum() >= max(LEAST_SHARE * topology.n_atoms, 3):
+    if sum(count for name, count in zip(names, counts, strict=True) if name in BEAD_NAMES) >= max(
+        LEAST_SHARE * topology.n_atoms, 3
+    ):
         return not topology.has("masses") or bool(np.median(topology.columns["masses"]) < 100)  # W is tungsten too
     if topology.sampler is None or np.isin(np.char.capitalize(names), list(WEIGHTS)).all():
         return False

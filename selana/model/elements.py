@@ -76,9 +76,8 @@ def _by_name(names: Array, resnames: Array, resindex: Array) -> Array:
 def guess_elements(names: Array, resnames: Array, resindex: Array, columns: Mapping[str, Array]) -> Array:
     """The elements that the file states, and elsewhere those that the residue and the name suggest."""
     spellings, which = np.unique(columns.get("elements", np.full(len(names), "")), return_inverse=True)
-    stated = np.char.capitalize(spellings)[which]
-    elements = np.where(stated == "D", "H", stated)
-    unknown = ~np.isin(elements, SYMBOLS[1:])
+    stated = ["H" if each.upper() == "D" else each.capitalize() for each in spellings.tolist()]
+    elements, unknown = np.array(stated, str)[which], np.array([each not in WEIGHTS for each in stated], bool)[which]
     if unknown.any():
         guessed = _by_name(names, resnames, resindex)
         elements = np.where(unknown, np.where(guessed == "virtual", "", guessed), elements)

@@ -8,7 +8,8 @@ import numpy as np
 from selana.errors import SelanaError
 from selana.model.frame import Block
 from selana.model.selection import Field
-from selana.numerics.arrays import Array, marked
+from selana.numerics.arrays import Array, marked, read_only
+from selana.numerics.jit import kernel
 from selana.selection import tree
 from selana.selection.evaluators import Active, Mask, Values, joined
 from selana.selection.operators import compare, fold, in_ranges
@@ -111,12 +112,26 @@ def compile_same(compiler: "Compiler", node: tree.Same, scope: Array) -> Mask:
     values, codes = compiler.categories(node.keyword)
     if others.test is None:
         return Mask.static(scope[marked(len(values), codes[others.upper])[codes[scope]]])
-    theirs, ours = codes[others.upper], codes[scope]
+    theirs, ours = codes[others.upper].astype(np.uint32), codes[scope].astype(np.uint32)
 
     def test(block: Block, active: Active) -> Array:
-        return np.stack([marked(len(values), theirs[row.nonzero()]).take(ours) for row in others(block)])
+        same = np.empty((len(block), len(ours)), bool)
+        _mark_same(read_only(np.ascontiguousarray(others(block))), theirs, len(values), ours, same)
+        return same
 
     return Mask(scope, scope[:0], test, others.reads)
+
+
+@kernel
+def _mark_same(selected: Array, theirs: Array, count: int, ours: Array, same: Array) -> None:
+    """In each frame, which of our labels is that of one of their selected atoms. There are `count` labels."""
+    for frame in range(len(same)):
+        taken, row, out = np.zeros(count, np.bool_), selected[frame], same[frame]
+        for i in range(len(theirs)):
+            if row[i]:
+                taken[theirs[i]] = True
+        for i in range(len(ours)):
+            out[i] = taken[ours[i]]
 
 
 def _same_in_each_frame(compiler: "Compiler", subject: tree.Property, others: Mask, scope: Array) -> Mask:

@@ -75,7 +75,8 @@ class DotSurface(NamedTuple):
 
     @property
     def areas(self) -> Array:
-        return np.asarray(4 * np.pi * self.radii**2 * np.bitwise_count(self.patches).sum(axis=1) / len(self.dots))
+        exposed = np.bitwise_count(self.patches.T, order="C").sum(axis=0, dtype=np.int32)
+        return np.asarray(4 * np.pi * self.radii**2 * exposed / len(self.dots))
 
     @property
     def volume(self) -> float:

@@ -7,7 +7,7 @@ import numpy as np
 from selana.numerics.arrays import Array, equal_pairs, f32, starts_of
 from selana.numerics.jit import inlined, kernel
 from selana.numerics.pairs.grid import Close, Grid, build_grid, gather, locate, room_for
-from selana.numerics.pairs.neighbours import Search, search_of_frame, sees_images
+from selana.numerics.pairs.neighbours import Search, oriented, search_of_frame, sees_images
 from selana.numerics.periodic.cell import Cell
 from selana.numerics.periodic.images import FAR, wrapped
 
@@ -69,7 +69,7 @@ def pair_histogram(
 
 def as_in_grid(cell: Cell, vectors: Array) -> Array:
     """Vectors turned as a search turns the frame, which it does if the box is not lower triangular."""
-    return search_of_frame(cell, vectors, vectors).points
+    return np.asarray(oriented(cell, vectors[None])[1][0][0], np.float32)
 
 
 @inlined

@@ -69,6 +69,8 @@ def _shift(faces: Array, x: float, y: float, z: float) -> Triple:
 
 @kernel
 def _into_faces(faces: Array, middles: Array, points: Array, shifts: Array) -> None:
+    require_triples(points)
+    require_triples(shifts)
     for frame in range(len(points)):
         own, middle, rows, out = faces[frame], middles[frame], points[frame], shifts[frame]
         for i in range(len(rows)):

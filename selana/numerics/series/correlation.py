@@ -47,8 +47,10 @@ def _fast_length(least: int) -> int:
 
 
 def _spectra(series: Array, length: int) -> Array:
-    """With time along the last axis, where the transforms are fastest."""
-    return np.fft.rfft(np.ascontiguousarray(np.moveaxis(series, 0, -1), float), length)
+    """With time along the last axis. NumPy transforms several series at once only if it need not pad them itself."""
+    padded = np.zeros((*series.shape[1:], length))
+    padded[..., : len(series)] = np.moveaxis(series, 0, -1)
+    return np.fft.rfft(padded)
 
 
 def cross_correlation(
@@ -63,11 +65,16 @@ def cross_correlation(
         raise ValueError(f"{frames} frames cannot give {lags} lags")
     length, is_origin = _fast_length(frames + lags), _origins(frames, lags, origins)
     later = _spectra(first if second is None else second, length)
+    axes = tuple(axis - 1 for axis in summed)
     if second is None and origins == "all":
-        products = later.real**2 + later.imag**2
+        parts = later.view(float)  # the real and the imaginary ones in turn
+        squares = np.square(parts, out=parts).sum(axis=axes)
+        products = squares[..., ::2] + squares[..., 1::2]
     else:
-        products = _spectra(first * is_origin.reshape(-1, *[1] * (first.ndim - 1)), length).conj() * later
-    sums = np.fft.irfft(products.sum(axis=tuple(axis - 1 for axis in summed)), length)[..., :lags]
+        products = (_spectra(first * is_origin.reshape(-1, *[1] * (first.ndim - 1)), length).conj() * later).sum(
+            axis=axes
+        )
+    sums = np.fft.irfft(products, length)[..., :lags]
     return np.asarray(np.moveaxis(sums / np.cumsum(is_origin)[::-1][:lags], -1, 0))
 
 

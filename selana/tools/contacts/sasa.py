@@ -124,7 +124,9 @@ class Sasa(TrajectoryAnalysisModule):
         return dots_as_structure(self._surface(frame).points, frame.unturned_box, system.topology, atoms, positions)
 
     def _surface(self, frame: Frame) -> DotSurface:
-        centres = np.where(frame.present(self.surface)[:, None], frame.block[self.surface][frame.row], np.nan)
+        centres = frame.block[self.surface][frame.row]
+        if self.surface.dynamic:
+            centres = np.where(frame.present(self.surface)[:, None], centres, np.nan)
         return dot_surface(frame.cell, centres, self.spheres, self.dots, thorough=self.volume.wanted)
 
     def analyze_frame(self, frame: Frame) -> Measurements:
@@ -136,7 +138,7 @@ class Sasa(TrajectoryAnalysisModule):
             if not present[chosen].all():
                 raise SelanaError(f"At {frame.time:g} ps, '{part.name}' of -output holds atoms that -surface does not.")
             share[chosen] = areas[chosen]
-        filled = np.nan_to_num(shares)
+        filled = np.fmax(shares, 0)
         found = {"area": filled.sum(axis=1), "solvation_energy": filled @ self.energies, "by_atom": shares}
         if self.by_residue.wanted:
             found["by_residue"] = np.add.reduceat(filled, self.starts[:-1], axis=1)

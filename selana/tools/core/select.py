@@ -88,7 +88,7 @@ class Select(TrajectoryAnalysisModule):
 
     def analyze_block(self, block: Block) -> Measurements:
         masks = [block.present(each) for each in self.select]
-        scaled = sizes = [np.count_nonzero(mask, axis=1) for mask in masks]
+        scaled = sizes = [np.array([np.count_nonzero(row) for row in mask]) for mask in masks]  # `axis` is slow
         covered = [block.coverage(each) for each in self.select] if self.coverage.wanted or self.per_coverage else []
         if self.normalize:
             scaled = [size / len(each) for size, each in zip(scaled, self.select, strict=True)]

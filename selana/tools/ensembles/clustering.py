@@ -217,10 +217,9 @@ class Clustering(Part):
 
     def _cluster_map(self, greatest: float, sizes: Array) -> ClusterMap:
         made, labels, large = self._map(greatest), self.of_frames[self._shown], sizes >= self.least_coloured
-        together = (labels[:, None] == labels) & large[labels]
-        made.values = np.where(
-            np.tri(len(labels), k=-1, dtype=bool), together * np.float32(made.limits[1]), made.values
-        )
+        shades, made.values = (large * made.limits[1]).astype(np.float32), made.values.copy()
+        for row, label in enumerate(labels):
+            made.values[row, :row] = (labels[:row] == label) * shades[label]
         made.ranks = np.where(large, np.cumsum(large) - 1, -1)[labels] if self.least_coloured > 1 else None
         return made
 
