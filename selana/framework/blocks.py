@@ -21,6 +21,7 @@ from selana.numerics.threads import map_in_threads
 ATOMS_PER_BLOCK = 1 << 20
 MOST_FRAMES_PER_BLOCK = 512
 MOST_CUTS_PER_BLOCK = 16
+SHARES = 32  # a short run is cut into about so many blocks, so that threads can share it too
 BYTES_PER_ATOM = 128
 
 
@@ -28,11 +29,8 @@ def cut(n_frames: int, n_atoms: int) -> Iterator[slice]:
     """The frames that collectors reduce together. These depend on neither the workers nor the tools, so that the bits
     of a sum do not.
     """
-    start = 0
-    while start < n_frames:
-        size = _most_frames(start, n_atoms)
-        yield slice(start, min(start + size, n_frames))
-        start += size
+    size = _most_frames(n_frames, n_atoms)
+    return (slice(start, min(start + size, n_frames)) for start in range(0, n_frames, size))
 
 
 def bytes_for_a_block(n_atoms: int) -> int:
@@ -40,22 +38,15 @@ def bytes_for_a_block(n_atoms: int) -> int:
     return BYTES_PER_ATOM * max(n_atoms, ATOMS_PER_BLOCK)
 
 
-def grouped(cuts: Iterable[slice], atoms_read: int) -> Iterator[list[slice]]:
+def grouped(n_frames: int, n_atoms: int, atoms_read: int) -> Iterator[list[slice]]:
     """The cuts of each block. Where few of the atoms are read, several share a block, and so Python's cost for it."""
-    group: list[slice] = []
-    for rows in cuts:
-        first = group[0].start if group else 0
-        if group and (len(group) == MOST_CUTS_PER_BLOCK or rows.stop - first > _most_frames(first, atoms_read)):
-            yield group
-            group = []
-        group.append(rows)
-    if group:
-        yield group
+    cuts = list(cut(n_frames, n_atoms))
+    count = max(1, min(_most_frames(n_frames, atoms_read) // _most_frames(n_frames, n_atoms), MOST_CUTS_PER_BLOCK))
+    return (cuts[start : start + count] for start in range(0, len(cuts), count))
 
 
-def _most_frames(start: int, n_atoms: int) -> int:
-    """Blocks start small and grow, which shares out short runs evenly too."""
-    return max(1, min(start // 8, MOST_FRAMES_PER_BLOCK, ATOMS_PER_BLOCK // max(n_atoms, 1)))
+def _most_frames(n_frames: int, n_atoms: int) -> int:
+    return max(1, min(-(-n_frames // SHARES), MOST_FRAMES_PER_BLOCK, ATOMS_PER_BLOCK // max(n_atoms, 1)))
 
 
 def read_blocks(

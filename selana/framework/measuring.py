@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from selana.errors import SelanaError, did_you_mean, warn
 from selana.formats.reader import DamagedFrame
-from selana.framework.blocks import cut, grouped, read_blocks, treated_in_order
+from selana.framework.blocks import grouped, read_blocks, treated_in_order
 from selana.framework.collectors import Collector, Sets
 from selana.framework.job import Job
 from selana.framework.system import System
@@ -73,7 +73,7 @@ class Work:
         long_blocks = all(module.long_blocks for module, _ in self.modules)
         # Such modules make few arrays of their own, so their blocks may hold twice the atoms.
         atoms = max(plan.count for plan in self.plans) // 2 if long_blocks else self.trajectory.n_atoms
-        groups = list(grouped(cut(len(entries), self.trajectory.n_atoms), atoms))
+        groups = list(grouped(len(entries), self.trajectory.n_atoms, atoms))
         sizes = [cuts[-1].stop - cuts[0].start for cuts in groups]
         drafts = treated_in_order(self.trajectory, self.layout, self.plans[0], entries, sizes)
         try:

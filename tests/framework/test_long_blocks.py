@@ -35,6 +35,7 @@ def lengths(monkeypatch):
     Path("long.xtc").write_bytes((ROOT / "selana/example/traj.xtc").read_bytes() * 6)
     found, measure = [], Work.__call__
     monkeypatch.setattr(blocks, "ATOMS_PER_BLOCK", 18_000)
+    monkeypatch.setattr(blocks, "SHARES", 10)
     monkeypatch.setattr(Work, "__call__", lambda self, task: found.append(len(task.frames)) or measure(self, task))
     return found
 

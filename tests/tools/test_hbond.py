@@ -96,7 +96,7 @@ def test_noda_finds_bonds_whose_donor_is_beyond_the_cut_off(waters):
 @pytest.mark.parametrize("room", [1, 1000, 100_000])
 def test_frames_are_searched_together_as_far_as_there_is_room(waters, monkeypatch, room):
     monkeypatch.setattr(hydrogen_bonds, "LEAST_ROOM", room)
-    monkeypatch.setattr(blocks, "_most_frames", lambda start, atoms: FRAMES)
+    monkeypatch.setattr(blocks, "_most_frames", lambda frames, atoms: FRAMES)
     for reach in (0.35, 0.48):
         counts = selana.run(waters, Hbond(sel="all", r2=reach), nt=1).num.y
         bonded, near = triplets().any(axis=2), geometry()[0][:, :, 0] <= reach
