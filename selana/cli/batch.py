@@ -8,7 +8,7 @@ from pathlib import Path
 from selana.cli import console
 from selana.cli.answers import PipedAnswers
 from selana.cli.common import Inputs, Presentation
-from selana.cli.finding import find_tool, load_module
+from selana.cli.finding import HELP_FLAGS, find_tool, load_module
 from selana.cli.flags import CommandLine
 from selana.cli.running import complete, made_by
 from selana.errors import SelanaError
@@ -34,9 +34,9 @@ FOR_THE_WHOLE_BATCH = {"nt", "scheduler"}
 
 
 def run_batch(words: Sequence[str]) -> int:
-    if not words or words[0].startswith("-") or {"-h", "--help"} & set(words):
+    if not words or words[0].startswith("-") or HELP_FLAGS & set(words):
         print(USAGE)
-        return 0 if {"-h", "--help"} & set(words) else 1
+        return 0 if HELP_FLAGS & set(words) else 1
     path, shared = Path(words[0]), CommandLine.read("batch", TrajectoryAnalysisModule, words[1:])
     _, inputs, presentation = shared.build()
     if shared.selection_file:

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
+from selana.cli.finding import HELP_FLAGS
+from selana.cli.main import LEADING_FLAGS
 from selana.errors import SelanaError, counted, note
 from selana.numerics.jit.ahead import compile_known
 from selana.numerics.jit.cache import Entry
@@ -20,8 +22,8 @@ The kernels are kept inside the installation. NUMBA_CACHE_DIR names another fold
 
 
 def compile_kernels(arguments: Sequence[str]) -> int:
-    words = [word for word in arguments if word.lstrip("-") not in ("quiet", "debug", "nobackup")]
-    if {"-h", "-help", "--help"} & {*words}:
+    words = [word for word in arguments if word.lstrip("-") not in LEADING_FLAGS - {"h", "help"}]
+    if HELP_FLAGS & {*words}:
         print(HELP)
         return 0
     if words and not (len(words) == 2 and words[0] == "-nt" and words[1].isdecimal()):

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterable, Sequence
 
-from selana.cli.finding import COMMANDS, find_tool, tool_names
+from selana.cli.finding import COMMANDS, HELP_FLAGS, find_tool, tool_names
 from selana.errors import SelanaError
 
 SCRIPTS = {
@@ -38,7 +38,7 @@ def complete(words: Sequence[str]) -> int:
             print("\n".join(word for word in _candidates(before, current) if word.startswith(current)))
         return 0
     print(SCRIPTS.get(words[0], USAGE) if words else USAGE)
-    return 0 if words and words[0] in (*SCRIPTS, "-h", "--help") else 1
+    return 0 if words and words[0] in (*SCRIPTS, *HELP_FLAGS) else 1
 
 
 def _candidates(before: list[str], current: str) -> Iterable[str]:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 
     from selana.framework.tool import Tool
 
+HELP_FLAGS = {"-h", "-help", "--help"}
+
 
 class Command(NamedTuple):
     target: str

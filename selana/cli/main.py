@@ -88,13 +88,13 @@ def show_help(arguments: Sequence[str]) -> int:
     if words[0] in COMMANDS or words[0] in tool_names():
         return _dispatch(words, ["-h"])
     from selana.cli.help import OTHER_TOPICS, TOPICS, selection_help
-    from selana.selection.keywords import all_keywords
 
     if words[0] == "selections":
         print(selection_help(words[1:]) + ("" if words[1:] else "\n\nRead one with 'selana help selections TOPIC'."))
-    elif words[0] in (*TOPICS, *OTHER_TOPICS, "treatments", *all_keywords()):
+        return 0
+    try:
         print(selection_help(words))
-    else:
+    except SelanaError:
         known = ["selections", *tool_names(), *COMMANDS, *TOPICS, *OTHER_TOPICS]
-        raise SelanaError(f"There is no help on '{words[0]}'.{did_you_mean(words[0], known)}")
+        raise SelanaError(f"There is no help on '{words[0]}'.{did_you_mean(words[0], known)}") from None
     return 0

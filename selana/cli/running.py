@@ -8,7 +8,7 @@ from pathlib import Path
 
 from selana.cli.answers import PipedAnswers
 from selana.cli.common import Inputs, Presentation
-from selana.cli.finding import find_tool, load_module
+from selana.cli.finding import HELP_FLAGS, find_tool, load_module
 from selana.cli.flags import CommandLine
 from selana.errors import SelanaError, counted, note, warn
 from selana.framework.job import Job, check_outputs
@@ -48,7 +48,7 @@ def run_tool(name: str, words: Sequence[str], kind: type[Tool] | None = None) ->
 def run_file(words: Sequence[str]) -> int:
     if not words or words[0].startswith("-"):
         print("Usage: selana run FILE.py [FLAGS]\n\nRuns the module in FILE.py. 'selana template NAME' writes one.")
-        return 0 if {"-h", "--help"} & set(words) else 1
+        return 0 if HELP_FLAGS & set(words) else 1
     return run_tool(f"run {words[0]}", words[1:], load_module(words[0]))
 
 

@@ -1,7 +1,6 @@
 """What the prompt can say and do about a system, whatever kind of terminal shows it."""
 
 import threading
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -95,7 +94,7 @@ class Session:
             return True, "  ".join(usage) or "Enter lists the groups, 'help' explains, Ctrl-D finishes"
         with self.lock, held_warnings() as warnings:
             try:
-                parser = replace(self.system.parser, variables=dict(self.system.parser.variables))
+                parser = self.system.parser.copy()
                 statements = parser.parse(text.removesuffix("\\"))
                 said = (
                     self.size(self.system.compile(statements[-1], notes=False)) if statements else "defines a variable"
@@ -170,7 +169,7 @@ class Session:
         return self._go_to(index)
 
     def _parse(self, text: str) -> str:
-        parser, lines = replace(self.system.parser, variables=dict(self.system.parser.variables)), list[str]()
+        parser, lines = self.system.parser.copy(), list[str]()
         for statement in parser.parse(text):
             self.system.compile(statement, notes=False)
             lines += [*tree.outline(statement.node), "In selana's syntax:"]

@@ -4,6 +4,7 @@ import keyword
 import re
 from pathlib import Path
 
+from selana.cli.finding import HELP_FLAGS
 from selana.errors import SelanaError, did_you_mean
 from selana.formats.output import replacing
 from selana.resources import shipped
@@ -19,7 +20,7 @@ USAGE = "Usage: selana template NAME [-kind KIND]\n\nWrites a small working star
 
 
 def write_template(words: list[str]) -> int:
-    if {"-h", "--help"} & set(words):
+    if HELP_FLAGS & set(words):
         print(USAGE + "\n".join(f"  {kind:9}{meaning}" for kind, (_, meaning) in KINDS.items()))
         return 0
     at = words.index("-kind") if "-kind" in words else len(words)

@@ -90,12 +90,17 @@ def _record(content: bytes) -> bytes:
 
 class DcdWriter(Writer):
     def header(self, times: Array) -> bytes:
-        """The format has only a first time and a spacing, both as numbers of steps."""
+        """The format has only a first time and a spacing, both as numbers of steps.
+
+        The title is our own, since readers tell from it which program wrote the file, and so in what unit.
+        """
         spacing = abs(times[-1] - times[0]) / max(len(times) - 1, 1) or 1.0
+        if not np.allclose(np.diff(times), spacing, rtol=0.01, atol=2 * np.spacing(np.float32(np.abs(times).max()))):
+            warn("A .dcd holds only a first time and a spacing, so these uneven times are lost. An .xtc keeps them.")
         steps = max(1, round(spacing / USUAL_STEP)) if np.abs(times).max() + spacing < 2**30 * USUAL_STEP else 1
         first = int(np.clip(round(times[0] / spacing * steps), -(2**31), 2**31 - 1))
         numbers = len(times), first, steps, steps * len(times) % 2**31, spacing / steps / AKMA, True, CHARMM_VERSION
-        title = struct.pack("<i80s", 1, self.title.encode().ljust(80))
+        title = struct.pack("<i80s", 1, b"Created by selana".ljust(80))
         records = struct.pack("<4s4i20xfi32xi", b"CORD", *numbers), title, struct.pack("<i", len(self.atoms))
         return b"".join(map(_record, records))
 

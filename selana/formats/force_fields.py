@@ -62,7 +62,7 @@ def read_psf(path: Path) -> Configuration:
     if len(names) != n_atoms:
         raise SelanaError(f"{path} ends after {len(names)} of its {n_atoms} atoms.")
     if not has_bonds:
-        warn(f"{path} has no NBOND section, so molecules are not made whole.")
+        warn(f"{path} has no NBOND section, so its bonds are inferred from distances.")
         return Configuration(Topology(str(path), n_atoms, columns))
     return Configuration(bonded_topology(str(path), columns, pairs))
 
@@ -151,9 +151,6 @@ def is_gromacs_topology(start: bytes) -> bool:
 
 def refuse_gromacs_topology(path: Path) -> Configuration:
     raise SelanaError(f"{path} is a GROMACS topology. Give the .tpr that gmx grompp makes of it, or a .gro or .pdb.")
-
-
-# Neither lists .top, or a topol.top that lies in the folder would be taken for the default of -s.
 
 
 def is_psf(start: bytes) -> bool:

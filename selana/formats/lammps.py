@@ -12,9 +12,8 @@ from selana.formats.text_rows import narrowed
 from selana.model.elements import SYMBOLS, WEIGHTS
 from selana.model.topology import Configuration, number_runs
 from selana.numerics.arrays import Array, run_starts
-from selana.numerics.units import ANGSTROM, AVOGADRO, KILOCALORIE
+from selana.numerics.units import ANGSTROM, AVOGADRO, BOHR, ELECTRONVOLT, HARTREE, KILOCALORIE
 
-ELECTRONVOLT, HARTREE, BOHR = 96.48533212, 2625.499639, 0.0529177211  # in kJ/mol and nm
 COULOMB = 1 / 1.602176634e-19  # in e
 
 

@@ -10,7 +10,7 @@ from selana.formats import hdf5
 from selana.formats.force_fields import bonded_topology
 from selana.formats.netcdf import NetcdfReader, Variable
 from selana.formats.source import Source
-from selana.model.topology import Topology
+from selana.model.topology import Topology, number_runs
 
 
 class MdtrajReader(NetcdfReader):
@@ -39,7 +39,7 @@ def _topology(stored: Any, name: str, n_atoms: int) -> Topology:
         "names": np.array([atom["name"] for atom in atoms], str),
         "resnames": np.array([residue["name"] for residue in residues], str),
         "resnrs": np.array([residue.get("resSeq", residue["index"]) for residue in residues], np.int64),
-        "resindex": np.cumsum(np.diff(indices, prepend=indices[0]) != 0),
+        "resindex": number_runs(np.asarray(indices)),
         "chains": np.array([(chain.get("chain_id") or "").strip() for chain in chains], str),
         "segnames": np.array([residue.get("segmentID") or "" for residue in residues], str),
         "elements": np.array([atom.get("element") or "" for atom in atoms], str),

@@ -68,6 +68,7 @@ FORMATS = [
             fits="lammps_data.is_data"),
     _format("XYZ", ".xyz .extxyz", text="xyz.XyzReader", fits="xyz.is_xyz"),
     _format("PQR", ".pqr", text="pqr.PqrReader", fits="pqr.is_pqr"),
+    # No format lists .top, or a topol.top that lies in the folder would be taken for the default of -s.
     _format("GROMACS topology", "", structure="force_fields.refuse_gromacs_topology",
             fits="force_fields.is_gromacs_topology"),
     _format("TNG", ".tng", reader="tng.TngReader", fits="tng_blocks.is_tng", unmistakable=True),

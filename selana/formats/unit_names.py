@@ -7,10 +7,9 @@ from functools import cache
 from pathlib import Path
 
 from selana.errors import SelanaError
-from selana.numerics.units import ANGSTROM, AVOGADRO, KILOCALORIE, TIME_UNITS
+from selana.numerics.units import ANGSTROM, AVOGADRO, BOHR, ELECTRONVOLT, HARTREE, KILOCALORIE, TIME_UNITS
 
 AKMA = 0.04888821  # ps in CHARMM's unit of time
-ELECTRONVOLT = 96.48533212  # in kJ/mol
 
 Powers = tuple[int, int, int, int]  # of length, time, energy and angle
 LENGTH, TIME, ENERGY, ANGLE = (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0), (0, 0, 0, 1)
@@ -27,7 +26,7 @@ SPELLINGS: Mapping[str, tuple[float, Powers]] = {
     "um micrometer": (1e3, LENGTH),
     "nm nanometer nanometre": (1, LENGTH),
     "a å ang angstrom ångström": (ANGSTROM, LENGTH),
-    "bohr": (0.0529177211, LENGTH),
+    "bohr": (BOHR, LENGTH),
     "pm picometer": (1e-3, LENGTH),
     "fm femtometer": (1e-6, LENGTH),
     **{name: (size, TIME) for name, size in TIME_UNITS.items()},
@@ -41,7 +40,7 @@ SPELLINGS: Mapping[str, tuple[float, Powers]] = {
     "kj kilojoule": (AVOGADRO, ENERGY),
     "kcal kilocalorie": (AVOGADRO * KILOCALORIE, ENERGY),
     "ev": (ELECTRONVOLT, ENERGY),
-    "hartree": (2625.4996395, ENERGY),
+    "hartree": (HARTREE, ENERGY),
     "mol mole": (AVOGADRO, (0, 0, 0, 0)),
     "n newton": (AVOGADRO / 1e12, QUANTITIES["forces"]),
     "pn piconewton": (AVOGADRO / 1e24, QUANTITIES["forces"]),

@@ -8,11 +8,13 @@ from typing import IO
 
 import numpy as np
 
+from selana.formats.xvg import write_lines
 from selana.model.elements import SYMBOLS
 from selana.numerics.arrays import Array
+from selana.numerics.units import BOHR
 
 ANGSTROMS = 10.0  # in a nm
-BOHRS = 1 / 0.0529177210544
+BOHRS = 1 / BOHR
 AT_ONCE = 3 * 4096  # numbers; whole lines of OpenDX
 
 
@@ -33,9 +35,9 @@ def write_dx(file: IO[bytes], values: Array, origin: Array, spacing: Array, titl
         *(f'component "{name}" value {i}' for i, name in enumerate(("positions", "connections", "data"), 1)),
     ]
     flat = values.ravel()
-    _write_lines(file, header)
+    write_lines(file, header)
     file.writelines(_numbers(flat[start : start + AT_ONCE], 3) for start in range(0, len(flat), AT_ONCE))
-    _write_lines(file, footer)
+    write_lines(file, footer)
 
 
 def write_cube(
@@ -52,7 +54,7 @@ def write_cube(
         *(f"{count:5d} {_triple(step)}" for count, step in steps),
         *(f"{numbers.get(symbol, 0):5d} {0:11.6f} {_triple(xyz * BOHRS)}" for symbol, xyz in atoms),
     ]
-    _write_lines(file, header)
+    write_lines(file, header)
     file.writelines(_numbers(row, 6) for plane in values for row in plane)
 
 
@@ -80,10 +82,6 @@ def _one_line(title: str) -> str:
 
 def _triple(vector: Array) -> str:
     return " ".join(f"{value:11.6f}" for value in vector)
-
-
-def _write_lines(file: IO[bytes], lines: list[str]) -> None:
-    file.writelines(f"{line}\n".encode() for line in lines)
 
 
 def _numbers(values: Array, per_line: int) -> bytes:

@@ -8,7 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from selana.errors import warn
-from selana.formats.lammps import ELECTRONVOLT
 from selana.formats.reader import FIELD_BITS, CutShort, DamagedFrame, entry
 from selana.formats.source import decode
 from selana.formats.text_frames import BadLine, TextFrame, is_number, lone_residues
@@ -17,7 +16,7 @@ from selana.model.elements import SYMBOLS, WEIGHTS
 from selana.model.selection import Field
 from selana.model.topology import Topology
 from selana.numerics.arrays import Array
-from selana.numerics.units import ANGSTROM, TIME_UNITS
+from selana.numerics.units import ANGSTROM, ELECTRONVOLT, TIME_UNITS
 
 PAIR = re.compile(r"""(\w+)"?\s*=\s*("(?:[^"\\]|\\.)*"|'[^']*'|\{[^}]*\}|\[(?:[^][]|\[[^][]*\])*\]|[^\s,]+)""")
 SYNONYMS = {

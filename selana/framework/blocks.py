@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from selana.errors import warn
 from selana.formats.reader import DamagedFrame
 from selana.formats.trajectory import Trajectory
 from selana.framework.layout import Layout
@@ -151,6 +152,8 @@ def treated_in_order(
 def _followed(trajectory: Trajectory, layout: Layout, plan: Plan, frames: Array) -> Generator[Draft, None, None]:
     """Threads decode all frames up to these, and take them through the steps before. The others are then dropped."""
     every, places = trajectory.leading_to(frames)
+    if (np.diff(frames["file"] << 40 | frames["number"]) < 0).any():
+        warn("These frames are not in the order of their files, and the treatment follows them as they are given.")
     kept = np.isin(np.arange(len(every)), places)
 
     def begin(rows: slice) -> tuple[Draft | None, DamagedFrame | None]:

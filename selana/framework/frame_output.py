@@ -75,6 +75,7 @@ class Frames(Collector):
         return (
             all(type(each) is reader and each.precision == self._precision(system, None) for each in trajectory.readers)
             and not system.treatment.all_steps
+            and not (system.treatment.whole_on_demand and system.treatment.whole_for == "shapes")
             and (self.of.kind, self.of.dynamic, system.layout.atoms is None) == ("atom", False, True)
             and np.array_equal(self.of.atoms, np.arange(trajectory.n_atoms))
             and not (system.entries["fields"] & ~self._bits(system)).any()

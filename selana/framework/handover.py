@@ -18,6 +18,10 @@ def _folder() -> tempfile.TemporaryDirectory[str]:
 def as_file(result: Result, suffixes: Sequence[str], flag: str) -> Path:
     """A temporary file with the result, in one of the formats. An .npz is preferred, since it keeps every digit."""
     if isinstance(result, Written):
+        if result.paths[1:]:
+            raise SelanaError(
+                f"-{flag} was given a result of {len(result.paths)} files. Give it their `paths`, or one."
+            )
         return result.paths[0]
     fitting = [suffix for suffix in (".npz", *reversed(suffixes)) if suffix in suffixes and suffix in result.suffixes]
     if not fitting:

@@ -118,6 +118,7 @@ class Job:
         if isinstance(tool, TrajectoryAnalysisModule):
             if self.system is None:
                 raise SelanaError(f"{type(tool).__name__} analyses frames, so it needs a system from selana.load.")
+            self.system._refuse_no_frames()
             self.system = self.system.treated(
                 position_types=(tool.output_position_type, tool.reference_position_type), needs=tool.needs
             )

@@ -64,6 +64,8 @@ def _each_in_one_piece(system: System, selection: Selection, bodies: Bodies | No
         return True
     if not (system.treatment.rmpbc and len(system.topology.links)):
         return False
+    if any(step.breaks_molecules for step in system.treatment.all_steps):
+        return False
     pieces = system.layout.molecules()
     if len(np.unique(pieces[np.concatenate(selection.points.reads)])) > len(bodies or selection):
         return False

@@ -115,8 +115,7 @@ def measure(jobs: Sequence[Job], backend: Backend, progress: bool) -> tuple[int,
 
 def _one_pass(system: System, jobs: list[Job], backend: Backend, progress: bool) -> tuple[int, SelanaError | None]:
     entries, done, periodic = system.entries, 0, set[Job]()
-    if not len(entries):
-        raise SelanaError("The system has no frames. Is its slice empty?")
+    system._refuse_no_frames()
     damage: SelanaError | None = system.trajectory.damage
     collectors = [job.collectors for job in jobs]
     with contextlib.ExitStack() as stack:

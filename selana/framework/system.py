@@ -182,6 +182,11 @@ class System:
         entries["time"] = entries["time"] if times is None else times
         return self._with(chosen=entries, stride=1)
 
+    def _refuse_no_frames(self) -> None:
+        """Only a slice can have none, so this need not wait for the index of a trajectory."""
+        if self.chosen is not None and not len(self.chosen):
+            raise SelanaError("The system has no frames. Is its slice empty?")
+
     def as_stored(self) -> "System":
         """The same system with every frame of every file, whatever their times. `entries["file"]` tells them apart."""
         return self._with(chosen=self.trajectory.as_stored, stride=1)
@@ -189,7 +194,7 @@ class System:
     def _with(self, **changes: Any) -> "System":
         other = replace(self, **changes)
         other.numbers = None
-        other.parser = replace(self.parser, variables=dict(self.parser.variables))
+        other.parser = self.parser.copy()
         return other
 
     def with_groups(self, groups: Sequence[Group]) -> "System":
@@ -316,6 +321,7 @@ class System:
 
         from selana.formats.foreign import to_mdtraj_topology
 
+        self._refuse_no_frames()
         selection = self.select(atoms) if isinstance(atoms, str) else atoms
         if selection.dynamic or selection.kind != "atom":
             raise SelanaError(f"An mdtraj.Trajectory needs the same atoms in every frame, unlike '{selection.name}'.")

@@ -36,7 +36,7 @@ class Sample(NamedTuple):
 
     positions: Array
     cell: Cell
-    stands_in: bool = False  # for other things than the frames hold, as it does in a dihedral PCA
+    stands_in: bool = False  # whether the frames hold other numbers than these positions, as in a dihedral PCA
 
     def distances(self, first: Array, second: Array) -> Array:
         return length(self.cell.displacement(self.positions[None, first], self.positions[None, second])[0])
@@ -70,7 +70,7 @@ def infer_bonding(topology: "Topology", sample: Sample) -> Bonding:
         note(f"{topology.source} holds beads without bonds. Its residues and chains are kept in one piece.")
     elif len(bonds) > len(stated):
         more = counted(len(bonds) - len(stated), "bond")
-        note(f"{topology.source} lacks bonds, so {more} were inferred from its elements and distances.")
+        note(f"{topology.source} lacks bonds, so selana inferred {more} from its elements and distances.")
     return Bonding(bonds, links, molecules_of(topology.n_atoms, links))
 
 

@@ -114,7 +114,7 @@ class Block:
 
     def upright_boxes(self, axis: int | None = None) -> Array:
         """`boxes`, for a quantity that goes along their axes or along one of them. Turned boxes are refused."""
-        self.once("sliced", bool)
+        self.once("sliced", bool)  # for `met_images`: a quantity along the box relies on its periodicity
         along = slice(None) if axis is None else axis
         if not np.array_equal(self.boxes[..., along], self.unturned_boxes[..., along]):
             raise SelanaError(

@@ -51,7 +51,7 @@ class Interactions:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Topology:
-    """Atoms count from 0 in every array. Residues and molecules are runs of atoms."""
+    """Atoms count from 0 in every array. Residues are runs of atoms; a molecule found from bonds need not be."""
 
     source: str
     n_atoms: int

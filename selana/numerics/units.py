@@ -9,7 +9,10 @@ COULOMB = 138.93545764  # 1 / (4 pi epsilon_0)
 LIGHT_SPEED = 0.0299792458  # cm/ps
 
 ANGSTROM = 0.1  # in nm
+BOHR = 0.0529177210544  # in nm
 KILOCALORIE = 4.184  # in kJ
+ELECTRONVOLT = 96.48533212  # in kJ/mol
+HARTREE = 2625.4996395  # in kJ/mol
 DEBYE = 48.03204713  # in 1 e nm
 KG_PER_M3 = 1.66053907  # in 1 u/nm³
 VOLT_NM = 18.0951282  # in 1 e over the permittivity of vacuum

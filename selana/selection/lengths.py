@@ -7,10 +7,10 @@ import numpy as np
 
 from selana.numerics.arrays import Array
 from selana.numerics.periodic.cell import Cell
+from selana.numerics.units import ANGSTROM
 from selana.selection import tree
 from selana.selection.spans import Span
 
-ANGSTROM = 0.1  # nm
 SHORTEST = 0.08  # nm between atoms
 AXES = ("x", "y", "z")
 

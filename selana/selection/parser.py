@@ -23,6 +23,10 @@ class Parser:
     variables: dict[str, tree.Node] = field(default_factory=dict)
     may_redefine: bool = False  # GROMACS refuses it, but someone at a prompt or in a notebook expects it
 
+    def copy(self) -> "Parser":
+        """One that starts with the same variables, and keeps later ones to itself."""
+        return replace(self, variables=dict(self.variables))
+
     def parse(self, text: str, origin: str = "") -> list[tree.Statement]:
         if len(text) > MAX_LENGTH:
             raise SelectionError(f"The text is longer than {MAX_LENGTH:,} characters.", Span(text, 0, 1, origin))

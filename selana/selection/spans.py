@@ -51,7 +51,7 @@ class SelectionError(SelanaError):
 
 
 class UnknownGroup(SelectionError):
-    """Any word can name a group, so this is how a word of another program shows."""
+    """A word that names no group. It may be another program's keyword, so `System.compile` adds a hint."""
 
 
 @contextlib.contextmanager

@@ -94,6 +94,14 @@ def test_the_overview_loads_no_heavy_library():
     assert (done.returncode, "pairdist" in done.stdout) == (0, True)
 
 
+def test_a_job_on_groups_loads_no_grammar_and_only_its_own_formats():
+    unused = {"lark", "selana.formats.dcd", "selana.formats.pdb", "selana.formats.tng"}
+    job = "assert not cli.main(['trjconv', '-example', '-pbc', 'mol', '-o', 'out.xtc'])"
+    check = f"import sys, selana.cli.main as cli; {job}; print(sorted({unused} & set(sys.modules)))"
+    done = subprocess.run([sys.executable, "-c", check], input="Protein", capture_output=True, text=True, check=True)
+    assert done.stdout.splitlines()[-1] == "[]"
+
+
 @pytest.mark.parametrize("flags", ["-select ‘resname NA’", "–select “resname NA”", "-select 'resname ‘NA’'"])
 def test_a_command_pasted_from_a_document(command, flags):
     assert ": 7 atoms" in command(f"select -example {flags}").out

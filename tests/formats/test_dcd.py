@@ -1,3 +1,4 @@
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -6,6 +7,7 @@ import pytest
 import selana
 from selana.formats.reader import DamagedFrame
 from selana.formats.registry import open_reader
+from selana.tools import Trjconv
 from tests.formats.binary_files import AKMA, XYZ, read, write_dcd
 from tests.support import public_file
 
@@ -94,3 +96,19 @@ def test_velocities_are_not_taken_for_positions():
     Path("a.dcd").write_bytes(write_dcd("a.dcd").read_bytes().replace(b"CORD", b"VELD"))
     with pytest.raises(selana.SelanaError, match="a DCD of velocities"):
         read("a.dcd")
+
+
+def _three_frames(title, times):
+    topology = replace(selana.Topology.of_points("AR", np.arange(2)), title=title)
+    return selana.load(topology, np.ones((3, 2, 3), np.float32), boxes=[3, 3, 3], times=times)
+
+
+@pytest.mark.parametrize("title", ["LAMMPS data file via write_data", "Cpptraj Generated"])
+def test_the_title_of_a_structure_does_not_change_the_times_that_are_read_back(title):
+    selana.run(_three_frames(title, [0, 10, 20]), Trjconv(sel="all", o="out.dcd"))
+    assert selana.load(None, "out.dcd").times == pytest.approx([0, 10, 20])
+
+
+def test_writing_uneven_times_is_warned_of():
+    with pytest.warns(selana.SelanaWarning, match="uneven times are lost"):
+        selana.run(_three_frames("", [0, 10, 100]), Trjconv(sel="all", o="out.dcd"))

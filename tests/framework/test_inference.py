@@ -90,7 +90,7 @@ def test_single_atoms_stay_as_stored_and_cost_no_inference(peptide, caplog):
         assert np.array_equal(system[3][system.select("all")], stored[3])
         assert "inferred" not in caplog.text
         system[3][system.select("res_cog of water")]
-        assert "3,997 bonds were inferred" in caplog.text
+        assert "inferred 3,997 bonds" in caplog.text
     assert np.array_equal(found[0].ox.y.reshape(stored.shape), stored)
     assert np.array_equal(found[1].os[0], (stored[..., 0] < 2).sum(axis=1))
     whole = selana.run(selana.load("topol.tpr", "traj.xtc"), Trajectory(select="all", ox=True)).ox.y

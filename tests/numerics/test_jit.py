@@ -1,4 +1,5 @@
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -11,7 +12,8 @@ import psutil
 import pytest
 
 from selana.numerics import jit
-from selana.numerics.jit import inlined, kernel
+from selana.numerics.geometry import vectors
+from selana.numerics.jit import compiler, inlined, kernel
 
 
 class Scaled(NamedTuple):
@@ -180,3 +182,20 @@ print(f(Brick(ax=5.0, bx=0.0, by=3.0, cx=0.0, cy=0.0, cz=3.0, inverse=(0.2, 0.0,
     for order in ("ax bx by cx", "ax bx by cx", "by bx ax cx"):
         assert subprocess.check_output([sys.executable, "-c", code, order], env=env) == b"2.0\n"
     assert len(list(tmp_path.rglob("images.wrapped.*.part"))) == 2
+
+
+def test_an_inner_loop_vectorises(monkeypatch):
+    modules, optimised = [], compiler._optimised
+    monkeypatch.setattr(compiler, "_optimised", lambda *given: modules.append(optimised(*given)) or modules[0])
+    compiler.compiled(vectors._angles._as_part, (*np.ones((2, 1, 1, 3), np.float32), np.ones((1, 1), np.float32)))
+    assert re.search(r"fdiv <\d+ x float>", str(modules[0]))
+
+
+def test_a_processor_without_wide_registers_finds_the_same_neighbours(command, tmp_path):
+    """With AVX-512, the lists of neighbours are made by other code."""
+    line = ["rdf", "-example", "-ref", "protein", "-sel", "name OW", "-rmax", "1.2", "-quiet", "-o"]
+    command(shlex.join([*line, "usual.csv"]))
+    code = "from selana.numerics.jit import ahead; ahead.MOST_HELPERS = 0; from selana.cli.main import start; start()"
+    env = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path), "NUMBA_CPU_NAME": "generic", "NUMBA_CPU_FEATURES": ""}
+    subprocess.run([sys.executable, "-c", code, *line, "plain.csv"], env=env, check=True)
+    assert (tmp_path / "plain.csv").read_text() == (tmp_path / "usual.csv").read_text()

@@ -83,3 +83,11 @@ def test_a_fitted_body_stays_still_while_its_box_turns(tmp_path):
     turns = np.array([[[np.cos(a), np.sin(a), 0], [-np.sin(a), np.cos(a), 0], [0, 0, 1]] for a in angles])
     system = made_up(tmp_path, argon_atoms(6), body @ turns, (3, 3, 3))
     np.testing.assert_allclose(measured(system, sel="all", treat="fit all").o[0], 0, atol=1e-8)
+
+
+def test_a_treatment_that_breaks_molecules_does_not_move_their_centres(example):
+    whole, broken = (
+        selana.run(example, Msd(sel="mol_com of protein", treat=treat)).o.y[-1]
+        for treat in ("translate 1 1 1", "translate 1 1 1; wrap atom")
+    )
+    assert broken == pytest.approx(whole, rel=0.1)  # the atoms' images differ, and move as the box changes
