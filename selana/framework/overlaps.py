@@ -18,7 +18,7 @@ REACH = 0.45  # nm, past the nearest neighbours of atoms and of beads
 MARGIN = 0.12  # nm, by which whole solvent molecules stick out of the box
 MUCH_CLOSER = 0.6  # than any two atoms come without the help of a periodic image
 FEWEST_CLASHES = 4
-SAMPLE = 400  # atoms, of those that stick out and of all
+SAMPLE = 1000  # atoms, of those that stick out and of all
 
 
 def warn_if_turned(system: System, selections: Sequence[Selection]) -> None:
@@ -62,6 +62,7 @@ def _clashes(topology: Topology, frame: Frame) -> int:
         apart = np.abs(topology.resindex[first] - topology.resindex[second]) > 1
     distances = near.distance[apart]
     direct = length(xyz.take(first[apart], 0) - xyz.take(second[apart], 0)) < distances + 0.01
-    if direct.sum() < max(len(distances) / 2, 10 * FEWEST_CLASHES):  # too few to tell how close atoms may come
+    typical = first[apart] % (1 + len(xyz) // SAMPLE) == 0  # after a large turn, those outside meet mostly images
+    if direct.sum() < 10 * FEWEST_CLASHES or 2 * direct[typical].sum() < typical.sum():  # too few to tell what is close
         return 0
     return int((distances < MUCH_CLOSER * distances[direct].min()).sum())

@@ -30,6 +30,16 @@ def test_frames_that_a_fit_has_turned_against_their_box(peptide, structure):
     selana.run(fitted, Distance(select="atomnr 1 5"))
 
 
+@pytest.mark.parametrize("degrees", [10, 45, 55, 80])
+def test_a_membrane_that_is_turned_by_any_angle(bilayer, degrees):
+    system = selana.load("topol.tpr", "traj.xtc")
+    frame, (cos, sin) = system[0], (np.cos(np.radians(degrees)), np.sin(np.radians(degrees)))
+    middle = frame.box.sum(axis=0) / 2
+    xyz = (frame[system.everything()] - middle) @ [[cos, sin, 0], [-sin, cos, 0], [0, 0, 1]] + middle
+    with pytest.warns(SelanaWarning, match="turned by a fit"):
+        selana.run(selana.load(system.topology, xyz[None], boxes=frame.box), Density(sel="all"))
+
+
 def test_slices_of_turned_frames(water):
     selana.run(selana.load("topol.tpr", "traj.xtc"), Trjconv(treat="fit resindex 1", o="fitted.xtc"))
     with pytest.warns(SelanaWarning, match="turned by a fit"):
