@@ -20,6 +20,7 @@ MOVED = {
         for folder, names in _NUMERICS.items()
         for name in names.split()
     },
+    "selana.cli.toolbox": "selana.cli.finding",
     "selana.tools.index.picture": "selana.results.picture",
     "selana.tools.motion.tracks": "selana.framework.paths",
     "selana.tools.protein.amino_acids": "selana.model.amino_acids",

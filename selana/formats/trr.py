@@ -129,6 +129,7 @@ def _frame(n_atoms: int, vectors: list[Array | None], box: Array, time: float, s
 def write_trr_frame(
     file: IO[bytes], positions: Array, box: Array, time: float = 0, step: int = 0, lambda_: float = 0
 ) -> None:
+    """For modules that were written against the first release."""
     file.write(_frame(len(positions), [positions, None, None], box, time, step, lambda_))
 
 

@@ -86,6 +86,9 @@ class Job:
         if not any(output.wanted for output in files) and (everything or not summarises_itself):
             for output in files:
                 output.wanted = not output.extra and output.name not in given
+        for output in files:
+            if output.always and isinstance(output, Collector) and not output.wanted:  # `finish` counts on it
+                output.wanted, output.file = True, ""
         for option in tool.options.values():
             if option.default is REQUIRED and option.kind is not Selection and not tool.given(option.name):
                 raise SelanaError(f"-{option.flag} is required: {option.help[:1].lower()}{option.help[1:]}.")

@@ -70,6 +70,7 @@ def marked(size: int, *indices: Array) -> Array:
 
 
 def read_only(array: Array) -> Array:
+    """A kernel is compiled anew for writable arrays, so this also saves a compilation."""
     view = array.view()
     view.flags.writeable = False
     return view

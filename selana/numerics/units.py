@@ -17,3 +17,4 @@ DEBYE = 48.03204713  # in 1 e nm
 KG_PER_M3 = 1.66053907  # in 1 u/nm³
 VOLT_NM = 18.0951282  # in 1 e over the permittivity of vacuum
 TIME_UNITS = {"fs": 1e-3, "ps": 1.0, "ns": 1e3, "us": 1e6, "ms": 1e9, "s": 1e12}  # each in ps
+PICOSECONDS = TIME_UNITS | dict.fromkeys(["µs", "μs"], TIME_UNITS["us"])  # the micro sign, and mu

@@ -106,9 +106,13 @@ class Records(Result):
         if suffix == ".csv":
             spreadsheet.write_records(file, [list(self.columns), *rows])
             return
-        cells = [
-            list(self.columns),
-            *([f"{cell:.6g}" if isinstance(cell, float) else str(cell) for cell in row] for row in rows),
+        formats = [".10g" if name.startswith("time") else ".6g" for name in self.columns]  # a time names its frame
+        cells = [list(self.columns)] + [
+            [
+                format(cell, form) if isinstance(cell, float) else str(cell)
+                for cell, form in zip(row, formats, strict=True)
+            ]
+            for row in rows
         ]
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         lines = ["  ".join(cell.rjust(width) for cell, width in zip(row, widths, strict=True)) for row in cells]

@@ -7,8 +7,9 @@ from typing import IO, TYPE_CHECKING
 import numpy as np
 
 from selana.errors import counted
+from selana.formats import xvg
 from selana.numerics.arrays import Array, row_chunks
-from selana.results.base import Result, Style
+from selana.results.base import Result, Style, write_arrays
 from selana.results.matrix import Matrix
 
 if TYPE_CHECKING:
@@ -54,10 +55,12 @@ class MapSeries(Result):
 
     def write(self, file: IO[bytes], suffix: str, style: Style) -> None:
         if suffix == ".npz":
-            axes = self.template.x, self.template.y
-            np.savez(file, x=axes[0], y=axes[1], times=self.times, values=self.values, title=style.titled(self.title))
+            axes = {"x": self.template.x, "y": self.template.y, "times": self.times}
+            write_arrays(file, style, **axes, values=self.values, title=style.titled(self.title))
             return
         for matrix in self:
+            if suffix == ".csv":  # which has no title of its own
+                xvg.write_lines(file, xvg.comment_lines([matrix.title]))
             matrix.write(file, suffix, style)
 
     def draw(self, axes: "Axes", style: Style) -> None:

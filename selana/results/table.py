@@ -1,5 +1,7 @@
 """Curves over a shared axis."""
 
+import copy
+import itertools
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
@@ -141,9 +143,10 @@ class Table(Result):
 
     def column_names(self, style: Style) -> list[str]:
         labels = ["Label"] if len(self.row_labels) else []
+        named = zip(self._names(), self.units or itertools.repeat(self.unit), strict=False)
         return [
             style.axis(self.x[:0], self.xlabel, self.xunit)[1],
-            *(with_unit(name, self.unit) for name in self._names()),
+            *(name if name.endswith(f"({unit})") else with_unit(name, unit) for name, unit in named),
             *labels,
         ]
 
@@ -251,6 +254,7 @@ class Tables(Result):
             legends = [
                 legend for table in self.tables for legend in table.legends[: 1 if table.look == "errors" else None]
             ]
+            first = copy.copy(first)
             first.title = self.title or first.title
             xvg.write_lines(file, first.header(style, legends))
             self._write_in_turn(file, style)

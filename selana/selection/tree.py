@@ -19,11 +19,15 @@ class _Frozen:
         dataclass(init=False, eq=False, repr=False)(cls)
 
     def __init__(self: Any, *values: Any, **named: Any) -> None:
-        vars(self).update(zip(self.__match_args__[: len(values)], values, strict=True), **named)
+        vars(self).update(zip(self.__match_args__, values, strict=False), **named)
+        if len(values) + len(named) != len(vars(self).keys() & self.__match_args__):
+            raise TypeError(f"{type(self).__name__} has the fields {', '.join(self.__match_args__)}")
         self.__post_init__()
 
-    def __setattr__(self, name: str, value: Any) -> None:
-        raise FrozenInstanceError(f"cannot assign to field {name!r}")
+    def __setattr__(self, name: str, value: Any = None) -> None:
+        raise FrozenInstanceError(f"cannot change the field {name!r}")
+
+    __delattr__ = __setattr__
 
 
 class Node(_Frozen):

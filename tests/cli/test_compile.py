@@ -36,7 +36,7 @@ def test_the_usual_script_needs_only_the_common_kernels(command, monkeypatch):
     """`make kernels` takes the common kernels from this test."""
     used, call = set(), Kernel.__call__
     monkeypatch.setattr(Kernel, "__call__", lambda one, *given: used.add(line_of(one, given)) or call(one, *given))
-    Path("long.xtc").write_bytes(public_file("adk_oplsaa.xtc").read_bytes() * 3)
+    Path("long.xtc").write_bytes(public_file("adk_oplsaa.xtc").read_bytes() * 4)  # blocks of several frames
     for tool, groups in {"rms": "4 1", "rmsf -res": "3", "gyrate": "1", "hbond": "1 1", "sasa": "1"}.items():
         command(f"{tool} -s {public_file('adk_oplsaa.tpr')} -f long.xtc -timestep 1", groups)
     assert used == set(common_lines())

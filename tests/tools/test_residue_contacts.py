@@ -243,9 +243,7 @@ def test_threads_and_treatments_change_nothing(example, monkeypatch):
     asked = {"ref": "noh", "sel": HEAVY, "native": True, "salt_bridges": True, **ALL}
     plain = selana.run(example, Contacts(**asked), nt=1)
     monkeypatch.setattr(tally, "MOST_WAITING", 500)
-    monkeypatch.setattr(
-        "selana.framework.measuring.cut", lambda count, _: [slice(i, min(i + 3, count)) for i in range(0, count, 3)]
-    )
+    monkeypatch.setattr("selana.framework.blocks._most_frames", lambda frames, atoms: 3)
     threaded, treated = selana.run(example, Contacts(**asked), Contacts(treat="auto; fit name CA", **asked), nt=3)
     for name in plain:
         np.testing.assert_array_equal(threaded[name], plain[name])

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from selana.numerics.arrays import Array, require_triples
+from selana.numerics.arrays import Array, read_only, require_triples
 from selana.numerics.jit import kernel
 from selana.numerics.periodic.cell import LIMITS, Cell, image_of
 
@@ -10,9 +10,7 @@ from selana.numerics.periodic.cell import LIMITS, Cell, image_of
 def _checked(xyz: Array, atoms: Array) -> tuple[Array, Array]:
     if len(atoms) and not 0 <= atoms.min() <= atoms.max() < xyz.shape[1]:
         raise IndexError(f"atom {atoms.max() + 1} is beyond the {xyz.shape[1]} atoms that were read")
-    view = np.ascontiguousarray(xyz, np.float32).view()
-    view.flags.writeable = False  # one type, so one compilation
-    return view, atoms.astype(np.uint32)
+    return read_only(np.ascontiguousarray(xyz, np.float32)), atoms.astype(np.uint32)
 
 
 def gather(xyz: Array, atoms: Array) -> Array:

@@ -119,7 +119,7 @@ def _expose(
     near, cells = np.empty(len(points), np.uint32), np.empty(len(points), np.uint32)
     close, crosses, xs, ys, zs = room_for(grid), False, dots[0], dots[1], dots[2]
     for k in range(locate(grid, points, active, near, cells)):
-        i, radius, halving = near[k], radii[near[k]], f32(0.5) / radii[near[k]]
+        i, radius = near[k], radii[near[k]]
         x, y, z = wrapped(grid.brick, points[i, 0], points[i, 1], points[i, 2])
         count = gather(grid, cells[k], x, y, z, f32((radius + widest) ** 2), close)
         for first in range(0, n_dots, PATCH):
@@ -130,7 +130,7 @@ def _expose(
                 if j == i and square < 1e-6:
                     continue
                 # The plane in which the spheres meet. Where they do not, it lies beyond all the dots.
-                height = (square + radius * radius - radii[j] * radii[j]) * halving
+                height = (square + radius * radius - radii[j] * radii[j]) / (radius + radius)
                 exposed &= ~beyond_plane(xs, ys, zs, first, dx, dy, dz, height)
                 exposed &= ~(beyond_plane(xs, ys, zs, first + LANES, dx, dy, dz, height) << LANES)
                 if thorough and not first:

@@ -90,6 +90,7 @@ class Superposition:
 
 
 def fit_rotations(xyz: Array, reference: Array, weights: Array) -> tuple[Array, Array]:
+    """For modules that were written against the first release."""
     return Superposition(reference, weights).motion(xyz)
 
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from selana.numerics.arrays import Array, count_marked, f32, owners, u64
+from selana.numerics.arrays import Array, count_marked, f32, owners, read_only, u64
 from selana.numerics.jit import kernel
 from selana.numerics.pairs.extremes import PairRows, group_extremes
 from selana.numerics.pairs.grid import build_grid, gather, least_square_to, locate, room_for
@@ -64,8 +64,7 @@ def sees_images(cell: Cell, cutoff: float) -> bool:
 
 def _masked(points: Array, mask: Array | None) -> tuple[Array, Array]:
     full = np.ones(points.shape[:2], bool)
-    points = np.ascontiguousarray(points, np.float32).view()
-    points.flags.writeable = False  # one type, so one compilation
+    points = read_only(np.ascontiguousarray(points, np.float32))
     return points, full if mask is None else np.logical_and(full, mask, out=full)
 
 

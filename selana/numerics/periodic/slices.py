@@ -6,7 +6,7 @@ from selana.numerics.arrays import Array, f32, read_only
 from selana.numerics.jit import kernel
 
 BATCH = 64  # points at a time: so few that the processor overlaps the loops over them
-LANES = 4  # neighbouring atoms share a slice, and would wait for one another at a single sum
+SUMS = 4  # neighbouring atoms share a slice, and would wait for one another at a single sum
 
 
 def slice_sums(
@@ -36,7 +36,7 @@ def slice_sums(
 def _add_to_slices(rows: Array, columns: Array, weights: Array, origins: Array, widths: Array, sums: Array) -> None:
     count = sums.shape[1]
     along, slots = np.empty(BATCH, np.float32), np.empty(BATCH, np.uint32)
-    lanes = np.empty((count + 1) * LANES)  # the extra slice takes NaN
+    lanes = np.empty((count + 1) * SUMS)  # the extra slice takes NaN
     period, turns = f32(count), f32(1 / count)
     for frame in range(len(rows)):
         row, origin, width = rows[frame], origins[frame], widths[frame]
@@ -49,11 +49,11 @@ def _add_to_slices(rows: Array, columns: Array, weights: Array, origins: Array, 
                 number = np.floor((along[i] - origin) / width)
                 number -= period * np.floor((number + f32(0.5)) * turns)
                 inside = (number >= f32(0)) & (number < period)
-                slots[i] = np.int32(number if inside else period) * LANES + (i & (LANES - 1))
+                slots[i] = np.int32(number if inside else period) * SUMS + (i & (SUMS - 1))
             for i in range(len(some)):
                 lanes[slots[i]] += weight[i]
-        for slot in range(count * LANES):
-            sums[frame, slot // LANES] += lanes[slot]
+        for slot in range(count * SUMS):
+            sums[frame, slot // SUMS] += lanes[slot]
 
 
 def cell_numbers(xyz: Array, boxes: Array, axes: tuple[int, ...], shape: tuple[int, ...]) -> Array:

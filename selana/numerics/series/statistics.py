@@ -4,15 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from selana.numerics.arrays import Array, row_chunks
+from selana.numerics.arrays import Array, read_only, row_chunks
 from selana.numerics.jit import kernel
 from selana.numerics.threads import map_in_threads
 
 
 def _samples(values: Array) -> Array:
-    samples = np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else float).view()
-    samples.flags.writeable = False  # one type, so one compilation
-    return samples
+    return read_only(np.ascontiguousarray(values, np.float32 if values.dtype == np.float32 else float))
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from typing import Any
 import numpy as np
 
 from selana import Array, Collector, Level, Lists, Matrix, Occupancies, SelanaError, counted, warn
+from selana.results.looks import MOST_NAMED
 
 MOST_PAIRS = 5_000_000
 MOST_WAITING = 1 << 20  # codes, before they are counted
 LARGEST_TIMELINE = 1 << 27  # pairs times frames
-NAMED_ROWS = 36
 STATES = (Level("#FFFFFF", "Apart"), Level("#0072B2", "In contact"))
 
 
@@ -62,7 +62,7 @@ class Tally(Collector):
         members = dict(zip(roles, decode(codes), strict=True))
         columns = {role: labels[member] for role, member in members.items()} | {"occupancy": shares}
         columns |= {f"{role}_resindex": residues[member] + 1 for role, member in members.items()}
-        return Occupancies(columns, names=_names(codes[:NAMED_ROWS], labels))
+        return Occupancies(columns, names=_names(codes[:MOST_NAMED], labels))
 
     def timeline(self, frames: Lists, labels: Array) -> Matrix:
         """When each pair is present, with the rows in the order of `occupancies`. Without any, it has an empty row."""
@@ -74,7 +74,7 @@ class Tally(Collector):
         ascending = codes[order]
         for row, (found,) in zip(present, frames, strict=True):
             row[order[np.searchsorted(ascending, found[np.isin(found, ascending)])]] = 1
-        step = 1 + len(codes) // NAMED_ROWS
+        step = 1 + len(codes) // MOST_NAMED
         names = dict(zip(range(1, len(codes) + 1, step), _names(codes[::step], labels), strict=True))
         axes: dict[str, Any] = {"xlabel": "Time", "xunit": "ps", "ylabel": "Pair", "label": "Pairs"}
         rows = np.arange(1, present.shape[1] + 1)

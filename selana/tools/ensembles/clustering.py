@@ -26,7 +26,7 @@ from selana import (
 )
 from selana.numerics.geometry import clustering
 from selana.numerics.geometry.clustering import BINS, MOST_HELD, Distances, Survey
-from selana.numerics.units import TIME_UNITS
+from selana.numerics.units import PICOSECONDS
 from selana.results.looks import COLOURS
 
 if TYPE_CHECKING:
@@ -118,7 +118,7 @@ class Clustering(Part):
         if unit not in IN_NM:
             warn(f"-dm: the distances of {path} are in '{unit}'. They are taken as they are, and called nm.")
         upper = np.triu(matrix.values.astype(np.float32), 1) * IN_NM.get(unit, 1)
-        return Distances.of(upper + upper.T), matrix.x * TIME_UNITS.get(matrix.xunit, 1)
+        return Distances.of(upper + upper.T), matrix.x * PICOSECONDS.get(matrix.xunit, 1)
 
     def divide(self, distances: Distances, times: Array) -> dict[str, Any]:
         """The findings. This also sets `members` and `middles`: for each cluster its frames, and its middle one."""

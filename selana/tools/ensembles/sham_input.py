@@ -7,7 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from selana import Array, Part, SelanaError, counted, note, option, warn
-from selana.tools.series.data_sets import PICOSECONDS, DataSets, read_sets
+from selana.numerics.units import PICOSECONDS
+from selana.tools.series.data_sets import DataSets, read_sets
 
 UNNAMED = re.compile(r"Value|set \d+")  # what `read_sets` calls a column without a name
 TABLES = (".csv", ".dat", ".txt", ".npz")

@@ -18,7 +18,6 @@ Vector = tuple[float, float, float]
 BoxType = Literal["triclinic", "cubic", "dodecahedron", "octahedron"]
 ELECTROSTATICS = "selana writes no input for the programs MEAD and GRASP."
 ELECTRONS = 450  # in 1 nm³ of a protein, roughly
-PDB_SUFFIXES = (".pdb", ".brk", ".ent")
 
 
 class Editconf(Tool):
@@ -88,7 +87,7 @@ class Editconf(Tool):
             raise SelanaError("-align needs a direction, and 0 0 0 is none.")
         if self.scale and not all(self.scale):
             raise SelanaError("-scale cannot be 0, which would flatten the structure.")
-        self.to_pdb = all(path.suffix.lower() in PDB_SUFFIXES for path in self.structure.paths)
+        self.to_pdb = all(path.suffix.lower() == ".pdb" for path in self.structure.paths)
         triclinic, measures = self.box_type == "triclinic", self.measured or self.margin is not None
         without_effect = {
             "scale": self.density and "beside -density",

@@ -7,7 +7,7 @@ import numpy as np
 
 from selana import Array, Questions, read_groups, read_tables, warn
 from selana.numerics.series.times import on_beat, slack
-from selana.numerics.units import TIME_UNITS
+from selana.numerics.units import PICOSECONDS
 
 
 def frame_numbers(path: Path, name: str | None, questions: Questions) -> Array:
@@ -30,7 +30,7 @@ def values_at(times: Array, path: Path) -> Array:
     """The first curve of a table, in its row that is nearest to each time."""
     table = read_tables(path)[0]
     order = np.argsort(table.x, kind="stable")
-    rows = table.x[order] * TIME_UNITS.get(table.xunit, 1)
+    rows = table.x[order] * PICOSECONDS.get(table.xunit, 1)
     return np.asarray(table[0][order][np.searchsorted((rows[1:] + rows[:-1]) / 2, times, side="right")])
 
 

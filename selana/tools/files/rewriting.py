@@ -18,7 +18,7 @@ def reading_only_what_changes(system: System, output: Frames) -> System:
 
 def summary_of(output: Frames) -> str:
     times = output.times
-    span = f"from {times[0]:.10g} to {times[-1]:.10g} ps" if len(times) > 1 else f"at {times[0]:.10g} ps"
+    span = f"from {times.min():.10g} to {times.max():.10g} ps" if len(times) > 1 else f"at {times[0]:.10g} ps"
     size = f"up to {counted(len(output.of), 'atom')}" if output.of.dynamic else counted(len(output.of), "atom")
     return f"{counted(len(times), 'frame')} of {output.of.name.strip()} ({size}), {span}"
 

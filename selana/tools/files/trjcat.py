@@ -34,8 +34,11 @@ class Trjcat(TrajectoryAnalysisModule):
     To analyse the parts of a run, no copy is needed: every tool takes several files after -f.
 
     -settime asks for a new start of each file: a time, `c` to continue from the last frame of the file before, or `l`
-    to move by as much as that file did. If -o names the first file, that keeps all its frames unless -overwrite is
-    given, and the old file is backed up. With -n, the tool asks for the atoms to write.
+    to move by as much as that file did. After these two, frames that are no later than the end of the file before are
+    left out, even with -cat.
+
+    If -o names the first file, that keeps all its frames unless -overwrite is given, and the old file is backed up.
+    With -n, the tool asks for the atoms to write.
 
     -demux sorts the frames of a replica exchange. Each row of its table holds a time, and then for each file of -f the
     number of the output, from 0, that its frames go to after that time. -o takes a name for each output, or one name

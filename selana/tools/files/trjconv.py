@@ -115,6 +115,9 @@ class Trjconv(TrajectoryAnalysisModule):
             raise SelanaError("-fitsel needs a -fit other than none, and -clustersel needs -pbc cluster.")
         if self.given("cell_shape") and self.pbc not in WRAPPED:
             warn("As in GROMACS, -ur has no effect without -pbc mol, res or atom.")
+        overruled = "frame_file skip interval" if self.dump is not None else "skip" if self.frame_file else ""
+        for flag in self.uses(overruled):
+            warn(f"{flag} has no effect with {'-fr' if self.dump is None else '-dump'}.")
         self.idle_without("drop_file", "drop_under drop_over")
         self.drop_file = (self.drop_file or Path("drop.xvg")) if self.uses("drop_under drop_over") else None
         named = any(path.suffix.lower() in (".pdb", ".gro") for path in self.trajectory.paths)

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 
 from selana import Array, SelanaError, Table, counted, note, read_tables, warn
-from selana.numerics.units import TIME_UNITS
+from selana.numerics.units import PICOSECONDS
 from selana.toolbox import even_spacing
-
-PICOSECONDS = TIME_UNITS | dict.fromkeys(["µs", "μs"], TIME_UNITS["us"])  # the micro sign, and mu
 
 
 @dataclass(frozen=True)
