@@ -33,5 +33,6 @@ def size_of(line):
 
 
 def pytest_terminal_summary():
-    common = sorted(sorted(in_usual_script), key=size_of)
+    # A job ends with the check for turned frames, and waits for its kernel. So no helper is stopped in the midst of it.
+    common = sorted(sorted(in_usual_script), key=lambda line: (":_list_pairs " in line, size_of(line)))
     LIST.write_text("\n".join([*common, "", *sorted(elsewhere - in_usual_script), ""]))

@@ -18,7 +18,7 @@ def known_lines() -> list[str]:
 
 
 def common_lines() -> list[str]:
-    """The first paragraph: the kernels of the analyses that most people run first, from the smallest on."""
+    """The first paragraph: the kernels of the analyses that most people run first, the small ones first."""
     return LIST.read_text().split("\n\n")[0].splitlines()
 
 
