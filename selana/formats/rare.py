@@ -15,9 +15,10 @@ import numpy as np
 
 from selana.errors import SelanaError
 from selana.formats.foreign import configuration_of, mdtraj_errors
-from selana.formats.reader import CutShort, DamagedFrame, MemoryReader, Reader
+from selana.formats.reader import CutShort, DamagedFrame, Reader
 from selana.formats.source import Source, suffix_of
 from selana.formats.stored_arrays import boxes_from_cells, entries_of, scaled
+from selana.formats.text_frames import one_frame
 from selana.model.selection import Field
 from selana.model.topology import Configuration
 from selana.numerics.arrays import Array
@@ -37,10 +38,10 @@ def _source(path: Path, suffix: str) -> Source:
     return source
 
 
-def _first_frame(path: Path, suffix: str) -> Configuration:
+def _first_frame(path: Path, suffix: str, **options: int) -> Configuration:
     from mdtraj.formats.registry import FormatRegistry
 
-    name, options = str(_source(path, suffix).location), {"n_frames": 1} if suffix == ".gsd" else {}
+    name = str(_source(path, suffix).location)
     with mdtraj_errors(path), warnings.catch_warnings(action="ignore"), contextlib.redirect_stderr(io.StringIO()):
         if suffix not in (".arc", ".lh5"):
             return configuration_of(FormatRegistry.loaders[suffix](name, **options), str(path))
@@ -181,32 +182,29 @@ class ArcReader(_Streamed):
             raise CutShort(self.path, starts[-1])
 
 
-def _hoomd_structure(path: Path, suffix: str) -> Configuration:
+def _hoomd_structure(path: Path, suffix: str, **options: int) -> Configuration:
     """mdtraj takes the rows of HOOMD's upper triangular box for its edges, which are the columns, and turns them."""
-    found = _first_frame(path, suffix)
+    found = _first_frame(path, suffix, **options)
     if not abs(np.linalg.det(found.box)) > 0:
         return found
     products = found.box.astype(float) @ found.box.T
     return replace(found, box=np.linalg.cholesky(products[::-1, ::-1])[::-1, ::-1].T.astype(np.float32, order="C"))
 
 
-class _SingleFrame(MemoryReader):
-    def __init__(self, path: Path, found: Configuration) -> None:
-        super().__init__(path, {"positions": np.array([found.positions])}, found.box[None], np.full(1, np.nan))
-        self.configuration = found
+read_arc = partial(_first_frame, suffix=".arc")
+read_lh5 = partial(_first_frame, suffix=".lh5")
+read_mol2 = partial(_first_frame, suffix=".mol2")
+read_gsd = partial(_hoomd_structure, suffix=".gsd", n_frames=1)
+read_hoomd_xml = partial(_hoomd_structure, suffix=".hoomdxml")
 
 
 def open_mol2(path: Path) -> Reader:
-    return _SingleFrame(path, _first_frame(path, ".mol2"))
+    return one_frame(read_mol2(path))
 
 
 def open_hoomd_xml(path: Path) -> Reader:
-    return _SingleFrame(path, _hoomd_structure(path, ".hoomdxml"))
+    return one_frame(read_hoomd_xml(path))
 
 
 def is_gsd(start: bytes) -> bool:
     return start.startswith(GSD_MARK)
-
-
-read_arc, read_lh5 = partial(_first_frame, suffix=".arc"), partial(_first_frame, suffix=".lh5")
-read_gsd = partial(_hoomd_structure, suffix=".gsd")

@@ -82,8 +82,8 @@ FORMATS = [
     _format("GSD", ".gsd", reader="rare.GsdReader", structure="rare.read_gsd", fits="rare.is_gsd", unmistakable=True),
     _format("LH5", ".lh5", reader="rare.Lh5Reader", structure="rare.read_lh5", fits="hdf5.is_hdf5",
             unmistakable=True),  # after HDF5, whose start it shares
-    _format("MOL2", ".mol2", text="rare.open_mol2"),
-    _format("HOOMD XML", ".hoomdxml", text="rare.open_hoomd_xml"),
+    _format("MOL2", ".mol2", reader="rare.open_mol2", structure="rare.read_mol2"),
+    _format("HOOMD XML", ".hoomdxml", reader="rare.open_hoomd_xml", structure="rare.read_hoomd_xml"),
 ]  # fmt: skip
 STRUCTURES = tuple(dict.fromkeys(suffix for each in FORMATS if each.structure for suffix in each.suffixes))
 TRAJECTORIES = tuple(dict.fromkeys(suffix for each in FORMATS if each.frames for suffix in each.suffixes))
